@@ -1,0 +1,1 @@
+"""What the parts of moveup agree on. It imports none of them."""

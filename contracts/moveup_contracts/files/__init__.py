@@ -1,0 +1,1 @@
+"""Regions, traces and tables on disk, as people save them."""

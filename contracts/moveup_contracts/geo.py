@@ -1,0 +1,37 @@
+"""Distances on the globe."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
+
+from moveup_contracts.arrays import Floats, Ints
+
+EARTH_RADIUS_M = 6_371_008.8
+
+
+def cartesian_m(lat: ArrayLike, lon: ArrayLike) -> Floats:
+    """Positions as [..., xyz], where neither the date line nor a pole is special."""
+    phi, lam = np.radians(lat), np.radians(lon)
+    ring = np.cos(phi)
+    axes = np.broadcast_arrays(ring * np.cos(lam), ring * np.sin(lam), np.sin(phi))
+    return EARTH_RADIUS_M * np.stack(axes, axis=-1)
+
+
+def distance_m(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:
+    """The great-circle distance. The arguments broadcast."""
+    phi1, phi2 = np.radians(lat1), np.radians(lat2)
+    across = np.sin((np.radians(lon2) - np.radians(lon1)) / 2) ** 2
+    haversine = np.sin((phi2 - phi1) / 2) ** 2 + np.cos(phi1) * np.cos(phi2) * across
+    return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+class Nearest:
+    """Finds the nearest of a fixed set of positions."""
+
+    def __init__(self, lat: ArrayLike, lon: ArrayLike) -> None:
+        self._tree = cKDTree(cartesian_m(lat, lon))
+
+    def find(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Ints, Floats]:
+        """The index of the nearest position, and how many metres away it is."""
+        away_m, index = self._tree.query(cartesian_m(lat, lon))
+        return index, away_m

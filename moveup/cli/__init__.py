@@ -1,0 +1,59 @@
+"""The `moveup` command. Each subcommand is the `command` of the module with its name."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from moveup_contracts.errors import InputError
+
+COMMANDS = (
+    "demo",
+    "init",
+    "build",
+    "replay",
+    "tune",
+    "shadow",
+    "serve",
+    "token",
+    "db",
+    "locate",
+    "evaluate",
+    "compare",
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. It always ends in `SystemExit`, with 2 for bad input."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_moveup)
+    # Only the command that was asked for is imported, so that it starts quickly.
+    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
+        command = import_module(f"moveup.cli.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    try:
+        app(arguments, prog_name="moveup")
+    except InputError as error:
+        print(f"moveup: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(version("moveup"))
+        raise typer.Exit
+
+
+def _moveup(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Tells an ambulance service where its free ambulances should wait."""

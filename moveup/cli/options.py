@@ -1,0 +1,44 @@
+"""The arguments and options that commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from moveup_contracts.errors import InputError
+
+RegionArgument = Annotated[Path, typer.Argument(metavar="REGION", help="The region's folder.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a setting. Repeatable."),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+WhereOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where",
+        metavar="COLUMN=PATTERN",
+        help="Keep the trace's rows that match this regular expression. Repeatable.",
+    ),
+]
+TablesOption = Annotated[
+    Path | None, typer.Option("--tables", help="A file from `moveup build`. Default: build now.")
+]
+ReportOption = Annotated[
+    Path | None, typer.Option("--report", help="Write a self-contained HTML report here.")
+]
+
+
+def overrides(assignments: list[str] | None) -> dict[str, Any]:
+    """The values of `--set`, by dotted key. A value that is not TOML is text."""
+    values = {}
+    for assignment in assignments or ():
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set takes section.key=value, not {assignment!r}")
+        try:
+            values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            values[key.strip()] = text
+    return values
