@@ -19,8 +19,8 @@ class PolicySettings(Section):
     auto_accept: bool = False
     expire_s: Annotated[Seconds, Field(gt=0)] = 300
     """A move that nobody answers in this time expires."""
-    rest_s: Seconds = 900
-    """How long a unit is left alone after a rejection, an expiry or a posting by hand."""
+    rest_s: Annotated[Seconds, Field(ge=1)] = 900
+    """How long a unit is left alone after a rejection or a posting by hand."""
     stale_s: Annotated[Seconds, Field(gt=0)] = 180
     """A position older than this is shown as stale."""
 

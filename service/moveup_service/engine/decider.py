@@ -1,0 +1,78 @@
+"""One decision: ask the policy, guard its plan, and advise whatever differs from the present."""
+
+from moveup_contracts.moves import MoveState
+from moveup_contracts.tables import Tables
+from moveup_service.engine.atlas import Atlas
+from moveup_service.engine.fleet import NOWHERE, Fleet, Route, Unit
+from moveup_service.engine.guards import Floors, keep_capacities
+from moveup_service.engine.ledger import Ledger
+from moveup_service.engine.policies import policy_for
+from moveup_service.engine.reasons import Reasons, Why
+from moveup_service.engine.rules import CrewRules
+from moveup_service.engine.schedule import Schedule
+from moveup_service.engine.situation import Plan, Situation
+
+_UNEXPLAINED = Why()
+
+
+class Decider:
+    def __init__(
+        self,
+        fleet: Fleet,
+        atlas: Atlas,
+        tables: Tables,
+        rules: CrewRules,
+        ledger: Ledger,
+        *,
+        shadow: bool,
+        explain: bool,
+    ) -> None:
+        self._fleet, self._atlas, self._rules, self._ledger = fleet, atlas, rules, ledger
+        self._shadow, self._explain = shadow, explain
+        self._floors = Floors(atlas.region) if atlas.region.settings.areas else None
+        self._least_capacity = min(atlas.capacity)
+        self.policy = policy_for(atlas, tables)
+
+    def decide(self, free: list[Unit], schedule: Schedule) -> None:
+        situation = self.situation(free, schedule, self._fleet.clock_s)
+        plan = self.policy.plan(situation)
+        if len(free) > self._least_capacity:
+            keep_capacities(situation, plan)
+        if self._floors:
+            self._floors.keep(situation, plan)
+        self.advise(situation, plan)
+        if self._shadow:
+            for unit, site, planned in zip(free, situation.sites, plan.sites, strict=True):
+                if planned == site:
+                    self._ledger.change(unit, MoveState.SUPERSEDED)
+
+    def situation(self, free: list[Unit], schedule: Schedule, now_s: float) -> Situation:
+        node_on, site_node = self._atlas.node_on, self._atlas.site_node
+        routes = [unit.route for unit in free]
+        sites = [route.site for route in routes]
+        nodes = [
+            site_node[route.site] if route.arrive_s <= now_s else node_on(route, now_s)
+            for route in routes
+        ]
+        if NOWHERE in nodes:  # a unit that has never given a position is taken to be at home
+            nodes = [
+                site_node[unit.home] if node == NOWHERE else node
+                for unit, node in zip(free, nodes, strict=True)
+            ]
+        limits = self._rules.limits(free, nodes, schedule.map, now_s)
+        return Situation(now_s, self._atlas, schedule, self._fleet, free, nodes, sites, limits)
+
+    def advise(self, situation: Situation, plan: Plan) -> None:
+        if plan.sites == situation.sites:
+            return
+        reasons = Reasons(situation, plan) if self._explain else None
+        ids, where, present = self._atlas.region.sites.ids, situation.schedule.map, situation.sites
+        for i in [i for i, site in enumerate(plan.sites) if site != present[i]]:
+            unit, node, site = situation.free[i], situation.nodes[i], plan.sites[i]
+            if site == NOWHERE:  # every site is full
+                self._ledger.change(unit, MoveState.SUPERSEDED)
+                unit.route = Route(node)
+                self._ledger.touch(unit)
+            elif unit.move is None or unit.move.site != ids[site]:
+                why = reasons.of(i) if reasons else _UNEXPLAINED
+                self._ledger.propose(unit, node, site, where, why, plan.above_threshold)

@@ -1,0 +1,249 @@
+"""The engine's commands. Each moves the clock on, does its work, and decides once."""
+
+from collections.abc import Iterable, Sequence
+from math import inf
+from typing import Any, NamedTuple
+
+from moveup_contracts.errors import unknown
+from moveup_contracts.events import Event
+from moveup_contracts.moves import Move, MoveState
+from moveup_contracts.region import Region
+from moveup_contracts.settings.base import MAX_UNITS
+from moveup_contracts.tables import Tables
+from moveup_service.engine import saving
+from moveup_service.engine.atlas import Atlas
+from moveup_service.engine.decider import Decider
+from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.homes import share_out_homes
+from moveup_service.engine.ledger import Ledger
+from moveup_service.engine.policies import policy_for
+from moveup_service.engine.rules import CrewRules
+from moveup_service.engine.schedule import Schedule
+from moveup_service.engine.situation import Plan
+from moveup_service.engine.tracking import Tracker
+from moveup_service.engine.view import Coverage, FleetView, Preview, coverage_of, fleet_view
+
+
+class Outcome(NamedTuple):
+    level: int  # free units
+    moves: list[Move]  # the new ones
+    changes: list[Move]  # every state that a move took, in order, new moves included
+    warnings: list[str]
+    units: set[str]  # those that changed
+
+
+class Refused(ValueError):
+    """A command that names something unknown or impossible. Nothing has changed."""
+
+    def __init__(self, field: str, cause: str, index: int = 0) -> None:
+        super().__init__(cause)
+        self.field, self.cause, self.index = field, cause, index
+
+
+class MoveClosed(LookupError):
+    """An answer to a move that is not open. Nothing has changed."""
+
+
+class Engine:
+    """The same commands always give the same moves. Times are epoch seconds.
+
+    In `shadow` mode it does not assume that its advice is followed. Without `explain`, moves carry
+    no reason and no coverage, which a replay has no use for.
+    """
+
+    def __init__(
+        self,
+        region: Region,
+        tables: Tables,
+        *,
+        shadow: bool = False,
+        explain: bool = True,
+        atlas: Atlas | None = None,
+    ) -> None:
+        tables.require_fit(region)
+        self.region, self.tables, self.shadow = region, tables, shadow
+        self._atlas = atlas = atlas.for_region(region) if atlas else Atlas(region)
+        self._fleet = fleet = Fleet()
+        for crew in region.roster:
+            home = NOWHERE if crew.home is None else region.sites.index[crew.home]
+            fleet.join(Unit(crew.id, home=home, own_home=home != NOWHERE))
+        self._rules = CrewRules(atlas)
+        self._ledger = Ledger(fleet, atlas, self._rules, shadow)
+        self._tracker = Tracker(fleet, atlas, self._ledger, shadow)
+        self._decider = Decider(
+            fleet, atlas, tables, self._rules, self._ledger, shadow=shadow, explain=explain
+        )
+        self._schedule: Schedule | None = None
+
+    @property
+    def due_s(self) -> float:
+        """When `tick` may next have something to do. Infinite if never."""
+        return min(self._ledger.due_s, self._schedule.until_s if self._schedule else inf)
+
+    @property
+    def watches_busy_units(self) -> bool:
+        """Whether the policy reads the statuses between `dispatched` and `available`."""
+        return self._decider.policy.watches_busy_units
+
+    def apply(self, events: Sequence[Event], now_s: float) -> Outcome:
+        """Take all of the events or none, and decide once."""
+        self._check(events)
+        schedule = self._advance(now_s)
+        for event in events:
+            self._tracker.apply(event, schedule.map, len(events) == 1)
+        return self._finish(schedule)
+
+    def tick(self, now_s: float) -> Outcome:
+        """Let moves arrive and expire, holds end and periods change."""
+        return self._finish(self._advance(now_s))
+
+    def answer(self, move_id: str, accept: bool, now_s: float) -> Outcome:
+        """Accept a move, or reject it: then its unit is left alone and the rest solved again."""
+        units = self._fleet.units.values()
+        unit = next((unit for unit in units if unit.move and unit.move.id == move_id), None)
+        if unit is None or self._ledger.has_expired(unit, now_s):
+            raise MoveClosed(move_id)
+        schedule = self._advance(now_s)
+        self._ledger.change(unit, MoveState.ACCEPTED if accept else MoveState.REJECTED)
+        if not accept:
+            self._ledger.rest(unit)
+            self._tracker.unsettled = True
+        return self._finish(schedule)
+
+    def post(self, unit_id: str, site_id: str, now_s: float) -> Outcome:
+        """Order a free unit to a site by hand, as an accepted move, and leave it there a while."""
+        unit, site = self._free_unit(unit_id), self._site(site_id, "site")
+        held = [each for each in self._fleet.available() if each.held_until_s > now_s]
+        there = sum(each.route.site == site for each in held if each is not unit)
+        if there >= self._atlas.capacity[site]:
+            raise Refused("site", f"site {site_id!r} is full of units that are held there")
+        schedule = self._advance(now_s)
+        situation = self._decider.situation(self._fleet.available(), schedule, self._fleet.clock_s)
+        plan = Plan(list(situation.sites), "order")
+        plan.sites[situation.free.index(unit)] = site
+        self._decider.advise(situation, plan)
+        if not self.shadow:
+            self._ledger.change(unit, MoveState.ACCEPTED)
+        self._ledger.rest(unit)
+        self._tracker.unsettled = True
+        return self._finish(schedule)
+
+    def hold(self, unit_id: str, seconds: float, now_s: float) -> Outcome:
+        """Leave a free unit alone for so long, rejecting an unanswered move. 0 releases it."""
+        unit = self._free_unit(unit_id)
+        schedule = self._advance(now_s)
+        if seconds and unit.move and unit.move.state is MoveState.PROPOSED:
+            self._ledger.change(unit, MoveState.REJECTED)
+        self._ledger.hold(unit, seconds)
+        self._tracker.unsettled = True
+        return self._finish(schedule)
+
+    def use(self, tables: Tables, now_s: float) -> Outcome:
+        """Follow other tables from now on."""
+        tables.require_fit(self.region)
+        self.tables, self._schedule = tables, None
+        self._decider.policy = policy_for(self._atlas, tables)
+        return self.tick(now_s)
+
+    def view(self, now_s: float) -> FleetView:
+        return fleet_view(self._fleet, self._atlas, self._schedule_at(now_s), now_s)
+
+    def coverage(self, now_s: float, *, followed: bool = True) -> Coverage:
+        """The expected coverage if the unanswered moves are followed, or if they are not."""
+        free, index = self._fleet.available(), self.region.sites.index
+        instead = {
+            unit.id: index[unit.move.site] if followed else self._unadvised_site(unit)
+            for unit in free
+            if unit.move
+        }
+        return coverage_of(free, self._schedule_at(now_s), instead)
+
+    def preview(self, unit_id: str, site_id: str, now_s: float) -> Preview:
+        """What posting a free unit at a site would do, against leaving it without advice."""
+        unit, site = self._free_unit(unit_id), self._site(site_id, "site")
+        free, schedule = self._fleet.available(), self._schedule_at(now_s)
+        situation, i = self._decider.situation(free, schedule, now_s), free.index(unit)
+        others = situation.sites.count(site) - (situation.sites[i] == site)
+        return Preview(
+            before=coverage_of(free, schedule, {unit.id: self._unadvised_site(unit)}),
+            after=coverage_of(free, schedule, {unit.id: site}),
+            drive_s=schedule.map.to_site_s.item(situation.nodes[i], site),
+            allowed=situation.may(i, site),
+            has_room=others < self._atlas.capacity[site],
+        )
+
+    def dump(self, unit_ids: Iterable[str] | None = None) -> dict[str, Any]:
+        """The state as JSON values, with all units or only some."""
+        return saving.dump(self._fleet, self._atlas, unit_ids)
+
+    def load(self, document: dict[str, Any]) -> None:
+        """Take over a whole or partial `dump`, without deciding."""
+        saving.load(self._fleet, self._atlas, document)
+        self._ledger.due_s = self._fleet.clock_s if self._fleet.clock_s > -inf else inf
+        if self._fleet.clock_s > -inf:
+            self._schedule = self._schedule_at(self._fleet.clock_s)
+
+    def _advance(self, now_s: float) -> Schedule:
+        fleet, tracker = self._fleet, self._tracker
+        if now_s > fleet.clock_s:
+            if fleet.on_duty:
+                days = fleet.on_duty * (now_s - fleet.clock_s) / 86_400
+                fleet.credit += days * self.region.settings.policy.moves_per_day
+            fleet.clock_s = now_s
+        now_s = fleet.clock_s
+        if now_s >= self._ledger.due_s and self._ledger.run_timers():
+            tracker.unsettled = True
+        schedule = self._schedule_at(now_s)
+        if schedule is not self._schedule:
+            self._schedule = schedule
+            tracker.unsettled = tracker.homes_stale = True
+        return schedule
+
+    def _schedule_at(self, now_s: float) -> Schedule:
+        if self._schedule is None or now_s >= self._schedule.until_s:
+            return Schedule(self._atlas, self.tables, now_s)
+        return self._schedule
+
+    def _finish(self, schedule: Schedule) -> Outcome:
+        tracker, ledger, free = self._tracker, self._ledger, self._fleet.available()
+        if tracker.homes_stale:
+            for unit in share_out_homes(self._fleet, schedule, self._atlas, self._rules):
+                ledger.touch(unit)
+                tracker.unsettled = True
+        if free and (tracker.unsettled or (tracker.busy_changed and self.watches_busy_units)):
+            self._decider.decide(free, schedule)
+        outcome = Outcome(len(free), ledger.new, ledger.changes, tracker.warnings, ledger.touched)
+        ledger.new, ledger.changes, tracker.warnings, ledger.touched = [], [], [], set()
+        tracker.unsettled = tracker.busy_changed = tracker.homes_stale = False
+        return outcome
+
+    def _check(self, events: Sequence[Event]) -> None:
+        units = self._fleet.units
+        newcomers: set[str] = set()
+        for index, event in enumerate(events):
+            if event.site is not None:
+                self._site(event.site, "site", index)
+            if event.home is not None:
+                self._site(event.home, "home", index)
+            if event.unit not in units:
+                newcomers.add(event.unit)
+                if len(units) + len(newcomers) > MAX_UNITS:
+                    raise Refused("unit", f"a region holds at most {MAX_UNITS} units", index)
+
+    def _site(self, site_id: str, field: str, index: int = 0) -> int:
+        sites = self.region.sites
+        if site_id not in sites.index:
+            raise Refused(field, unknown("site", site_id, sites.ids), index)
+        return sites.index[site_id]
+
+    def _free_unit(self, unit_id: str) -> Unit:
+        unit = self._fleet.units.get(unit_id)
+        if unit is None:
+            raise Refused("unit", unknown("unit", unit_id, self._fleet.units))
+        if not unit.free:
+            raise Refused("unit", f"unit {unit_id!r} is not free: it is {unit.status}")
+        return unit
+
+    def _unadvised_site(self, unit: Unit) -> int:
+        unanswered = unit.move and unit.move.state is MoveState.PROPOSED and not self.shadow
+        return (unit.fallback if unanswered else unit.route).site

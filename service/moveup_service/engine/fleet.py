@@ -1,0 +1,90 @@
+"""All that the engine remembers. Sites and nodes are indices, and times are epoch seconds."""
+
+from dataclasses import dataclass, field
+from math import inf
+from typing import NamedTuple
+
+from moveup_contracts.events import Status
+from moveup_contracts.moves import Move
+
+NOWHERE = -1
+"""No site, or no known node."""
+
+
+class Traits(NamedTuple):
+    free: bool
+    on_duty: bool
+
+
+# Any status may follow any other, since real feeds skip some.
+STATUSES = {
+    Status.AVAILABLE: Traits(free=True, on_duty=True),
+    Status.DISPATCHED: Traits(free=False, on_duty=True),
+    Status.ON_SCENE: Traits(free=False, on_duty=True),
+    Status.TRANSPORTING: Traits(free=False, on_duty=True),
+    Status.AT_HOSPITAL: Traits(free=False, on_duty=True),
+    Status.ON_BREAK: Traits(free=False, on_duty=True),
+    Status.OUT_OF_SERVICE: Traits(free=False, on_duty=False),
+    Status.OFF_DUTY: Traits(free=False, on_duty=False),
+}
+
+
+class Route(NamedTuple):
+    """A unit is at `node` until it departs, and at `site` once it arrives."""
+
+    node: int
+    site: int = NOWHERE
+    depart_s: float = inf
+    arrive_s: float = inf
+
+    def redirected(
+        self, node: int, site: int, now_s: float, delay_s: float, drive_s: float
+    ) -> "Route":
+        """A new route from `node`. A parked crew needs `delay_s` before it sets off."""
+        if now_s >= self.arrive_s:
+            depart_s = now_s + delay_s
+        else:
+            depart_s = now_s if self.site == NOWHERE else max(now_s, self.depart_s)
+        return Route(node, site, depart_s, depart_s + drive_s)
+
+
+@dataclass(slots=True, eq=False)
+class Unit:
+    id: str
+    status: Status = Status.OFF_DUTY
+    free: bool = False
+    on_duty: bool = False
+    status_s: float = -inf  # of the latest report
+    since_s: float = -inf  # when it took this status
+    lat: float | None = None  # of the last fix
+    lon: float | None = None
+    fix_s: float = -inf
+    route: Route = Route(NOWHERE)  # noqa: RUF009 (immutable)
+    posted_s: float = -inf  # of the latest event that named its site
+    move: Move | None = None  # the open one
+    fallback: Route = Route(NOWHERE)  # noqa: RUF009 (its route if the open move is not followed)
+    home: int = NOWHERE
+    own_home: bool = False  # stated by the agency, and not given out by the engine
+    held_until_s: float = -inf
+    moved_s: float = -inf  # of its last move that was not turned down
+    moved_before_s: float = -inf
+    shift_start_s: float = -inf
+    shift_end_s: float = inf
+    shift_moves: int = 0  # relocations
+
+
+@dataclass(slots=True, eq=False)
+class Fleet:
+    units: dict[str, Unit] = field(default_factory=dict)  # in order of id
+    clock_s: float = -inf
+    moves_made: int = 0
+    credit: float = 0.0  # relocations that the budget has earned, and that are not spent
+    on_duty: int = 0
+
+    def join(self, unit: Unit) -> Unit:
+        """Add or replace a unit. Ties go by id, whatever the order in which units were heard of."""
+        self.units = dict(sorted({**self.units, unit.id: unit}.items()))
+        return unit
+
+    def available(self) -> list[Unit]:
+        return [unit for unit in self.units.values() if unit.free]

@@ -1,0 +1,81 @@
+"""What holds for the plan of every policy: site capacities, and the floors of named areas."""
+
+from collections import Counter
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats
+from moveup_contracts.region import Region
+from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.situation import Plan, Situation
+
+
+def keep_capacities(situation: Situation, plan: Plan) -> None:
+    """Turn units away from overfull sites: newcomers first, and never one that is held there."""
+    sites, now_s, free = plan.sites, situation.now_s, situation.free
+    capacity = situation.atlas.capacity
+    for site, count in Counter(sites).items():
+        if site == NOWHERE or count <= capacity[site]:
+            continue
+        claims = sorted(
+            (situation.sites[i] != site, unit.held_until_s <= now_s, unit.route.arrive_s, i)
+            for i, unit in enumerate(free)
+            if sites[i] == site
+        )
+        for *_, unit in claims[capacity[site] :]:
+            if free[unit].held_until_s > now_s:
+                continue
+            own = situation.sites[unit]
+            if own not in (site, NOWHERE) and sites.count(own) < capacity[own]:
+                sites[unit] = own
+                continue
+            sites[unit] = situation.nearest_open(unit, sites, situation.nodes[unit])
+            if sites[unit] == NOWHERE and situation.limits.pop(unit, None) is not None:
+                # A full site outweighs a crew rule.
+                sites[unit] = situation.nearest_open(unit, sites, situation.nodes[unit])
+
+
+class Floors:
+    """Keeps a share of each named area's demand within reach of a posted unit."""
+
+    def __init__(self, region: Region) -> None:
+        self._areas = region.settings.areas
+        self._zones = [[region.zones.index[zone] for zone in area.zones] for area in self._areas]
+
+    def keep(self, situation: Situation, plan: Plan) -> None:
+        """Change one unit's site at a time, for as long as that brings an area nearer its floor."""
+        for _ in plan.sites:
+            short = self._shortfalls(situation, plan.sites, NOWHERE)[:, -1]
+            if short.sum() <= 1e-9 or not self._mend(situation, plan, short):
+                return
+
+    def _mend(self, situation: Situation, plan: Plan, short: Floats) -> bool:
+        """Make the change that helps most. Among equals: no extra move, then the shortest drive."""
+        sites, options = plan.sites, []
+        for unit, planned in enumerate(sites):
+            after = self._shortfalls(situation, sites, unit)[:, :-1]  # [area, site]
+            left = after.sum(axis=0).round(9)
+            helps = (left < short.sum() - 1e-9) & (after <= short[:, None] + 1e-9).all(axis=0)
+            drive_s = situation.schedule.map.to_site_s[situation.nodes[unit]]
+            own = situation.sites[unit]
+            for site in np.flatnonzero(helps & situation.open_to(unit, sites)).tolist():
+                extra_moves = (site != own) - (planned != own)
+                area = int((short - after[:, site]).argmax())
+                options.append((left[site], extra_moves, drive_s[site], unit, site, area))
+        if options:
+            *_, unit, sites[unit], area = min(options)
+            plan.areas[unit] = self._areas[area].name
+            plan.gains.pop(unit, None)
+        return bool(options)
+
+    def _shortfalls(self, situation: Situation, sites: list[int], unit: int) -> Floats:
+        """How far each area is under its floor, as [area, site of `unit`]. The last is no site."""
+        where = situation.schedule.map
+        reached = where.units_in_reach([s for i, s in enumerate(sites) if i != unit]) > 0
+        short = []
+        for area, zones in zip(self._areas, self._zones, strict=True):
+            demand = where.period.demand[zones] + 1e-12  # an area without calls counts its zones
+            missed = demand / demand.sum() * ~reached[zones]
+            cover = 1 - missed.sum() + np.append(where.site_covers[:, zones] @ missed, 0)
+            short.append(np.maximum(area.min_cover - cover, 0))
+        return np.array(short)

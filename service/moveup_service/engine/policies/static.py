@@ -1,0 +1,30 @@
+"""Every unit waits at its home site."""
+
+from moveup_contracts.tables import Tables
+from moveup_service.engine.atlas import Atlas
+from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.situation import Plan, Situation
+
+
+class StaticPolicy:
+    watches_busy_units = False
+
+    def __init__(self, atlas: Atlas, tables: Tables) -> None:
+        pass
+
+    def plan(self, situation: Situation) -> Plan:
+        return Plan(homeward(situation), "home")
+
+
+def homeward(situation: Situation) -> list[int]:
+    """Each unit's home. One that may not go there stays, or takes the open site nearest to it."""
+    sites = [unit.home for unit in situation.free]
+    if situation.limits or NOWHERE in sites:
+        for unit, home in enumerate(sites):
+            if home != NOWHERE and situation.may(unit, home):
+                continue
+            sites[unit] = situation.sites[unit]
+            if sites[unit] == NOWHERE:
+                near = situation.nodes[unit] if home == NOWHERE else situation.atlas.site_node[home]
+                sites[unit] = situation.nearest_open(unit, sites, near)
+    return sites
