@@ -1,0 +1,105 @@
+"""The cost of a placement, as a sum over sets of sites.
+
+Sort a zone's sites by cost. Each prefix of that order is a set S, and the zone pays the step to
+the next cost whenever no unit in S answers. With N(S) units in S, that has the probability
+tail[N(S)]: the sum of the rank weights after the first N(S). Zones share sets, so
+
+    cost = tail[0] · nearest + Σ_S step(S) · tail[N(S)]
+
+where step(S) adds up demand × step over the zones. The sets of one zone form a chain, and all of
+a chain's counts are one cumulative sum, so nothing here is larger than the cost matrix.
+"""
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+
+_ALL_PAIRS_AT_ONCE = 200_000
+_NEGLIGIBLE = 1e-4
+
+
+def busy_ranks(busy_fraction: float, units: int) -> Floats:
+    """The chance that the nearest free unit is the first, second, … nearest, as [rank]."""
+    return (1 - busy_fraction) * busy_fraction ** np.arange(units, dtype=float)
+
+
+class Costs:
+    """What it costs to serve each zone from each site. Make it once, and share it among levels."""
+
+    def __init__(self, cost: Floats, demand: Floats) -> None:
+        """`cost` is [site, zone], and `demand` is [zone]."""
+        self.cost, self.demand, self.sites = cost, demand, len(cost)
+        order = np.argsort(cost, axis=0, kind="stable")
+        ranked = np.take_along_axis(np.asarray(cost, float), order, axis=0)
+        self.nearest = float((ranked[0] * demand).sum())
+        """The cost if every zone were served from its best site."""
+        steps = np.diff(ranked, axis=0, append=ranked[-1:]) * demand
+        self.order, self.step = _distinct_sets(order, steps)
+        """Both are [depth, chain]. A set holds its chain's sites down to its own depth."""
+
+    @property
+    def chains(self) -> int:
+        return self.order.shape[1]
+
+    def counts(self, x: Floats | Ints) -> Floats | Ints:
+        """The sum of `x[site, ...]` over each set, as [depth, chain, ...]."""
+        return np.cumsum(x[self.order], axis=0)
+
+    def excess(self, x: Ints, tail: Floats) -> float:
+        """The part of the cost that the placement `x[site]` decides."""
+        return float((self.step * tail.take(self.counts(x), mode="clip")).sum())
+
+    def changes(self, x: Ints, tail: Floats, units: int) -> Floats:
+        """The change in cost, as [site], if that site alone gains `units`, or loses them."""
+        counts = self.counts(x)
+        change = tail.take(counts + units, mode="clip") - tail.take(counts, mode="clip")
+        return self._per_site(from_depth(self.step * change))
+
+    def swaps(self, x: Ints, tail: Floats, origins: Ints) -> Floats:
+        """The change in cost if one unit moves, as [origin, site].
+
+        In a large region the far zones' share of a saving is left out, so it is never overstated.
+        """
+        counts = self.counts(x)
+        slope = np.diff(tail, append=0)
+        gained = from_depth(self.step * slope[counts])
+        lost = from_depth(self.step * -slope[np.maximum(np.arange(len(tail)) - 1, 0)][counts])
+        # A set that holds both sites neither gains nor loses.
+        both = np.zeros((self.chains, self.sites))
+        both[np.arange(self.chains), self.order] = gained + lost
+        if both.size * len(origins) <= _ALL_PAIRS_AT_ONCE:
+            shared = np.minimum(both.T[origins, :, None], both).sum(axis=1)
+        else:
+            shared = np.array([_shared_with(origin, both) for origin in origins])
+        return self._per_site(lost)[origins, None] + self._per_site(gained) - shared
+
+    def _per_site(self, values: Floats) -> Floats:
+        return np.bincount(self.order.ravel(), values.ravel(), self.sites).astype(float)
+
+
+def from_depth(values: Floats) -> Floats:
+    """For the site at each [depth, chain], the sum over the chain's sets that hold it."""
+    return np.cumsum(values[::-1], axis=0)[::-1]
+
+
+def _shared_with(origin: int, both: Floats) -> Floats:
+    own = both[:, origin]
+    near = np.flatnonzero(own > _NEGLIGIBLE * own.mean())
+    return np.minimum(both[near], own[near, None]).sum(axis=0)
+
+
+def _distinct_sets(order: Ints, steps: Floats) -> tuple[Ints, Floats]:
+    """Give each set's steps to the first chain that has it, and drop what is left empty."""
+    # Sorted like this, neighbouring chains belong to neighbouring zones.
+    zones = np.lexsort(order[:8][::-1])
+    order, steps = order.T[zones], steps.T[zones]
+    # A set's key is the sum of its sites' random 64-bit keys, whatever their order.
+    keys = np.random.default_rng(0).integers(2**64, size=order.shape[1], dtype=np.uint64)
+    paid = np.flatnonzero(steps)
+    set_keys = np.cumsum(keys[order], axis=1).ravel()[paid]
+    _, first, same = np.unique(set_keys, return_index=True, return_inverse=True)
+    merged = np.zeros(steps.shape)
+    merged.flat[paid[first]] = np.bincount(same, steps.ravel()[paid])
+    chains = merged.any(axis=1)
+    depth = np.flatnonzero(merged.any(axis=0)).max(initial=0) + 1
+    return order[chains, :depth].T.copy(), merged[chains, :depth].T.copy()

@@ -1,0 +1,132 @@
+"""The papers' linear formulations, as printed, in PuLP.
+
+Variables are named by index, because PuLP rewrites characters in names and ids could collide.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pulp
+
+from moveup_contracts.errors import InputError
+from moveup_offline.solver.problem import Problem
+
+MAX_VARIABLES = 3_000_000
+"""PuLP and HiGHS need about 3 kB for each."""
+
+Variables = list[list[pulp.LpVariable]]
+
+
+@dataclass(frozen=True)
+class Printed:
+    model: pulp.LpProblem
+    x: Variables  # [level][site]
+    most: float | None = None
+    """For a model that maximises: its objective at a cost of 0."""
+
+
+def ranked(problem: Problem) -> Printed:
+    """MEXPREP, 5.16 to 5.24. z_i_j_k_l is 1 if level k's l-th nearest unit to zone i is at j.
+
+    Ranks without weight are left out, so with one rank this is the p-median model.
+    """
+    _require_size(problem, per_zone_and_rank=problem.sites)
+    model = pulp.LpProblem("ranked", pulp.LpMinimize)
+    x, objective = _placement(model, problem)
+    for k, level in enumerate(problem.levels):
+        weights = (level.weight * level.rank_weights[level.rank_weights > 0]).tolist()
+        sense = pulp.LpConstraintEQ if len(weights) == level.units else pulp.LpConstraintLE
+        for i, costs in enumerate((level.costs.cost * level.costs.demand).T.tolist()):
+            z = [
+                [_variable(model, f"z_{i}_{j}_{k}_{rank}", 1) for rank in range(len(weights))]
+                for j in range(problem.sites)
+            ]
+            for ranks, cost, units in zip(z, costs, x[k], strict=True):
+                objective += [(each, w * cost) for each, w in zip(ranks, weights, strict=True)]
+                _add_row(model, [*((each, 1) for each in ranks), (units, -1)], sense, 0)
+            for sites in zip(*z, strict=True):
+                _add_row(model, [(each, 1) for each in sites], pulp.LpConstraintEQ, 1)
+    model.setObjective(pulp.LpAffineExpression(objective))
+    return Printed(model, x)
+
+
+def covering(problem: Problem) -> Printed:
+    """MEXCLP and its kin, for costs of 0 or 1. y_i_l_k is 1 if l units of level k reach zone i.
+
+    With one rank it is MECRP (5.2 to 5.9) or MCLP. With periods for levels it is time-dependent
+    MEXCLP, with that paper's tighter rows (14) and relocations counted per site.
+    """
+    _require_size(problem, per_zone_and_rank=1)
+    model = pulp.LpProblem("covering", pulp.LpMaximize)
+    x, charges = _placement(model, problem)
+    objective = [(variable, -cost) for variable, cost in charges]
+    for k, level in enumerate(problem.levels):
+        weights = (level.weight * level.rank_weights[level.rank_weights > 0]).tolist()
+        for i, (costs, demand) in enumerate(
+            zip(level.costs.cost.T, level.costs.demand, strict=True)
+        ):
+            y = [_variable(model, f"y_{i}_{rank}_{k}", 1) for rank in range(len(weights))]
+            objective += [(each, w * float(demand)) for each, w in zip(y, weights, strict=True)]
+            # With random travel times a unit is only likely to cover, which this cannot state.
+            if not np.isin(costs, (0, 1)).all():
+                raise InputError("this textbook model needs fixed travel times")
+            within = [(x[k][j], 1) for j in np.flatnonzero(costs == 0)]
+            _add_row(model, [*within, *((each, -1) for each in y)], pulp.LpConstraintGE, 0)
+    model.setObjective(pulp.LpAffineExpression(objective))
+    most = sum(level.tail[0] * level.costs.demand.sum() for level in problem.levels)
+    return Printed(model, x, float(most))
+
+
+def _placement(
+    model: pulp.LpProblem, problem: Problem
+) -> tuple[Variables, list[tuple[pulp.LpVariable, float]]]:
+    """x_j_k with its rules, links and openings, and what those add to the cost."""
+    x, charges, sites = [], [], range(problem.sites)
+    for k, level in enumerate(problem.levels):
+        own = [_variable(model, f"x_{j}_{k}", level.upper[j], level.lower[j]) for j in sites]
+        model += pulp.lpSum(own) == level.units
+        for rows in level.rows:
+            sides = np.broadcast_arrays(rows.lower, rows.upper, np.zeros(len(rows.matrix)))[:2]
+            for row, lower, upper in zip(rows.matrix, *sides, strict=True):
+                terms = [(own[j], float(row[j])) for j in np.flatnonzero(row)]
+                for sense, side in (pulp.LpConstraintGE, lower), (pulp.LpConstraintLE, upper):
+                    if np.isfinite(side):
+                        _add_row(model, terms, sense, float(side))
+        x.append(own)
+    for index, link in enumerate(problem.links):
+        units = problem.levels[link.first].units
+        given_up = [_variable(model, f"a_{j}_{index}", units) for j in sites]
+        for first, second, each in zip(x[link.first], x[link.second], given_up, strict=True):
+            model += first - second <= each
+        if link.limit < np.inf:
+            model += pulp.lpSum(given_up) <= link.limit
+        charges += [(each, link.cost) for each in given_up]
+    if openings := problem.openings:
+        fixed = np.zeros(len(sites), bool) if openings.fixed is None else openings.fixed
+        opened = [_variable(model, f"open_{j}", 1, fixed[j]) for j in sites]
+        for level, own in zip(problem.levels, x, strict=True):
+            for j in sites:
+                model += own[j] <= int(level.upper[j]) * opened[j]
+        if openings.limit < np.inf:
+            model += pulp.lpSum(opened) <= openings.limit
+        charges += zip(opened, openings.cost.tolist(), strict=True)
+    return x, charges
+
+
+def _variable(model: pulp.LpProblem, name: str, upper: int, lower: int = 0) -> pulp.LpVariable:
+    return model.add_variable(name, int(lower), int(upper), pulp.LpInteger)
+
+
+def _add_row(
+    model: pulp.LpProblem, terms: list[tuple[pulp.LpVariable, float]], sense: int, side: float
+) -> None:
+    model.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=side))
+
+
+def _require_size(problem: Problem, per_zone_and_rank: int) -> None:
+    pairs = sum(len(k.costs.demand) * np.count_nonzero(k.rank_weights) for k in problem.levels)
+    if (variables := pairs * per_zone_and_rank) > MAX_VARIABLES:
+        raise InputError(
+            f"the textbook model would have {variables:,} variables, and the limit is "
+            f"{MAX_VARIABLES:,}; use --solver fast"
+        )

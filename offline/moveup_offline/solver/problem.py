@@ -1,0 +1,159 @@
+"""What the kernel solves. The decision is `x[level, site]`: how many units wait at each site.
+
+    minimise  Σ_level weight · Σ_zone demand · Σ_rank rank_weight · (cost of the rank-th best unit)
+              + Σ_link cost · (units that leave their site) + Σ_site opening cost
+
+A level is a row of a compliance table, a period of the day, or a whole location plan. Every rule
+has a name, in the user's words, for the message that says which rules cannot be met.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_offline.solver.costs import Costs
+
+ROW_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """The fewest and most units at a site: one number for all, or [site]."""
+
+    name: str
+    lower: Ints | int = 0
+    upper: Ints | int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """lower ≤ matrix[row, site] · x ≤ upper. A side is one number for all, or [row]."""
+
+    name: str
+    matrix: Floats
+    lower: Floats | float = -np.inf
+    upper: Floats | float = np.inf
+
+    def hold(self, activity: Floats) -> Bools:
+        """Whether all rows hold, for values of matrix · x given as [..., row]."""
+        above = activity >= self.lower - ROW_TOLERANCE
+        return (above & (activity <= self.upper + ROW_TOLERANCE)).all(axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A placement of exactly as many units as there are rank weights."""
+
+    costs: Costs
+    rank_weights: Floats
+    """[rank]: the chance that a zone's first, second, … best unit answers. It must not rise."""
+    weight: float = 1.0
+    rules: tuple[Bounds | Rows, ...] = ()
+
+    def __post_init__(self) -> None:
+        if (np.diff(self.rank_weights, append=0) > 1e-12).any():
+            raise ValueError("the cuts are exact only for rank weights that do not rise")
+
+    @property
+    def units(self) -> int:
+        return len(self.rank_weights)
+
+    @cached_property
+    def tail(self) -> Floats:
+        """[n]: the weighted chance that a unit answers, but none of the best n."""
+        return self.weight * np.append(np.cumsum(self.rank_weights[::-1])[::-1], 0)
+
+    @cached_property
+    def lower(self) -> Ints:
+        stated = [rule.lower for rule in self.rules if isinstance(rule, Bounds)]
+        return np.max(np.broadcast_arrays(np.zeros(self.costs.sites, int), *stated), axis=0)
+
+    @cached_property
+    def upper(self) -> Ints:
+        stated = [r.upper for r in self.rules if isinstance(r, Bounds) and r.upper is not None]
+        return np.min(np.broadcast_arrays(np.full(self.costs.sites, self.units), *stated), axis=0)
+
+    @cached_property
+    def rows(self) -> tuple[Rows, ...]:
+        return tuple(rule for rule in self.rules if isinstance(rule, Rows))
+
+    def excess(self, x: Ints) -> float:
+        return self.costs.excess(x, self.tail)
+
+    def allows(self, x: Ints) -> bool:
+        within = (self.lower <= x).all() and (x <= self.upper).all() and x.sum() == self.units
+        return bool(within and all(rows.hold(rows.matrix @ x) for rows in self.rows))
+
+
+@dataclass(frozen=True)
+class Link:
+    """A limit or a price on the units of level `first` whose site level `second` gives up."""
+
+    first: int
+    second: int
+    limit: float = np.inf
+    cost: float = 0.0
+    name: str = "the limit on changes"
+
+    def given_up(self, x: Ints) -> int:
+        return int(np.maximum(x[self.first] - x[self.second], 0).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Openings:
+    """A site is open if any level uses it."""
+
+    cost: Floats  # [site]
+    limit: float = np.inf
+    fixed: Bools | None = None  # [site]: open and paid for, even if it stays empty
+    name: str = "the limit on open sites"
+
+    def open(self, x: Ints) -> Bools:
+        used = x.any(axis=0)
+        return used if self.fixed is None else used | self.fixed
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    levels: tuple[Level, ...]
+    links: tuple[Link, ...] = ()
+    openings: Openings | None = None
+    gap_unit: float | None = None
+    """What the gap is a share of. By default the excess: the cost that a placement can change."""
+
+    @property
+    def sites(self) -> int:
+        return self.levels[0].costs.sites
+
+    @cached_property
+    def floor(self) -> float:
+        """The cost that every placement has."""
+        return float(sum(level.tail[0] * level.costs.nearest for level in self.levels))
+
+    def excess(self, x: Ints) -> float:
+        total = sum(level.excess(own) for level, own in zip(self.levels, x, strict=True))
+        total += sum(link.cost * link.given_up(x) for link in self.links if link.cost)
+        if self.openings:
+            total += float(self.openings.cost[self.openings.open(x)].sum())
+        return total
+
+    def cost(self, x: Ints) -> float:
+        return self.floor + self.excess(x)
+
+    def allows(self, x: Ints) -> bool:
+        return (
+            all(level.allows(own) for level, own in zip(self.levels, x, strict=True))
+            and all(link.given_up(x) <= link.limit for link in self.links)
+            and (not self.openings or self.openings.open(x).sum() <= self.openings.limit)
+        )
+
+    def part(self, levels: range) -> "Problem":
+        """Some consecutive levels, without their links to the others."""
+        links = tuple(
+            replace(link, first=link.first - levels.start, second=link.second - levels.start)
+            for link in self.links
+            if link.first in levels and link.second in levels
+        )
+        return replace(self, levels=self.levels[levels.start : levels.stop], links=links)

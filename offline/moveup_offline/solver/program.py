@@ -1,0 +1,102 @@
+"""A problem's rules, links and openings as a linear program in HiGHS."""
+
+import highspy
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+from moveup_offline.solver.problem import Link, Openings, Problem, Rows
+
+
+class Program:
+    """Columns are known by their indices: `x[level, site]`, and `z[site]` for being open."""
+
+    def __init__(self) -> None:
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        self.x: Ints = np.zeros((0, 0), int)
+        self.z: Ints = np.zeros(0, int)
+
+    @classmethod
+    def of(cls, problem: Problem, scale: float = 1.0) -> "Program":
+        """`scale` multiplies the costs."""
+        program, levels = cls(), problem.levels
+        lower, upper = np.array([[level.lower, level.upper] for level in levels]).swapaxes(0, 1)
+        program.x = program.add_columns(np.zeros(lower.shape), lower, upper)
+        units = np.array([level.units for level in levels])
+        program.add_rows(program.x, 1, units, units)
+        for level, x in zip(levels, program.x, strict=True):
+            for rows in level.rows:
+                program.add_rows(x, rows.matrix, rows.lower, rows.upper)
+        for link in problem.links:
+            program._add_link(link, scale)
+        if problem.openings:
+            program._add_openings(problem.openings, upper, scale)
+            for rows in {rows: None for level in levels for rows in level.rows}:
+                program._require_an_open_site(rows)
+        return program
+
+    def add_columns(
+        self, cost: Floats, lower: Floats | Ints | float = 0, upper: Floats | Ints | float = np.inf
+    ) -> Ints:
+        """The new columns' indices, in the shape of `cost`."""
+        first, none = self.highs.getNumCol(), np.zeros(0, np.int32)
+        sides = [_flat(side, cost.shape) for side in (cost, lower, upper)]
+        self.highs.addCols(cost.size, *sides, 0, none, none, np.zeros(0))
+        return first + np.arange(cost.size).reshape(cost.shape)
+
+    def add_rows(
+        self,
+        columns: Ints,
+        values: Floats | Ints | float,
+        lower: Floats | Ints | float = -np.inf,
+        upper: Floats | Ints | float = np.inf,
+    ) -> None:
+        """`columns` and `values` broadcast to [row, entry]. Zeros are left out."""
+        columns, values = np.broadcast_arrays(np.atleast_2d(columns), values)
+        kept = values != 0
+        sizes = kept.sum(axis=1)
+        starts = (np.cumsum(sizes) - sizes).astype(np.int32)
+        sides = [_flat(side, sizes.shape) for side in (lower, upper)]
+        entries = columns[kept].astype(np.int32), values[kept].astype(float)
+        self.highs.addRows(len(sizes), *sides, int(sizes.sum()), starts, *entries)
+
+    def require_integers(self, columns: Ints) -> None:
+        kinds = np.full(columns.size, highspy.HighsVarType.kInteger.value, np.uint8)
+        self.highs.changeColsIntegrality(columns.size, columns.ravel().astype(np.int32), kinds)
+
+    def run(self, time_limit_s: float) -> highspy.HighsModelStatus:
+        # HiGHS holds its limit against the time of all runs so far.
+        self.highs.setOptionValue("time_limit", float(self.highs.getRunTime() + time_limit_s))
+        self.highs.run()
+        return self.highs.getModelStatus()
+
+    def values(self) -> Floats:
+        return np.array(self.highs.getSolution().col_value)
+
+    def _add_link(self, link: Link, scale: float) -> None:
+        first, second = self.x[link.first], self.x[link.second]
+        if link.limit == 0:
+            self.add_rows(np.column_stack([first, second]), np.array([1, -1]), upper=0)
+            return
+        given_up = self.add_columns(np.full(len(first), scale * link.cost))
+        self.add_rows(np.column_stack([first, second, given_up]), np.array([1, -1, -1]), upper=0)
+        if link.limit < np.inf:
+            self.add_rows(given_up, 1, upper=link.limit)
+
+    def _add_openings(self, openings: Openings, upper: Ints, scale: float) -> None:
+        fixed = 0 if openings.fixed is None else openings.fixed.astype(int)
+        self.z = self.add_columns(scale * openings.cost, fixed, 1)
+        for x, most in zip(self.x, upper, strict=True):
+            values = np.column_stack([np.ones(len(x)), -most])
+            self.add_rows(np.column_stack([x, self.z]), values, upper=0)
+        if openings.limit < np.inf:
+            self.add_rows(self.z, 1, upper=openings.limit)
+
+    def _require_an_open_site(self, rows: Rows) -> None:
+        """A row that needs a unit needs an open site too. Saying so tightens the program."""
+        needs = np.broadcast_to(rows.lower, len(rows.matrix)) > 0
+        self.add_rows(self.z, (rows.matrix[needs] > 0).astype(int), lower=1)
+
+
+def _flat(values: Floats | Ints | float, shape: tuple[int, ...]) -> Floats:
+    return np.broadcast_to(values, shape).astype(float).ravel()

@@ -1,0 +1,69 @@
+"""When a solve stops, and what it returns."""
+
+import time
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from moveup_contracts.arrays import Ints
+from moveup_offline.solver.problem import Problem
+
+Status = Literal["optimal", "within_gap", "time_limit"]
+
+EXACT = 1e-7
+"""A gap this small is within the tolerances of HiGHS."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    gap: float = 1e-4
+    time_limit_s: float = np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    x: Ints  # [level, site]
+    objective: float
+    bound: float
+    """No placement costs less."""
+    gap: float
+    status: Status
+    seconds: float
+
+
+class Clock:
+    def __init__(self, time_limit_s: float = np.inf) -> None:
+        self._started, self._time_limit_s = time.monotonic(), time_limit_s
+
+    @property
+    def spent_s(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def left_s(self) -> float:
+        return max(self._time_limit_s - self.spent_s, 0)
+
+    @property
+    def out(self) -> bool:
+        return self.left_s == 0
+
+
+def gap_unit(problem: Problem, excess: float) -> float:
+    """What a gap is a share of. An excess that is lost in rounding counts as none."""
+    return problem.gap_unit or max(excess, 1e-6 * abs(problem.floor), 1e-12)
+
+
+def status_of(gap: float, limits: Limits) -> Status:
+    if gap <= EXACT:
+        return "optimal"
+    return "within_gap" if gap <= limits.gap + EXACT else "time_limit"
+
+
+def solution_of(problem: Problem, x: Ints, bound: float, limits: Limits, clock: Clock) -> Solution:
+    """Judge `x` against a lower bound on the excess."""
+    excess = problem.excess(x)
+    bound = min(max(bound, 0), excess)
+    gap = (excess - bound) / gap_unit(problem, excess)
+    status = status_of(gap, limits)
+    return Solution(x, problem.floor + excess, problem.floor + bound, gap, status, clock.spent_s)

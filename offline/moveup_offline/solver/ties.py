@@ -1,0 +1,46 @@
+"""Choosing among equally good placements."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+from moveup_offline.solver.costs import Costs
+from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.stopping import Clock
+from moveup_offline.solver.swaps import TieBreak, improve
+
+_TINY = 1e-11
+
+
+def settle(problem: Problem, x: Ints, preferences: Sequence[TieBreak], clock: Clock) -> Ints:
+    """Swap units at no cost, for each preference in turn. So the last one counts most."""
+    worst = np.mean([level.tail[0] * level.costs.step.sum() for level in problem.levels])
+    size = _TINY * (worst or 1)
+    for prefer in preferences:
+        x = improve(problem, x, clock, tie_break=lambda *of, prefer=prefer: size * prefer(*of))
+    return x
+
+
+def quick(problem: Problem, times: Sequence[Costs]) -> TieBreak:
+    """Prefer short responses. `times` holds each level's response times."""
+    levels = [replace(level, weight=1) for level in problem.levels]
+
+    def change(index: int, x: Ints, origins: Ints) -> Floats:
+        costs = times[index]
+        return costs.swaps(x, levels[index].tail, origins) / (costs.step.sum() or 1)
+
+    return change
+
+
+def near(wanted: Ints, drive_s: Floats) -> TieBreak:
+    """Prefer `wanted[level, site]`. A unit elsewhere costs more, the further off it is."""
+    distance = drive_s / (drive_s.max() or 1)  # [site, site]
+
+    def change(index: int, x: Ints, origins: Ints) -> Floats:
+        own = wanted[index]
+        price = 1 + distance[:, own > 0].min(axis=1, initial=1)
+        return price * (x >= own) - (price * (x > own))[origins, None]
+
+    return change
