@@ -1,8 +1,9 @@
 """The choice between the kernel and a paper's printed formulation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.progress import Progress, quiet
@@ -10,8 +11,12 @@ from moveup_offline.solver import kernel
 from moveup_offline.solver.problem import Problem
 from moveup_offline.solver.stopping import Limits, Solution
 
+if TYPE_CHECKING:
+    from moveup_offline.solver.printed import Printed
+
 Solver = Literal["fast", "textbook"]
-Formulation = Literal["ranked", "covering"]
+Formulation = Literal["ranked", "covering"] | Callable[[Problem], "Printed"]
+"""A paper's model: the name of one in printed.py, or a function that states another."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Method:
     def solve(
         self, problem: Problem, limits: Limits, formulation: Formulation, task: str = "Solving"
     ) -> Solution:
-        """`formulation` names the paper's model in printed.py. Progress calls the work `task`."""
+        """`task` is what the progress report calls the work."""
         self.progress(task, 0)
         if self.solver == "fast":
             solution = kernel.solve(problem, limits)
@@ -45,7 +50,7 @@ class Method:
             # Imported here, so that only those who use PuLP wait for it to load.
             from moveup_offline.solver import printed, textbook
 
-            state = {"ranked": printed.ranked, "covering": printed.covering}[formulation]
+            state = getattr(printed, formulation) if isinstance(formulation, str) else formulation
             solution = textbook.solve(problem, limits, state, self.export)
         self.progress(task, 1)
         return solution

@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 
 from moveup_contracts.errors import InputError
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import Problem, Rows
 
 MAX_VARIABLES = 3_000_000
 """PuLP and HiGHS need about 3 kB for each."""
@@ -86,12 +86,7 @@ def _placement(
         own = [_variable(model, f"x_{j}_{k}", level.upper[j], level.lower[j]) for j in sites]
         model += pulp.lpSum(own) == level.units
         for rows in level.rows:
-            sides = np.broadcast_arrays(rows.lower, rows.upper, np.zeros(len(rows.matrix)))[:2]
-            for row, lower, upper in zip(rows.matrix, *sides, strict=True):
-                terms = [(own[j], float(row[j])) for j in np.flatnonzero(row)]
-                for sense, side in (pulp.LpConstraintGE, lower), (pulp.LpConstraintLE, upper):
-                    if np.isfinite(side):
-                        _add_row(model, terms, sense, float(side))
+            _add_rule(model, rows, own)
         x.append(own)
     for index, link in enumerate(problem.links):
         units = problem.levels[link.first].units
@@ -111,6 +106,14 @@ def _placement(
             model += pulp.lpSum(opened) <= openings.limit
         charges += zip(opened, openings.cost.tolist(), strict=True)
     return x, charges
+
+
+def _add_rule(model: pulp.LpProblem, rows: Rows, x: list[pulp.LpVariable]) -> None:
+    for sense, sides in (pulp.LpConstraintGE, rows.lower), (pulp.LpConstraintLE, rows.upper):
+        for row, side in zip(rows.matrix, np.broadcast_to(sides, len(rows.matrix)), strict=True):
+            if np.isfinite(side):
+                terms = [(x[j], float(row[j])) for j in np.flatnonzero(row)]
+                _add_row(model, terms, sense, float(side))
 
 
 def _variable(model: pulp.LpProblem, name: str, upper: int, lower: int = 0) -> pulp.LpVariable:
