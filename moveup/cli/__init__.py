@@ -1,6 +1,7 @@
 """The `moveup` command. Each subcommand is the `command` of the module with its name."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
@@ -8,7 +9,9 @@ from typing import Annotated
 
 import typer
 
+from moveup.cli.output import warn
 from moveup_contracts.errors import InputError
+from moveup_contracts.files.notes import InputWarning
 
 COMMANDS = (
     "demo",
@@ -39,7 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         else:
             app.command(name)(command)
     try:
-        app(arguments, prog_name="moveup")
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            app(arguments, prog_name="moveup")
     except InputError as error:
         print(f"moveup: {error}", file=sys.stderr)
         raise SystemExit(2) from None

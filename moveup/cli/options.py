@@ -9,6 +9,9 @@ import typer
 from moveup_contracts.errors import InputError
 
 RegionArgument = Annotated[Path, typer.Argument(metavar="REGION", help="The region's folder.")]
+TraceArgument = Annotated[
+    Path | None, typer.Argument(metavar="[TRACE]", help="Past calls. Default: generate some.")
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a setting. Repeatable."),
@@ -22,6 +25,14 @@ WhereOption = Annotated[
         help="Keep the trace's rows that match this regular expression. Repeatable.",
     ),
 ]
+SinceOption = Annotated[
+    str | None, typer.Option("--since", metavar="DATE", help="Keep calls from this local time on.")
+]
+UntilOption = Annotated[
+    str | None, typer.Option("--until", metavar="DATE", help="Keep calls before this local time.")
+]
+CallsOption = Annotated[int | None, typer.Option("--calls", help="How many calls to generate.")]
+SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The seed of all that is random.")]
 TablesOption = Annotated[
     Path | None, typer.Option("--tables", help="A file from `moveup build`. Default: build now.")
 ]

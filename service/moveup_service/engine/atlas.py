@@ -126,6 +126,20 @@ class Atlas:
         step = int((time_s - depart_s) / (arrive_s - depart_s) * STEPS + 0.5)
         return self._paths.item(node, site, step)
 
+    def position_on(
+        self, route: Route, time_s: float, start: tuple[float, float] | None = None
+    ) -> tuple[float, float]:
+        """The latitude and longitude on a route. It starts at its node, unless told better."""
+        node, site, depart_s, arrive_s = route
+        if time_s >= arrive_s:
+            return self.site_position[site]
+        lat, lon = start or (self.region.travel.lat.item(node), self.region.travel.lon.item(node))
+        if time_s <= depart_s:
+            return lat, lon
+        part = (time_s - depart_s) / (arrive_s - depart_s)
+        to_lat, to_lon = self.site_position[site]
+        return lat + part * (to_lat - lat), lon + part * (to_lon - lon)
+
     @cached_property
     def paths(self) -> Ints:
         """The node at each step of every drive, as [origin node, site, step]."""

@@ -123,16 +123,9 @@ def _unit_view(unit: Unit, atlas: Atlas, now_s: float) -> UnitView:
 
 
 def _estimate(unit: Unit, atlas: Atlas, now_s: float) -> tuple[float | None, float | None]:
-    node, site, depart_s, arrive_s = unit.route
-    if now_s >= arrive_s:
-        return atlas.site_position[site]
-    if node == NOWHERE:
+    route, lat, lon = unit.route, unit.lat, unit.lon
+    if route.node == NOWHERE:
         return None, None
-    lat, lon = unit.lat, unit.lon
-    if lat is None or lon is None or atlas.node_of(lat, lon) != node:
-        lat, lon = float(atlas.region.travel.lat[node]), float(atlas.region.travel.lon[node])
-    if now_s <= depart_s:
-        return lat, lon
-    part = (now_s - depart_s) / (arrive_s - depart_s)
-    to_lat, to_lon = atlas.site_position[site]
-    return lat + part * (to_lat - lat), lon + part * (to_lon - lon)
+    if lat is None or lon is None or atlas.node_of(lat, lon) != route.node:
+        return atlas.position_on(route, now_s)
+    return atlas.position_on(route, now_s, start=(lat, lon))

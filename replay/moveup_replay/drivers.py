@@ -1,0 +1,33 @@
+"""How the simulated CAD system reaches an engine."""
+
+from typing import Protocol
+
+from moveup_contracts.events import Event
+from moveup_contracts.moves import Move
+from moveup_service.engine import Engine
+
+
+class Driver(Protocol):
+    every_status: bool
+    """Whether to send the statuses between `dispatched` and `available` too."""
+
+    def send(self, events: list[Event], now_s: float) -> list[Move]:
+        """Deliver events. Crews follow the accepted moves that come back, and answer the rest."""
+
+    def answer(self, move: Move, accept: bool, now_s: float) -> list[Move]:
+        """Accept or reject a move, and give the moves that this leads to."""
+
+
+class InProcess:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        # Those statuses change no move, unless the policy reads them or they find a rest over.
+        self.every_status = (
+            engine.watches_busy_units or not engine.region.settings.policy.auto_accept
+        )
+
+    def send(self, events: list[Event], now_s: float) -> list[Move]:
+        return self._engine.apply(events, now_s).moves
+
+    def answer(self, move: Move, accept: bool, now_s: float) -> list[Move]:
+        return self._engine.answer(move.id, accept, now_s).moves
