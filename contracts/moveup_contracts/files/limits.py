@@ -1,0 +1,17 @@
+"""The largest input that moveup reads."""
+
+from pathlib import Path
+
+from moveup_contracts.errors import InputError
+
+MAX_ROWS = 20_000_000
+MAX_BYTES = 10 * 2**30  # after decompression
+MAX_WHOLE_BYTES = 2**30  # for a workbook or a JSON document, which is held in memory whole
+MAX_LINE_BYTES = 16 * 2**20
+MAX_ZONES = 10_000
+MAX_SITES = 2_000  # and as many hospitals
+
+
+def require_within(count: float, limit: int, what: str, path: Path | None) -> None:
+    if count > limit:
+        raise InputError(f"more than the limit of {limit:,} {what}", path)

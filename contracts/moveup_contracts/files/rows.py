@@ -1,0 +1,68 @@
+"""The rows of a table, whatever format it was saved in."""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import ExitStack
+from itertools import chain, islice
+from pathlib import Path
+
+from moveup_contracts.errors import InputError
+from moveup_contracts.files.escaping import unescape
+from moveup_contracts.files.formats import Row, delimited, json_records, workbook
+from moveup_contracts.files.formats.header import SAMPLE_ROWS, find_header
+from moveup_contracts.files.names import fold
+from moveup_contracts.files.source import as_text, is_workbook, open_bytes
+from moveup_contracts.progress import Progress, quiet
+from moveup_contracts.settings.importing import InputSettings
+
+DEFAULT_INPUT = InputSettings()
+_REPORT_EVERY_ROWS = 50_000
+
+
+def read_rows(
+    path: Path,
+    known: Iterable[str],
+    options: InputSettings = DEFAULT_INPUT,
+    progress: Progress = quiet,
+) -> Iterator[Row]:
+    """The header and then each row that is not empty, as its number in the file and its cells.
+
+    `known` holds names that the header may have, which tell it from titles. The header's cells
+    are clean. Pass the others through `clean`, or use `read_sheet`.
+    """
+    names = {fold(name) for name in known} - {""}
+    with open_bytes(path) as stream, ExitStack() as stack:
+        if is_workbook(stream):
+            rows, count = workbook.rows(stream, path, names, options.sheet)
+        else:
+            text, count = stack.enter_context(as_text(stream, path, options.encoding))
+            is_json = json_records.starts(text.read(4096))
+            text.seek(0)
+            rows = json_records.rows(text, path) if is_json else delimited.rows(text, path, names)
+        for done, row in enumerate(_from_header(rows, names, path), 1):
+            if done % _REPORT_EVERY_ROWS == 0:
+                progress(f"Reading {path.name}", min(row[0] / max(count, 1), 0.99))
+            yield row
+        progress(f"Reading {path.name}", 1)
+
+
+def clean(cell: str) -> str:
+    return unescape(cell.strip())
+
+
+def _from_header(rows: Iterator[Row], names: Collection[str], path: Path) -> Iterator[Row]:
+    filled = (row for row in rows if _has_content(row[1]))
+    sample = list(islice(filled, SAMPLE_ROWS))
+    if not sample:
+        raise InputError("the file is empty", path)
+    at, _ = find_header([cells for _, cells in sample], names)
+    number, header = sample[at]
+    yield number, [clean(cell.lstrip("\ufeff")) for cell in header]
+    # Exports that were joined, or printed in pages, repeat their header.
+    yield from (row for row in chain(sample[at + 1 :], filled) if row[1] != header)
+
+
+def _has_content(cells: list[str]) -> bool:
+    if len(cells) > 1 and cells[0].strip():
+        return True
+    text = "".join(cells).strip().strip("\x1a\x00")
+    return bool(text) and not (len(cells) == 1 and text.startswith("# "))

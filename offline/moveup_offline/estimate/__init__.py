@@ -1,0 +1,1 @@
+"""Zones, demand, fleets and travel times, from past calls and roads."""
