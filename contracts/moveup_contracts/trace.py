@@ -39,6 +39,7 @@ class Trace:
     response_s: Floats  # the real time from the call to the first arrival
     responses: Responses | None = None
     skipped: Mapping[str, int] = field(default_factory=dict)  # rows, by reason
+    repaired: Mapping[str, int] = field(default_factory=dict)  # rows that were used, by reason
 
     def __len__(self) -> int:
         return len(self.time_s)

@@ -1,0 +1,1 @@
+"""The steps from the rows of a trace to its calls."""
