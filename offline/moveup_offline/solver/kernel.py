@@ -7,6 +7,7 @@ import numpy as np
 from moveup_contracts.arrays import Ints
 from moveup_offline.solver.cuts import Cutter
 from moveup_offline.solver.greedy import fill, likeliest, rounded, spread
+from moveup_offline.solver.opening import close_to_limit, improve_sites
 from moveup_offline.solver.problem import Problem
 from moveup_offline.solver.relaxation import Relaxation
 from moveup_offline.solver.rules import nearest_allowed
@@ -34,7 +35,7 @@ def solve(problem: Problem, limits: Limits) -> Solution:
             continue
         near = rounded(problem, lp.x)
         if problem.allows(near):
-            near = improve(problem, near, clock) if count < 6 else near
+            near = improve_sites(problem, near, clock) if count < 6 else near
             if (excess := problem.excess(near)) < best:
                 x, best = near, excess
         values = lp.values[lp.columns]
@@ -60,6 +61,8 @@ def first_placement(problem: Problem, clock: Clock) -> Ints:
     if alone.allows(own):
         own = improve(alone, own, clock)
     x = spread(problem, anchor, own[0], lambda index, x: fill(problem.levels[index], x))
+    if problem.openings:
+        x = close_to_limit(problem, problem.openings, x)
     if not problem.allows(x):
         x = nearest_allowed(problem, x, clock)
-    return improve(problem, x, clock)
+    return improve_sites(problem, x, clock)
