@@ -1,0 +1,88 @@
+"""What the fairness model and the comparison of models find."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from moveup_contracts.plans import Plan
+from moveup_contracts.tables import Rota
+
+
+class _Result(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Welfare(_Result):
+    """Three means of the zones' utilities, over the zones that some site reaches in time."""
+
+    bernoulli_nash: float
+    """Geometric, by demand: fairness."""
+    utilitarian: float
+    """Arithmetic, by demand: efficiency."""
+    egalitarian: float
+    """The least."""
+
+
+class Configuration(_Result):
+    """A home site for every unit."""
+
+    sites: dict[str, int]
+    welfare: Welfare
+    utilities: dict[str, float]
+    """For each zone that some site reaches, the share of its calls that are on time."""
+
+
+class Mix(_Result):
+    shares: list[float]
+    """Of the time, for each configuration."""
+    welfare: Welfare
+
+
+class FairPlan(Plan):
+    """Its `periods` hold the configuration with the largest Bernoulli-Nash share."""
+
+    configurations: list[Configuration]
+    bernoulli_nash: Mix
+    utilitarian: Mix
+    egalitarian: Mix
+    front: list[Mix]
+    """From the fairest mix to the most efficient one."""
+    rota: Rota
+    rota_welfare: Welfare
+    """From a replay of the rota itself, with the drives at each changeover."""
+
+
+class Indicator(_Result):
+    mean: float
+    cv: float
+    """The standard deviation between scenarios, as a share of the mean."""
+
+
+class Contender(_Result):
+    """One model's plan for one number of sites."""
+
+    model: str
+    sites: int
+    open_sites: list[str]
+    objective: float
+    gap: float
+    status: str
+    indicators: dict[str, Indicator]
+    """`response_s`, `quality`, `survival` and `coverage`."""
+    efficiency: float
+    """From data envelopment analysis. 1 means that no plan gets more out of each site."""
+    weighted_outputs: dict[str, float]
+    """Each indicator's part of the efficiency."""
+
+
+class ModelComparison(_Result):
+    format: Literal[1] = 1
+    region: str
+    scenarios: int
+    seed: int
+    one_site_response_s: float
+    """The efficiency analysis counts a response time by what it saves on this."""
+    plans: list[Contender]
+    correlations: dict[str, dict[str, float | None]]
+    """Between the indicators' means, over the plans. None where one does not vary."""
+    warnings: list[str] = Field(default_factory=list)
