@@ -1,19 +1,78 @@
 """How `moveup serve` runs."""
 
-from moveup_contracts.settings.base import Section
+from datetime import time
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+
+from moveup_contracts.events import Status
+from moveup_contracts.settings.base import Positive, Seconds, Section
+from moveup_contracts.settings.operations import _padded_hour
+
+Days = Annotated[Positive, Field(le=36_500)]
+Wait = Annotated[Seconds, Field(gt=0)]
 
 
 class ServiceSettings(Section):
     """The service itself."""
 
+    retention_days: Days = 400
+    """How long events, closed moves and deliveries are kept."""
+
 
 class FeedSettings(Section):
     """What comes in from the CAD system."""
+
+    preset: Literal["eido", "fms", "emstrack"] | None = None
+    statuses: dict[str, Status | Literal["ignore"]] = Field(default_factory=dict)
+    """What the CAD's own codes mean, on top of the preset."""
+    devices: dict[str, str] = Field(default_factory=dict)
+    """The unit for a Traccar device's identifier. By default it is the device's name."""
+    secret: SecretStr | None = None
+    """Events that are signed with it need no token. `env:NAME` reads it from the environment."""
+    previous_secret: SecretStr | None = None
+    silent_s: Wait = 600
+    """After this long without an event, the feed counts as silent."""
 
 
 class WebhookSettings(Section):
     """An endpoint that is sent every move."""
 
+    name: Annotated[str, Field(pattern=r"^[\w.-]{1,64}$")] = "cad"
+    url: SecretStr  # some receivers take a key in the address
+    secret: SecretStr
+    """`whsec_` and base64. `env:NAME` reads it from the environment."""
+    previous_secret: SecretStr | None = None
+    timeout_s: Annotated[Wait, Field(le=60)] = 10
+    retry_s: Wait = 1
+    """The wait after a first failure. It doubles with each one, up to `max_retry_s`."""
+    max_retry_s: Wait = 30
+    give_up_s: Wait = 3_600
+
+    @field_validator("url")
+    @classmethod
+    def _web_address(cls, url: SecretStr) -> SecretStr:
+        try:
+            parts = urlsplit(url.get_secret_value())
+            valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            valid = False
+        if not valid:
+            raise ValueError("should be an address that starts with http:// or https://")
+        return url
+
 
 class NightlySettings(Section):
     """The nightly build."""
+
+    enabled: bool = True
+    at: Annotated[time, BeforeValidator(_padded_hour)] = time(3, 30)
+    trace: str | None = None
+    """A file of calls, relative to the region's folder. By default the service's own log."""
+    where: tuple[str, ...] = ()
+    history_days: Days = 56
+    holdout_days: Days = 7
+    """The newest calls are kept out of the build, to compare the tables on."""
+    min_calls: Annotated[int, Field(ge=10)] = 500
+    timeout_s: Wait = 3_600

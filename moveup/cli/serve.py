@@ -1,0 +1,71 @@
+"""`moveup serve`: the service."""
+
+import sys
+import time
+import warnings
+from typing import Annotated, Literal
+
+import structlog
+import typer
+
+from moveup.cli.database import DbOption
+from moveup.cli.options import JsonOption, RegionArgument, SetOption, TablesOption, overrides
+from moveup.cli.output import print_json, showing_progress
+from moveup.loading import load
+from moveup.serving import app_for, first_token, history_of, service_for
+from moveup_contracts.files.tables import read_tables
+from moveup_service import server
+from moveup_service.logs import log_as_json
+from moveup_service.store.migrations import opened
+
+logger = structlog.get_logger()
+
+
+def command(
+    folder: RegionArgument,
+    db: DbOption = "moveup.db",
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 takes a free one.")] = 8000,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    tables: TablesOption = None,
+    clock: Annotated[
+        Literal["wall", "events"], typer.Option(help="Where the time comes from.")
+    ] = "wall",
+    shadow: Annotated[
+        bool, typer.Option("--shadow", help="Decide and record, but send nothing.")
+    ] = False,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Take events from a CAD system and advise moves, until it is stopped."""
+    log_as_json()
+    warnings.showwarning = lambda message, *_, **__: logger.warning(str(message))
+    region = load(folder, overrides(assignments))
+    given = read_tables(tables, region) if tables else None
+    with server.bound(host, port) as listener, opened(db) as database:
+        with showing_progress() as progress:
+            ticking = time.time if clock == "wall" else None
+            service = service_for(
+                region, database, given, clock=ticking, shadow=shadow, progress=progress
+            )
+        app, url = app_for(service, history_of(region, folder, db)), server.url_of(listener)
+        token = first_token(database)
+
+        def announce() -> None:
+            logger.info(
+                "serving", region=region.settings.name, url=url, db=database.name, shadow=shadow
+            )
+            _print_links(url, token, as_json)
+
+        server.run(app, listener, announce)
+        logger.info("stopped")
+
+
+def _print_links(url: str, token: str | None, as_json: bool) -> None:
+    link = token and f"{url}/#token={token}"
+    if as_json:
+        print_json({"url": url, "sign_in": link})
+    else:
+        print(f"Serving at {url}")
+        if link:
+            print(f"Sign in as the first admin; this is shown only once: {link}")
+    sys.stdout.flush()

@@ -1,0 +1,60 @@
+"""What goes on between requests: timers, other replicas' writes, webhooks and housekeeping."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import asynccontextmanager
+from functools import partial
+
+import structlog
+
+from moveup_service.nightly import Nightly
+from moveup_service.service import Service
+from moveup_service.store.database import StoreDown
+from moveup_service.store.retention import forget_some
+from moveup_service.webhooks.sender import Sender
+
+_KEEP_TIME_EVERY_S = 0.2
+_FORGET_EVERY_S = 600
+_AFTER_FAILURE_S = 0.5
+
+logger = structlog.get_logger()
+
+
+@asynccontextmanager
+async def working(
+    service: Service, senders: Sequence[Sender], nightly: Nightly | None
+) -> AsyncIterator[None]:
+    chores = [
+        _repeat(partial(asyncio.to_thread, service.keep_time), _KEEP_TIME_EVERY_S),
+        _repeat(partial(_forget, service), _FORGET_EVERY_S),
+        *(_repeat(sender.run, 0) for sender in senders),
+    ]
+    tasks = [asyncio.create_task(chore) for chore in chores]
+    if nightly:
+        nightly.start()
+    try:
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        if nightly:
+            await asyncio.to_thread(nightly.stop)
+
+
+async def _repeat(chore: Callable[[], Awaitable[None]], every_s: float) -> None:
+    while True:
+        try:
+            await chore()
+        except StoreDown:  # the replica logs it, once
+            await asyncio.sleep(_AFTER_FAILURE_S)
+        except Exception:
+            logger.exception("a background task failed, and will run again")
+            await asyncio.sleep(10 * _AFTER_FAILURE_S)
+        await asyncio.sleep(every_s)
+
+
+async def _forget(service: Service) -> None:
+    replica, days = service.replica, service.region.settings.service.retention_days
+    while await asyncio.to_thread(forget_some, replica.database, replica.name, days):
+        await asyncio.sleep(0.05)  # decisions go first

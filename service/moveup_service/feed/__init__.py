@@ -1,0 +1,1 @@
+"""From what a CAD system or a tracker sends, to events."""

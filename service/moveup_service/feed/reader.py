@@ -1,0 +1,102 @@
+"""Events in each of their wrappings: plain, CloudEvents, Standard Webhooks and Traccar."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+from urllib.parse import unquote
+
+from pydantic import BaseModel, ValidationError
+
+from moveup_contracts.events import Event
+from moveup_contracts.settings.service import FeedSettings
+from moveup_contracts.wire.events import CloudEvent, TraccarForward, WireEvent
+from moveup_service.engine import Refused
+from moveup_service.feed.codes import Codes
+from moveup_service.feed.parsing import parsed, require_short
+
+Model = TypeVar("Model", bound=BaseModel)
+
+# A control character, which no sender's own id can hold.
+_JOIN = "\x1f"
+_MAX_NAMED_FIELDS = 10
+
+
+@dataclass
+class Batch:
+    events: list[tuple[str, Event]] = field(default_factory=list)  # with the id of each
+    warnings: list[str] = field(default_factory=list)
+
+
+class FeedReader:
+    """Raises `Refused` for the first thing that is wrong."""
+
+    def __init__(self, settings: FeedSettings) -> None:
+        self._codes, self._devices = Codes(settings), settings.devices
+
+    def events(self, body: bytes, headers: Mapping[str, str]) -> Batch:
+        document = _unwrapped(parsed(body), headers)
+        items = document if isinstance(document, list) else [document]
+        require_short(len(items))
+        batch, ignored = Batch(), set[str]()
+        for index, item in enumerate(items):
+            source = ""
+            if isinstance(item, dict) and "specversion" in item:
+                cloud = _valid(CloudEvent, item, index)
+                outer = {"id": cloud.id, "time": cloud.time, "unit": cloud.subject}
+                item = {**{key: each for key, each in outer.items() if each}, **cloud.data}
+                item["id"], source = cloud.id, cloud.source + _JOIN
+            wire = _valid(WireEvent, item, index)
+            ignored.update(wire.model_extra or ())
+            batch.events.append((source + wire.id, self._event(wire, index)))
+        for name in sorted(ignored)[:_MAX_NAMED_FIELDS]:
+            batch.warnings.append(f"ignored the unknown field {name[:60]!r}")
+        return batch
+
+    def traccar(self, body: bytes) -> Batch:
+        forward = _valid(TraccarForward, parsed(body), 0)
+        device, fix = forward.device, forward.position
+        unit = self._devices.get(device.uniqueId) or device.name or device.uniqueId
+        if not fix.valid:
+            return Batch(warnings=[f"{unit}: dropped a position that the tracker marks invalid"])
+        event = Event(unit, fix.fixTime.timestamp(), lat=fix.latitude, lon=fix.longitude)
+        # Traccar forwards a position before it has given it an id.
+        key = _JOIN.join(map(str, ("traccar", device.uniqueId, event.time_s, event.lat, event.lon)))
+        return Batch([(key, event)])
+
+    def _event(self, wire: WireEvent, index: int) -> Event:
+        try:
+            status = self._codes.status(wire.status, wire.secondary_status)
+        except ValueError as error:
+            raise Refused("status", str(error), index) from None
+        end_s = wire.shift_end.timestamp() if wire.shift_end else None
+        time_s = wire.time.timestamp()
+        return Event(wire.unit, time_s, status, wire.lat, wire.lon, wire.site, wire.home, end_s)
+
+
+def _unwrapped(document: Any, headers: Mapping[str, str]) -> Any:
+    if "ce-specversion" in headers:  # the binary mode of CloudEvents
+        outer = {key[3:]: unquote(value) for key, value in headers.items() if key[:3] == "ce-"}
+        return outer | {"data": document}
+    if not isinstance(document, dict) or "specversion" in document:
+        return document
+    if "data" in document and "unit" not in document:  # the payload of a Standard Webhook
+        stamped, document = document.get("timestamp"), document["data"]
+        if stamped and isinstance(document, dict):
+            document = {"time": stamped, **document}
+    if "webhook-id" in headers and isinstance(document, dict):
+        return {"id": headers["webhook-id"], **document}
+    return document
+
+
+def _valid(model: type[Model], item: Any, index: int) -> Model:
+    if not isinstance(item, dict):
+        raise Refused("body", "an event should be a JSON object", index)
+    try:
+        return model.model_validate(item)
+    except ValidationError as error:
+        first = error.errors(include_input=False)[0]
+        cause = first["msg"].removeprefix("Value error, ")
+        if first["loc"]:
+            raise Refused(".".join(map(str, first["loc"])), cause, index) from None
+        half = "lon" if item.get("lon") is None else "lat"
+        raise Refused(half if first["type"] == "value_error" else "body", cause, index) from None

@@ -1,0 +1,38 @@
+"""The keys of Standard Webhooks, for what comes in and what goes out."""
+
+import base64
+import binascii
+import os
+
+from pydantic import SecretStr
+from standardwebhooks import Webhook
+
+from moveup_contracts.errors import InputError
+from moveup_contracts.settings.service import FeedSettings, WebhookSettings
+
+_SHORTEST_KEY_BYTES = 24
+
+
+def keys_of(settings: FeedSettings | WebhookSettings, section: str) -> list[Webhook]:
+    """The present key, and the previous one during a rotation."""
+    secrets = {"secret": settings.secret, "previous_secret": settings.previous_secret}
+    return [_key(secret, f"{section}.{name}") for name, secret in secrets.items() if secret]
+
+
+def _key(secret: SecretStr, setting: str) -> Webhook:
+    text = secret.get_secret_value()
+    if text.startswith("env:"):
+        variable = text.removeprefix("env:")
+        if not (text := os.environ.get(variable, "")):
+            raise InputError(f"setting {setting}: the environment has no {variable}")
+    encoded = text.strip().removeprefix("whsec_")
+    try:
+        key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
+    except (binascii.Error, ValueError):
+        key = b""
+    if len(key) < _SHORTEST_KEY_BYTES:
+        raise InputError(
+            f"setting {setting}: should be whsec_ and at least {_SHORTEST_KEY_BYTES} random bytes "
+            "in base64, as from `echo whsec_$(openssl rand -base64 32)`"
+        )
+    return Webhook(key)

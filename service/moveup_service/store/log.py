@@ -1,0 +1,137 @@
+"""A region's log: its head, its events, and the journal and snapshot of the engine's state."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any, NamedTuple
+
+from pydantic_core import from_json, to_json
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+
+from moveup_contracts.events import Event, Status
+from moveup_contracts.moves import Move
+from moveup_service.store.database import Database, insert_new
+from moveup_service.store.moves import move_of
+from moveup_service.store.schema import events, journal, regions, snapshots
+
+JOURNAL_LENGTH = 5_000
+"""How many transactions back a stream can resume, or a replica catch up without the snapshot."""
+
+_IDS_PER_QUERY = 500
+
+
+@dataclass(slots=True)
+class Head:
+    """A row of `regions`."""
+
+    region: str
+    created_s: float
+    seq: int = 0
+    steps: int = 0
+    now_s: float = 0.0
+    heard_s: float | None = None
+    version: int | None = None
+    pinned: bool = False
+    origin: str | None = None
+
+
+class Entry(NamedTuple):
+    """What a transaction changed, for the streams."""
+
+    units: list[str]
+    moves: list[tuple[Move, str | None]]  # with who answered
+
+
+_MINE = regions.c.region == bindparam("name")
+_HEAD = select(*(regions.c[field.name] for field in fields(Head))).where(_MINE)
+_LOCKED_HEAD = _HEAD.with_for_update()
+_SAVE_HEAD = update(regions).where(_MINE)
+_ADD_ENTRY, _ADD_EVENTS = insert(journal), insert(events)
+_SEEN = select(events.c.id).where(
+    events.c.region == bindparam("name"), events.c.id.in_(bindparam("ids", expanding=True))
+)
+
+
+def join(database: Database, region: str) -> None:
+    """Start a log for the region, unless it has one."""
+    with database.writing() as connection:
+        insert_new(connection, regions, asdict(Head(region, time.time())))
+
+
+def read_head(connection: Connection, region: str, *, lock: bool = False) -> Head:
+    return Head(*connection.execute(_LOCKED_HEAD if lock else _HEAD, {"name": region}).one())
+
+
+def append(connection: Connection, head: Head, state: dict[str, Any], entry: Entry) -> None:
+    """Write transaction `head.seq`."""
+    changes = {"units": entry.units, "moves": [(move._asdict(), by) for move, by in entry.moves]}
+    row = {"state": to_json(state).decode(), "changes": to_json(changes).decode()}
+    connection.execute(_ADD_ENTRY, {"region": head.region, "seq": head.seq, **row})
+    moving = {field.name: getattr(head, field.name) for field in fields(Head)[2:]}
+    connection.execute(_SAVE_HEAD, {"name": head.region, **moving})
+
+
+def save_snapshot(connection: Connection, head: Head, state: dict[str, Any]) -> None:
+    region, forgotten = head.region, head.seq - JOURNAL_LENGTH
+    connection.execute(delete(snapshots).where(snapshots.c.region == region))
+    row = {"region": region, "seq": head.seq, "state": to_json(state).decode()}
+    connection.execute(insert(snapshots), row)
+    connection.execute(
+        delete(journal).where(journal.c.region == region, journal.c.seq <= forgotten)
+    )
+
+
+def read_snapshot(connection: Connection, region: str) -> tuple[int, dict[str, Any] | None]:
+    row = connection.execute(select(snapshots).where(snapshots.c.region == region)).first()
+    return (row.seq, from_json(row.state)) if row else (0, None)
+
+
+def remembers(head: Head, seq: int) -> bool:
+    """Whether the journal still has all that came after `seq`."""
+    return max(0, head.seq - JOURNAL_LENGTH) <= seq <= head.seq
+
+
+def states_after(connection: Connection, region: str, seq: int) -> Iterator[dict[str, Any]]:
+    return _after(connection, region, seq, "state")
+
+
+def entries_after(connection: Connection, region: str, seq: int) -> Iterator[Entry]:
+    for changes in _after(connection, region, seq, "changes"):
+        yield Entry(changes["units"], [(move_of(move), by) for move, by in changes["moves"]])
+
+
+def _after(connection: Connection, region: str, seq: int, column: str) -> Iterator[Any]:
+    query = select(journal.c[column]).where(journal.c.region == region, journal.c.seq > seq)
+    return map(from_json, connection.scalars(query.order_by(journal.c.seq)))
+
+
+def seen(connection: Connection, region: str, ids: Sequence[str]) -> set[str]:
+    """Those of `ids` that are in the log."""
+    chunks = (ids[at : at + _IDS_PER_QUERY] for at in range(0, len(ids), _IDS_PER_QUERY))
+    return {
+        each
+        for chunk in chunks
+        for each in connection.scalars(_SEEN, {"name": region, "ids": chunk})
+    }
+
+
+def add_events(connection: Connection, head: Head, actor: str, by_id: dict[str, Event]) -> None:
+    common = {"region": head.region, "seq": head.seq, "received_s": time.time(), "actor": actor}
+    rows = [
+        {**common, "position": position, "id": key, **event._asdict()}
+        for position, (key, event) in enumerate(by_id.items())
+    ]
+    connection.execute(_ADD_EVENTS, rows)
+
+
+def events_between(
+    connection: Connection, region: str, since_s: float, until_s: float
+) -> Iterator[Event]:
+    """Events in order of their own time, without holding them all in memory."""
+    query = (
+        select(*(events.c[field] for field in Event._fields))
+        .where(events.c.region == region, events.c.time_s >= since_s, events.c.time_s < until_s)
+        .order_by(events.c.time_s, events.c.seq, events.c.position)
+    )
+    for unit, time_s, status, *rest in connection.execute(query.execution_options(yield_per=5_000)):
+        yield Event(unit, time_s, status and Status(status), *rest)

@@ -1,0 +1,1 @@
+"""Moves out, as signed Standard Webhooks."""

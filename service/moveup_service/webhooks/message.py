@@ -1,0 +1,73 @@
+"""What is sent for a delivery, and what the endpoint's answer means."""
+
+import time
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from typing import NamedTuple
+
+from standardwebhooks import Webhook
+
+from moveup_contracts.moves import NEXT_STATES, Move, MoveState
+from moveup_contracts.wire.base import utc
+from moveup_contracts.wire.moves import MoveMessage, WireMove
+from moveup_service.store.outbox import Parcel
+
+_LONGEST_PAUSE_S = 3_600
+
+
+class Reply(NamedTuple):
+    status: int | None  # None: no answer
+    error: str | None = None
+    pause_s: float = 0  # as Retry-After asks
+
+    @property
+    def hopeless(self) -> bool:
+        """The endpoint refuses this very message. Trying on would hold up the unit's next ones."""
+        return self.status in (410, 413, 422)
+
+
+def body_of(parcel: Parcel, region: str, current: Move | None) -> bytes:
+    """Advice that has been overtaken goes out as `move.outdated`, with the move as it is now."""
+    move = parcel.move
+    overtaken = current is None or (
+        current.state != move.state and (parcel.resent or current.state not in NEXT_STATES)
+    )
+    outdated = move.state in NEXT_STATES and overtaken
+    if outdated:
+        move = current or move._replace(state=MoveState.EXPIRED)
+    message = {
+        "type": f"move.{'outdated' if outdated else move.state}",
+        "timestamp": utc(parcel.changed_s),
+        "region": region,
+        "sequence": parcel.number,
+        "data": WireMove.of(move),
+    }
+    return MoveMessage.model_validate(message).model_dump_json().encode()
+
+
+def headers_of(message_id: str, body: bytes, keys: Sequence[Webhook]) -> dict[str, str]:
+    now = datetime.now(UTC)
+    return {
+        "content-type": "application/json",
+        "user-agent": "moveup",
+        "webhook-id": message_id,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": " ".join(key.sign(message_id, now, body.decode()) for key in keys),
+    }
+
+
+def reply_of(status: int, retry_after: str | None) -> Reply:
+    if 200 <= status < 300:
+        return Reply(status)
+    return Reply(status, f"it answered {status}", _pause_s(retry_after or "0"))
+
+
+def _pause_s(retry_after: str) -> float:
+    try:
+        if retry_after.isdigit():
+            return min(int(retry_after), _LONGEST_PAUSE_S)
+        ahead_s = parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0
+    return min(max(ahead_s, 0), _LONGEST_PAUSE_S)
