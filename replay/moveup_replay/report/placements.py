@@ -1,0 +1,52 @@
+"""What units at given sites cover, for the reports on tables and plans."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from markupsafe import Markup
+
+from moveup_contracts.arrays import Floats
+from moveup_contracts.region import Period, Region
+from moveup_replay.report.plots.zone_map import zone_map
+from moveup_replay.report.shadings import by_chance
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Which sites are on time for which zones, in one period."""
+
+    region: Region
+    period: Period
+
+    @cached_property
+    def covers(self) -> Floats:
+        """0 or 1, as [site, zone]."""
+        threshold_s = self.region.settings.response.threshold_s
+        return (self.region.response_s(self.period) <= threshold_s).astype(float)
+
+    def units(self, sites: Iterable[str] | Mapping[str, int]) -> Floats:
+        """The units within reach, as [zone]."""
+        at = Counter(sites)
+        return np.array([at[site] for site in self.region.sites.ids]) @ self.covers
+
+    def chance(self, sites: Iterable[str] | Mapping[str, int]) -> Floats:
+        """That one of the units within reach is free, as [zone]."""
+        return 1 - self.period.busy_fraction ** self.units(sites)
+
+    def expected(self, sites: Iterable[str] | Mapping[str, int]) -> float:
+        return float(self.period.demand @ self.chance(sites))
+
+    def share(self, sites: Iterable[str] | Mapping[str, int], at_least: int = 1) -> float:
+        """Of the calls, with so many units within reach."""
+        return float(self.period.demand @ (self.units(sites) >= at_least))
+
+    def map(self, sites: Iterable[str] | Mapping[str, int]) -> Markup:
+        return zone_map(self.region, by_chance(self.chance(sites)), Counter(sites))
+
+
+def reaches(region: Region) -> dict[str, Reach]:
+    """By the period's name."""
+    return {period.name: Reach(region, period) for period in region.periods}

@@ -1,0 +1,1 @@
+"""One plot per file. Each gives inline SVG."""

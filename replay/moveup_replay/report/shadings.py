@@ -1,0 +1,50 @@
+"""The classes by which maps shade their zones."""
+
+import numpy as np
+
+from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_replay.report.plots.zone_map import Shading
+
+_LOSSES, _NEUTRAL, _GAINS = ["#c85a12", "#f5bd8b"], "#dfe3e8", ["#a9cbe8", "#5b9bd0", "#1a5f9e"]
+_BLANK = "#f3f4f6"
+
+
+def by_calls_saved(saved: Ints, has_calls: Bools) -> Shading:
+    """Late calls fewer in each zone. The classes widen with the size of the changes."""
+    changed = np.abs(saved[saved != 0])
+    few, many = np.quantile(changed, [0.5, 0.85]).astype(int) if len(changed) else (1, 2)
+    many = max(many, few + 1)
+    words = [
+        f"{many + 1:,} or more saved",
+        f"{_span(few + 1, many)} saved",
+        f"{_span(1, few)} saved",
+        "No change",
+        f"{_span(1, few)} added",
+        f"{few + 1:,} or more added",
+        "No calls",
+    ]
+    colours = [*_GAINS[::-1], _NEUTRAL, *_LOSSES[::-1], _BLANK]
+    of_zone = np.digitize(-saved, [-many, -few, 0, 1, few + 1])
+    classes = list(zip(words, colours, strict=True))
+    return Shading("Late calls", classes, np.where(has_calls, of_zone, len(words) - 1))
+
+
+def by_chance(chance: Floats, title: str = "Chance of a free unit in reach") -> Shading:
+    """NaN stands for a zone without calls."""
+    words = ["95% or more", "85 to 95%", "70 to 85%", "50 to 70%", "Under 50%", "None", "No calls"]
+    colours = ["#7fb2dc", "#b5d3ec", "#e0ecf6", "#fbe3c5", "#f2ab6c", _LOSSES[0], _BLANK]
+    of_zone = np.digitize(-chance.round(9), [-0.95, -0.85, -0.7, -0.5, -1e-9, 1], right=True)
+    return Shading(title, list(zip(words, colours, strict=True)), of_zone)
+
+
+def by_change(change: Floats, title: str) -> Shading:
+    """A difference between two chances, in percentage points."""
+    words = ["Up over 15 points", "Up 5 to 15", "Up 1 to 5", "Within 1 point"]
+    words += ["Down 1 to 5", "Down over 5"]
+    colours = [*_GAINS[::-1], _NEUTRAL, *_LOSSES[::-1]]
+    of_zone = np.digitize(-change, [-0.15, -0.05, -0.01, 0.01, 0.05])
+    return Shading(title, list(zip(words, colours, strict=True)), of_zone)
+
+
+def _span(first: int, last: int) -> str:
+    return f"{first:,}" if first == last else f"{first:,} to {last:,}"

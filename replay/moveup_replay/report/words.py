@@ -1,0 +1,94 @@
+"""Numbers and settings as a reader would say them. Each is a filter in the templates."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from moveup_contracts.region import Places
+
+MISSING = "–"
+
+_POLICIES = {
+    "static": "Home sites",
+    "dmexclp": "Best site",
+    "table": "Compliance table",
+    "lookahead": "Look-ahead",
+}
+
+_STATUSES = {
+    "optimal": "Proven optimal",
+    "within_gap": "Within the gap asked for",
+    "time_limit": "Stopped at the time limit",
+}
+
+
+def number(value: float | None, digits: int = 0, signed: bool = False) -> str:
+    """With a true minus sign, and no sign on what rounds to zero."""
+    if value is None:
+        return MISSING
+    sign = "+" if signed and round(value, digits) else ""
+    return f"{value:{sign}z,.{digits}f}".replace("-", "−")
+
+
+def percent(share: float | None, digits: int = 1, signed: bool = False) -> str:
+    return MISSING if share is None else f"{number(100 * share, digits, signed)}%"
+
+
+def points(share: float | None, digits: int = 1) -> str:
+    """A difference between two shares."""
+    return MISSING if share is None else f"{number(100 * share, digits, signed=True)} points"
+
+
+def figure(value: float | None) -> str:
+    """A number of any size."""
+    if value is None or abs(value) >= 10_000:
+        return number(value)
+    return f"{value:z.5g}".replace("-", "−")
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return MISSING
+    minutes, rest = divmod(round(seconds), 60)
+    if not minutes:
+        return f"{rest}\xa0s"
+    return f"{minutes:,}\xa0min" + (f"\xa0{rest}\xa0s" if rest else "")
+
+
+def counted(amount: float, noun: str) -> str:
+    return f"{number(amount)} {noun}{'' if round(amount) == 1 else 's'}"
+
+
+def moment(time_s: float, time_zone: str, clock: bool = False) -> str:
+    local = datetime.fromtimestamp(time_s, ZoneInfo(time_zone))
+    return f"{local.day} {local:%b %Y}" + (f", {local:%H:%M}" if clock else "")
+
+
+def place(places: Places, index: int) -> str:
+    """Its name and its id, since names need not be distinct."""
+    name, own_id = places.names[index], places.ids[index]
+    return name if name == own_id else f"{name} ({own_id})"
+
+
+def policy(name: str) -> str:
+    return _POLICIES.get(name, name)
+
+
+def status(name: str | None) -> str:
+    return _STATUSES.get(name or "", name or MISSING)
+
+
+def penalty(chosen: str | Mapping[str, float]) -> str:
+    if isinstance(chosen, str):
+        return chosen
+    return " + ".join(f"{weight:g} × {name}" for name, weight in chosen.items())
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    each.__name__: each
+    for each in (
+        *(number, percent, points, figure, duration, counted, moment),
+        *(place, policy, status, penalty),
+    )
+}
