@@ -30,22 +30,22 @@ def ranked(problem: Problem) -> Printed:
 
     Ranks without weight are left out, so with one rank this is the p-median model.
     """
-    _require_size(problem, per_zone_and_rank=problem.sites)
+    require_size(problem, per_zone_and_rank=problem.sites)
     model = pulp.LpProblem("ranked", pulp.LpMinimize)
-    x, objective = _placement(model, problem)
+    x, objective = placement(model, problem)
     for k, level in enumerate(problem.levels):
         weights = (level.weight * level.rank_weights[level.rank_weights > 0]).tolist()
         sense = pulp.LpConstraintEQ if len(weights) == level.units else pulp.LpConstraintLE
         for i, costs in enumerate((level.costs.cost * level.costs.demand).T.tolist()):
             z = [
-                [_variable(model, f"z_{i}_{j}_{k}_{rank}", 1) for rank in range(len(weights))]
+                [variable(model, f"z_{i}_{j}_{k}_{rank}", 1) for rank in range(len(weights))]
                 for j in range(problem.sites)
             ]
             for ranks, cost, units in zip(z, costs, x[k], strict=True):
                 objective += [(each, w * cost) for each, w in zip(ranks, weights, strict=True)]
-                _add_row(model, [*((each, 1) for each in ranks), (units, -1)], sense, 0)
+                add_row(model, [*((each, 1) for each in ranks), (units, -1)], sense, 0)
             for sites in zip(*z, strict=True):
-                _add_row(model, [(each, 1) for each in sites], pulp.LpConstraintEQ, 1)
+                add_row(model, [(each, 1) for each in sites], pulp.LpConstraintEQ, 1)
     model.setObjective(pulp.LpAffineExpression(objective))
     return Printed(model, x)
 
@@ -56,41 +56,41 @@ def covering(problem: Problem) -> Printed:
     With one rank it is MECRP (5.2 to 5.9) or MCLP. With periods for levels it is time-dependent
     MEXCLP, with that paper's tighter rows (14) and relocations counted per site.
     """
-    _require_size(problem, per_zone_and_rank=1)
+    require_size(problem, per_zone_and_rank=1)
     model = pulp.LpProblem("covering", pulp.LpMaximize)
-    x, charges = _placement(model, problem)
+    x, charges = placement(model, problem)
     objective = [(variable, -cost) for variable, cost in charges]
     for k, level in enumerate(problem.levels):
         weights = (level.weight * level.rank_weights[level.rank_weights > 0]).tolist()
         for i, (costs, demand) in enumerate(
             zip(level.costs.cost.T, level.costs.demand, strict=True)
         ):
-            y = [_variable(model, f"y_{i}_{rank}_{k}", 1) for rank in range(len(weights))]
+            y = [variable(model, f"y_{i}_{rank}_{k}", 1) for rank in range(len(weights))]
             objective += [(each, w * float(demand)) for each, w in zip(y, weights, strict=True)]
             # With random travel times a unit is only likely to cover, which this cannot state.
             if not np.isin(costs, (0, 1)).all():
                 raise InputError("this textbook model needs fixed travel times")
             within = [(x[k][j], 1) for j in np.flatnonzero(costs == 0)]
-            _add_row(model, [*within, *((each, -1) for each in y)], pulp.LpConstraintGE, 0)
+            add_row(model, [*within, *((each, -1) for each in y)], pulp.LpConstraintGE, 0)
     model.setObjective(pulp.LpAffineExpression(objective))
     most = sum(level.tail[0] * level.costs.demand.sum() for level in problem.levels)
     return Printed(model, x, float(most))
 
 
-def _placement(
+def placement(
     model: pulp.LpProblem, problem: Problem
 ) -> tuple[Variables, list[tuple[pulp.LpVariable, float]]]:
     """x_j_k with its rules, links and openings, and what those add to the cost."""
     x, charges, sites = [], [], range(problem.sites)
     for k, level in enumerate(problem.levels):
-        own = [_variable(model, f"x_{j}_{k}", level.upper[j], level.lower[j]) for j in sites]
+        own = [variable(model, f"x_{j}_{k}", level.upper[j], level.lower[j]) for j in sites]
         model += pulp.lpSum(own) == level.units
         for rows in level.rows:
-            _add_rule(model, rows, own)
+            add_rule(model, rows, own)
         x.append(own)
     for index, link in enumerate(problem.links):
         units = problem.levels[link.first].units
-        given_up = [_variable(model, f"a_{j}_{index}", units) for j in sites]
+        given_up = [variable(model, f"a_{j}_{index}", units) for j in sites]
         for first, second, each in zip(x[link.first], x[link.second], given_up, strict=True):
             model += first - second <= each
         if link.limit < np.inf:
@@ -98,7 +98,7 @@ def _placement(
         charges += [(each, link.cost) for each in given_up]
     if openings := problem.openings:
         fixed = np.zeros(len(sites), bool) if openings.fixed is None else openings.fixed
-        opened = [_variable(model, f"open_{j}", 1, fixed[j]) for j in sites]
+        opened = [variable(model, f"open_{j}", 1, fixed[j]) for j in sites]
         for level, own in zip(problem.levels, x, strict=True):
             for j in sites:
                 model += own[j] <= int(level.upper[j]) * opened[j]
@@ -108,25 +108,25 @@ def _placement(
     return x, charges
 
 
-def _add_rule(model: pulp.LpProblem, rows: Rows, x: list[pulp.LpVariable]) -> None:
+def add_rule(model: pulp.LpProblem, rows: Rows, x: list[pulp.LpVariable]) -> None:
     for sense, sides in (pulp.LpConstraintGE, rows.lower), (pulp.LpConstraintLE, rows.upper):
         for row, side in zip(rows.matrix, np.broadcast_to(sides, len(rows.matrix)), strict=True):
             if np.isfinite(side):
                 terms = [(x[j], float(row[j])) for j in np.flatnonzero(row)]
-                _add_row(model, terms, sense, float(side))
+                add_row(model, terms, sense, float(side))
 
 
-def _variable(model: pulp.LpProblem, name: str, upper: int, lower: int = 0) -> pulp.LpVariable:
+def variable(model: pulp.LpProblem, name: str, upper: int, lower: int = 0) -> pulp.LpVariable:
     return model.add_variable(name, int(lower), int(upper), pulp.LpInteger)
 
 
-def _add_row(
+def add_row(
     model: pulp.LpProblem, terms: list[tuple[pulp.LpVariable, float]], sense: int, side: float
 ) -> None:
     model.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=side))
 
 
-def _require_size(problem: Problem, per_zone_and_rank: int) -> None:
+def require_size(problem: Problem, per_zone_and_rank: int) -> None:
     pairs = sum(len(k.costs.demand) * np.count_nonzero(k.rank_weights) for k in problem.levels)
     if (variables := pairs * per_zone_and_rank) > MAX_VARIABLES:
         raise InputError(
