@@ -99,8 +99,9 @@ def write_trace(path: Path, trace: Trace, region: Region) -> None:
 
 
 def write_skipped(path: Path, source: Path, settings: Settings, ledger: Ledger) -> None:
-    """Copy the faulty rows of `source`, each with its number and the reason."""
-    reasons = ledger.faulty_rows()
+    """Copy the faulty rows of `source`, each with its number and the reason, if there are any."""
+    if not (reasons := ledger.faulty_rows()):
+        return
     rows = _rows(source, settings, quiet)
     _, header = next(rows)
 

@@ -7,6 +7,20 @@ from pydantic import Field, field_validator
 
 from moveup_contracts.settings.base import Positive, Section
 
+Speed = Annotated[float, Field(ge=1, le=1_000)]
+RoadClass = Literal[
+    "motorway",
+    "trunk",
+    "primary",
+    "secondary",
+    "tertiary",
+    "unclassified",
+    "residential",
+    "living_street",
+    "service",
+    "link",
+]
+
 
 class ColumnSettings(Section):
     """The names that a trace gives its columns, where they are not recognised."""
@@ -55,8 +69,12 @@ class InputSettings(Section):
 
 
 class TravelSettings(Section):
-    """The distance curve: a unit speeds up, cruises and slows down."""
+    """The distance curve, on which a unit speeds up, cruises and slows down; and roads."""
 
-    speed_kmh: Annotated[float, Field(ge=1)] = 65
+    speed_kmh: Speed = 65
     acceleration_ms2: Positive = 0.25
     detour: Positive = 1.3
+    road_kmh: dict[RoadClass, Speed] = Field(default_factory=dict)
+    """Speeds with sirens for `init --roads`. They go before the map's speed limits."""
+    max_snap_m: Positive = 5_000
+    """A place that is farther from every road has no route."""

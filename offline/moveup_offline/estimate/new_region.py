@@ -1,0 +1,168 @@
+"""From an agency's own files to a region."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats
+from moveup_contracts.errors import InputError
+from moveup_contracts.files.calls.ledger import Ledger
+from moveup_contracts.files.calls.placing import Area
+from moveup_contracts.files.nodes import Nodes
+from moveup_contracts.files.notes import note
+from moveup_contracts.files.places import read_hospitals, read_sites, read_zones
+from moveup_contracts.files.trace import Extract, read_calls
+from moveup_contracts.geo import Nearest
+from moveup_contracts.progress import Progress
+from moveup_contracts.region import Region, Zones
+from moveup_contracts.settings import Settings
+from moveup_contracts.trace import Trace
+from moveup_contracts.travel import Travel
+from moveup_offline.estimate.checking import placed_near
+from moveup_offline.estimate.demand import first_demand, with_demand
+from moveup_offline.estimate.operations import daily_periods, enter_durations, enter_fleet
+from moveup_offline.estimate.refreshing import calls_per_hour
+from moveup_offline.estimate.timeline import Timeline
+from moveup_offline.estimate.travel.agency import agency_matrix_s
+from moveup_offline.estimate.travel.fitting import DriveCheck, fit_travel
+from moveup_offline.estimate.travel.network import Network
+from moveup_offline.estimate.travel.osm import read_roads
+from moveup_offline.estimate.travel.osrm import ask_osrm
+from moveup_offline.estimate.travel.road_zones import zones_along_roads
+from moveup_offline.estimate.travel.snapping import door_to_door_s
+from moveup_offline.estimate.worksheet import Worksheet
+from moveup_offline.estimate.zoning import fitting_resolution, zones_around
+
+_LEAST_HOURS_FOR_RATE = 1
+
+
+@dataclass(frozen=True)
+class Sources:
+    """What the agency has. Of `travel`, `roads` and `osrm`, the first that is given is used."""
+
+    sites: Path
+    hospitals: Path
+    calls: Extract | None = None
+    zones: Path | None = None
+    resolution: int | None = None
+    travel: Path | None = None
+    roads: Path | None = None
+    osrm: str | None = None
+
+    @property
+    def travel_source(self) -> str:
+        given = {"matrix": self.travel, "roads": self.roads, "osrm": self.osrm, "distance": True}
+        return next(name for name, source in given.items() if source)
+
+
+@dataclass(frozen=True)
+class NewRegion:
+    region: Region
+    trace: Trace | None = None
+    ledger: Ledger | None = None
+    drive_check: DriveCheck | None = None
+    units_by_hour: list[float | None] | None = None
+
+
+def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewRegion:
+    """Make a region, and enter its settings on the `sheet`."""
+    _require_enough(sources)
+    settings = sheet.settings
+    zones = read_zones(sources.zones, settings, not sources.calls) if sources.zones else None
+    sites = read_sites(sources.sites, settings, zones)
+    hospitals = read_hospitals(sources.hospitals, settings, zones)
+    trace = ledger = network = None
+    if sources.calls:
+        trace, ledger = read_calls(sources.calls, settings, Area(sites, hospitals, zones), progress)
+    if sources.roads and not (sources.travel and (zones or trace)):
+        network = Network(read_roads(sources.roads, settings.travel, progress))
+    witness = zones or trace or (network.roads if network else sites)
+    sites = placed_near(sites, witness.lat, witness.lon, sources.sites)
+    hospitals = placed_near(hospitals, witness.lat, witness.lon, sources.hospitals)
+    if not zones and trace:
+        zones, trace = _zoned(trace, sources.resolution)
+    elif not zones and network:
+        reach_km = settings.input.max_distance_km
+        zones = zones_along_roads(network, sites, sources.resolution, reach_km)
+    assert zones  # by `_require_enough`
+    nodes = Nodes.numbered(zones, sites, hospitals)
+    travel = Travel(nodes.lat, nodes.lon, settings.travel)
+    travel = replace(
+        travel, measured_s=_measured_s(sources, nodes, travel, network, settings, progress)
+    )
+    sheet.set_periods(daily_periods(trace.time_s, settings.time_zone) if trace else [])
+    region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
+    if trace:
+        return replace(_from_calls(region, trace, sources, sheet), ledger=ledger)
+    return NewRegion(_without_calls(region, sheet))
+
+
+def _require_enough(sources: Sources) -> None:
+    if not (sources.calls or sources.zones or sources.roads):
+        raise InputError("give a trace of past calls or, if there is none, --zones or --roads")
+    if sources.travel and not sources.zones:
+        raise InputError("--travel needs --zones: the zones whose ids the matrix uses")
+    if sources.zones and sources.resolution is not None:
+        raise InputError("--resolution is for H3 zones, and --zones gives others")
+    if sum(map(bool, (sources.travel, sources.roads, sources.osrm))) > 1:
+        note(f"of several sources of travel times, only the {sources.travel_source} is used")
+
+
+def _zoned(trace: Trace, resolution: int | None) -> tuple[Zones, Trace]:
+    if resolution is None:
+        resolution = fitting_resolution(trace.lat, trace.lon)
+    zones = zones_around(trace.lat, trace.lon, resolution)
+    return zones, replace(trace, zone=Nearest(zones.lat, zones.lon).find(trace.lat, trace.lon)[0])
+
+
+def _measured_s(
+    sources: Sources,
+    nodes: Nodes,
+    curve: Travel,
+    network: Network | None,
+    settings: Settings,
+    progress: Progress,
+) -> Floats | None:
+    if sources.travel:
+        return agency_matrix_s(sources.travel, nodes, curve, settings.input)
+    if network:
+        routed = network.route(nodes.lat, nodes.lon, progress)
+    elif sources.osrm:
+        routed = ask_osrm(sources.osrm, nodes.lat, nodes.lon, progress)
+        routed.seconds[:] /= settings.response.relocation_factor  # a car has no sirens
+    else:
+        return None
+    return door_to_door_s(routed, nodes, settings.travel)
+
+
+def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet) -> NewRegion:
+    zones = replace(region.zones, demand=first_demand(region.zones, trace.zone))
+    region = with_demand(replace(region, zones=zones), trace, zones.demand)
+    if (hours := Timeline.of(trace.time_s).hours) >= _LEAST_HOURS_FOR_RATE:
+        basis = f"{len(trace):,} calls in {hours / 24:,.1f} days"
+        sheet.measure("calls.per_hour", calls_per_hour(region, trace), basis)
+    enter_durations(sheet, trace)
+    _assume_curve(region, sheet)
+    travel, check = fit_travel(sheet, region, trace, may_scale=not sources.travel)
+    region = replace(region, settings=sheet.settings, travel=travel)
+    units_by_hour = enter_fleet(sheet, region, trace)
+    return NewRegion(replace(region, settings=sheet.settings), trace, None, check, units_by_hour)
+
+
+def _without_calls(region: Region, sheet: Worksheet) -> Region:
+    units = max(min(len(region.sites), int(region.sites.capacity.sum())), 1)
+    sheet.assume("fleet.units", "one for each site; set your own", units)
+    sheet.assume("fleet.busy_fraction", "calls are generated at the rate that gives it")
+    enter_durations(sheet, Trace.of(np.zeros(0)))
+    _assume_curve(region, sheet)
+    region = replace(region, settings=sheet.settings)
+    region.require_room()
+    return region
+
+
+def _assume_curve(region: Region, sheet: Worksheet) -> None:
+    if region.travel.measured_s is None:
+        sheet.assume("travel.speed_kmh", "cruising, with sirens")
+        sheet.assume("travel.acceleration_ms2", "junctions and traffic included")
+        sheet.assume("travel.detour", "the road's length over the straight line")

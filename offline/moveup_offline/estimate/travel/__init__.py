@@ -1,0 +1,1 @@
+"""Travel times from roads, from an OSRM server, and from observed drives."""

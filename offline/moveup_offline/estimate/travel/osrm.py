@@ -1,0 +1,94 @@
+"""Travel times from the `table` service of an OSRM server."""
+
+import time
+from itertools import product
+from typing import Any
+
+import httpx
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.errors import InputError
+from moveup_contracts.geo import distance_m
+from moveup_contracts.progress import Progress
+from moveup_offline.estimate.travel.snapping import Routed
+
+_BLOCK = 50  # origins, and as many destinations: a server takes 100 places by default
+_PAUSES_S = (0.5, 2)
+_TIMEOUT_S = 60
+
+
+def ask_osrm(url: str, lat: Floats, lon: Floats, progress: Progress) -> Routed:
+    """A car's seconds between all the places."""
+    try:
+        base = httpx.URL(url)
+    except httpx.InvalidURL:
+        base = httpx.URL()
+    if base.scheme not in ("http", "https") or not base.host:
+        raise InputError("--osrm takes the server's address, such as http://127.0.0.1:5000")
+    routed = Routed(np.empty((len(lat), len(lat)), np.float32), np.zeros(len(lat)))
+    blocks = np.array_split(np.arange(len(lat)), -(-len(lat) // _BLOCK))
+    with httpx.Client(base_url=base, timeout=_TIMEOUT_S, trust_env=False) as client:
+        table = _Table(client, lat, lon, routed)
+        for done, (origins, destinations) in enumerate(product(blocks, blocks)):
+            progress("Asking OSRM", done / len(blocks) ** 2)
+            table.fill(origins, destinations)
+    progress("Asking OSRM", 1)
+    return routed
+
+
+class _Table:
+    def __init__(self, client: httpx.Client, lat: Floats, lon: Floats, routed: Routed) -> None:
+        self._client, self._lat, self._lon, self._routed = client, lat, lon, routed
+        self._server = f"OSRM at {client.base_url.netloc.decode()}"  # without any password
+        self._most_places = 2 * _BLOCK
+
+    def fill(self, origins: Ints, destinations: Ints) -> None:
+        """Ask for one block, in smaller ones if the server finds it too big."""
+        count = len(origins) + len(destinations)
+        if count <= self._most_places:
+            answer = self._ask(origins, destinations)
+            if answer.get("code") != "TooBig" or count == 2:
+                self._store(answer, origins, destinations)
+                return
+            self._most_places = count - 1
+        for rows, columns in product(np.array_split(origins, 2), np.array_split(destinations, 2)):
+            if len(rows) and len(columns):
+                self.fill(rows, columns)
+
+    def _ask(self, origins: Ints, destinations: Ints) -> dict[str, Any]:
+        asked = np.append(origins, destinations)
+        places = ";".join(f"{self._lon[at]:.6f},{self._lat[at]:.6f}" for at in asked)
+        numbers = [str(number) for number in range(len(asked))]
+        sources, targets = ";".join(numbers[: len(origins)]), ";".join(numbers[len(origins) :])
+        path = f"table/v1/driving/{places}?sources={sources}&destinations={targets}"
+        for pause_s in (*_PAUSES_S, 0):
+            try:
+                response = self._client.get(path)
+            except httpx.HTTPError as error:
+                fault = f"cannot be reached: {error}"
+            else:
+                fault = f"answers {response.status_code}, and not with a table"
+                if response.status_code < 500 and response.status_code != 429:
+                    try:
+                        return dict(response.json())
+                    except (TypeError, ValueError):
+                        break
+            time.sleep(pause_s)
+        raise InputError(f"{self._server} {fault}")
+
+    def _store(self, answer: dict[str, Any], origins: Ints, destinations: Ints) -> None:
+        if answer.get("code") != "Ok":
+            said = f"{answer.get('code')}: {answer.get('message', 'no message')}"
+            raise InputError(f"{self._server} answers {said[:200]}")
+        try:
+            seconds = np.array(answer["durations"], float).reshape(len(origins), len(destinations))
+            # A place off the map is not an error: it is moved to the nearest road, however far.
+            if "sources" in answer:
+                lon, lat = np.array([each["location"] for each in answer["sources"]], float).T
+                away_m = distance_m(lat, lon, self._lat[origins], self._lon[origins])
+                self._routed.snap_m[origins] = away_m
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"{self._server} answers with a table of the wrong shape") from None
+        known_s = np.where(seconds >= 0, seconds, np.inf)  # null is no route
+        self._routed.seconds[np.ix_(origins, destinations)] = known_s
