@@ -51,11 +51,11 @@ def travel_lines(travel: dict[str, Any]) -> list[str]:
     lines = [f"Travel times come from {_TRAVEL_SOURCES[travel['source']]}."]
     if not (check := travel["check"]):
         return [*lines, "There were too few drives with a known start to check them on."]
-    if check["drives_fitted"]:
-        lines[0] = f"{lines[0][:-1]}, fitted to {check['drives_fitted']:,} drives."
+    if check["fitted"]:
+        lines[0] = f"{lines[0][:-1]}, fitted to {check['drives']:,} drives."
     return [
         *lines,
-        "On {drives_held_out:,} drives not used for fitting, of {mean_drive_s} s on average, they "
+        "On drives that were not used for fitting, of {mean_drive_s} s on average, they "
         "are {mean_absolute_error_s} s off, with a bias of {mean_error_s:+} s.".format(**check),
     ]
 

@@ -44,7 +44,7 @@ def report_no_routes(seconds: Floats, nodes: Nodes, path: Path | None) -> int:
 
 def _fill(seconds: Floats, nodes: Nodes, curve: Travel, path: Path) -> None:
     given = ~np.isnan(seconds)
-    is_origin, is_destination = given.any(axis=1), given.any(axis=0)
+    is_origin, is_destination = np.array([given.any(axis=1), given.any(axis=0)])
     listed = is_origin | is_destination
     if missing := [nodes.labels[zone] for zone in np.flatnonzero(~listed[: len(nodes.zones)])]:
         raise InputError(f"there are no times for zone {some(missing)}", path)

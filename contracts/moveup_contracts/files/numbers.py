@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Bools, Floats
 
-Cells = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
+Cells = NDArray[Any]
+"""Text of NumPy's `StringDType`, which takes far less memory than Python's strings."""
 
 _BLANKS = ["", "-", "na", "n/a", "#n/a", "null", "none", "\\n"]
 _SPACING = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \xa0\u202f\u2009'’"))
@@ -24,7 +27,7 @@ def as_cells(texts: Iterable[str]) -> Cells:
     return np.array(texts, np.dtypes.StringDType())
 
 
-def is_blank(cells: Cells) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
+def is_blank(cells: Cells) -> Bools:
     """Where a cell is empty, or holds a word for "nothing"."""
     length = np.strings.str_len(cells)
     blank = length == 0

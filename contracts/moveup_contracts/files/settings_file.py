@@ -30,13 +30,13 @@ def settings_text(settings: Settings, comments: Mapping[str, str]) -> str:
     import tomlkit
 
     stated = {"format": settings.format} | settings.model_dump(exclude_unset=True)
-    document = tomlkit.document()
+    document: Any = tomlkit.document()
     for line in comments.get("", "").splitlines():
         document.add(tomlkit.comment(line))
     for key, value in tomlkit.item(_plain(stated)).items():
         document.add(key, value)
     for key, comment in comments.items():
-        holder: Any = document
+        holder = document
         *path, last = key.split(".")
         for part in path:
             holder = holder[int(part)] if part.isdigit() else holder[part]

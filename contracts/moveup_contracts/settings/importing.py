@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from moveup_contracts.settings.base import Positive, Section
+from moveup_contracts.settings.base import Positive, Section, Share
 
 Speed = Annotated[float, Field(ge=1, le=1_000)]
 RoadClass = Literal[
@@ -74,6 +74,10 @@ class TravelSettings(Section):
     speed_kmh: Speed = 65
     acceleration_ms2: Positive = 0.25
     detour: Positive = 1.3
+    noise: Share = 0
+    """In a replay, the standard deviation of the logarithm of each drive's time."""
+    transport_factor: Annotated[Positive, Field(le=10)] = 1
+    """A transport's time over the drive with sirens to its hospital, or else to the nearest."""
     road_kmh: dict[RoadClass, Speed] = Field(default_factory=dict)
     """Speeds with sirens for `init --roads`. They go before the map's speed limits."""
     max_snap_m: Positive = 5_000

@@ -25,7 +25,7 @@ from moveup_offline.estimate.operations import daily_periods, enter_durations, e
 from moveup_offline.estimate.refreshing import calls_per_hour
 from moveup_offline.estimate.timeline import Timeline
 from moveup_offline.estimate.travel.agency import agency_matrix_s
-from moveup_offline.estimate.travel.fitting import DriveCheck, fit_travel
+from moveup_offline.estimate.travel.fitting import DriveCheck, enter_transport_factor, fit_travel
 from moveup_offline.estimate.travel.network import Network
 from moveup_offline.estimate.travel.osm import read_roads
 from moveup_offline.estimate.travel.osrm import ask_osrm
@@ -144,9 +144,12 @@ def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet
         sheet.measure("calls.per_hour", calls_per_hour(region, trace), basis)
     enter_durations(sheet, trace)
     _assume_curve(region, sheet)
-    travel, check = fit_travel(sheet, region, trace, may_scale=not sources.travel)
-    region = replace(region, settings=sheet.settings, travel=travel)
-    units_by_hour = enter_fleet(sheet, region, trace)
+    check = None
+    if responses := trace.responses:
+        travel, check = fit_travel(sheet, region, trace, responses, may_scale=not sources.travel)
+        region = replace(region, travel=travel)
+        enter_transport_factor(sheet, region, trace, responses)
+    units_by_hour = enter_fleet(sheet, replace(region, settings=sheet.settings), trace)
     return NewRegion(replace(region, settings=sheet.settings), trace, None, check, units_by_hour)
 
 

@@ -38,8 +38,8 @@ def enter_durations(sheet: Worksheet, trace: Trace) -> None:
         np.fmin.at(first_s, responses.call, responses.dispatched_s)
         dispatch_s, chute_s = first_s - trace.time_s, responses.en_route_s - responses.dispatched_s
     # The longest delays are waits for a free unit, which a replay adds by itself.
-    _enter_mean(sheet, "response.dispatch_s", _capped(dispatch_s), "calls, capped at the top 5%")
-    _enter_mean(sheet, "response.chute_s", _capped(chute_s), "responses, capped at the top 5%")
+    _enter_mean(sheet, "response.dispatch_s", _capped(dispatch_s), "calls, capped at the top 1%")
+    _enter_mean(sheet, "response.chute_s", _capped(chute_s), "responses, capped at the top 1%")
     sheet.assume("response.relocation_delay_s", "before a parked unit sets off for another site")
     sheet.assume("response.relocation_factor", "driving without sirens")
     _enter_mean(sheet, "calls.on_scene_s", trace.on_scene_s, "calls")
@@ -107,7 +107,7 @@ def _enter_mean(sheet: Worksheet, key: str, values: Floats, what: str, digits: i
 def _capped(delays_s: Floats) -> Floats:
     known_s = delays_s[~np.isnan(delays_s)]
     # With no delay anywhere, two columns are the same time under different names.
-    return np.minimum(known_s, np.quantile(known_s, 0.95)) if known_s.any() else known_s[:0]
+    return np.minimum(known_s, np.quantile(known_s, 0.99)) if known_s.any() else known_s[:0]
 
 
 def _enter_priorities(sheet: Worksheet, trace: Trace) -> None:

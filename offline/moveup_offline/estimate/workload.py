@@ -104,6 +104,7 @@ def _job_hours(region: Region) -> Floats:
         drive_s = np.where(near_s < NO_ROUTE_S, near_s, near_s[0]).mean(axis=0)
         carry_s = period.drive_s(region.zones.node, region.hospitals.node).min(axis=1)
         carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
+        carry_s *= region.settings.travel.transport_factor
         job_s = region.settings.response.chute_s + drive_s + calls.on_scene_s
         job_s += carried * (carry_s + calls.handover_s)
         hours.append(period.demand @ (job_s * (drive_s < NO_ROUTE_S)) / 3_600)

@@ -47,13 +47,13 @@ def assemble(
     for column in DURATIONS:
         stated = _stated_s(sheet, column, ledger)[leading]
         durations[column] = np.where(np.isnan(stated), derived.get(column, np.nan), stated)
-    lat, lon, zone = (column[leading] for column in places)
+    lat, lon, zone = places
     hospital = _hospitals(sheet, hospitals, ledger)[leading]
     return Trace(
         time_s,
-        lat,
-        lon,
-        zone,
+        lat[leading],
+        lon[leading],
+        zone[leading],
         id=_texts(sheet, "id", leading),
         priority=_texts(sheet, "priority", leading),
         hospital=hospital,
@@ -78,7 +78,7 @@ def _responses(sheet: Sheet, times_s: Floats, call: Ints, rows: Ints, ledger: Le
     overlapping = statuses.end_at_next_dispatch(times_s, np.where(unit == "", -1, codes(unit)))
     ledger.repair(rows[overlapping], "the unit was sent again while still busy")
     order = np.lexsort((times_s[statuses.DISPATCHED], call))
-    order = order[~np.isnan(times_s[1:]).all(axis=0)[order]]
+    order = order[~np.isnan(times_s[1:, order]).all(axis=0)]
     return Responses(call[order], unit[order], *times_s[1:, order])
 
 

@@ -46,7 +46,7 @@ class Ledger:
 
     def faulty_rows(self) -> dict[int, str]:
         """The reason for each row that was skipped without being asked for, by row number."""
-        rows = {}
+        rows: dict[int, str] = {}
         for reason, marked in self._faults(self._skipped):
             rows |= dict.fromkeys(marked.tolist(), reason)
         return rows

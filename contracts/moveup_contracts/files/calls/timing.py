@@ -56,7 +56,7 @@ def keep_between(
     if ledger.kept.sum() >= 20:
         first = np.quantile(time_s[ledger.kept], 0.01, method="higher")
         last = np.quantile(time_s[ledger.kept], 0.99, method="lower")
-        margin_s = max(_STRAY_S, last - first)
+        margin_s = max(_STRAY_S, float(last - first))
         is_stray = (time_s < first - margin_s) | (time_s > last + margin_s)
         ledger.skip(is_stray, "a date far from all the others")
     if since:

@@ -35,13 +35,12 @@ class Drives:
         return Drives(*(getattr(self, each.name)[keep] for each in fields(self)))
 
 
-def observed_drives(
-    region: Region, trace: Trace, responses: Responses, learn_until_s: float
-) -> Drives:
+def observed_drives(region: Region, trace: Trace, responses: Responses) -> Drives:
     """Drives to calls from where a unit must have been.
 
     Sent within minutes of a call, it is still at that scene or hospital. After a long rest it is at
-    its station, if one site explains its drives before `learn_until_s`.
+    its station, if one site explains such drives. Those that point to the station are not given,
+    since they would flatter the fit.
     """
     unit, call = unit_numbers(responses), responses.call
     drive_s = responses.on_scene_s - responses.en_route_s
@@ -61,8 +60,8 @@ def observed_drives(
     origin[from_hospital] = region.hospitals.node[hospital[from_hospital]]
     for own in np.split(np.arange(len(this)), np.flatnonzero(np.diff(unit[this])) + 1):
         rested = own[rest_s[own] >= _AT_HOME_S]
-        known = rested[time_s[rested] < learn_until_s][: _HOME_SAMPLE[1]]
-        origin[rested] = _home_node(region, lat[known], lon[known], drive_s[this[known]])
+        known, others = rested[::2][: _HOME_SAMPLE[1]], rested[1::2]
+        origin[others] = _home_node(region, lat[known], lon[known], drive_s[this[known]])
 
     from_lat = np.where(from_scene, trace.lat[call[before]], region.travel.lat[origin])
     from_lon = np.where(from_scene, trace.lon[call[before]], region.travel.lon[origin])

@@ -114,7 +114,8 @@ def _kind_of(tags: Any, settings: TravelSettings) -> tuple[float, bool, bool, bo
     implied = highway == "motorway" or tags.get("junction") in ("roundabout", "circular")
     oneway = tags.get("oneway:emergency") or tags.get("oneway", "yes" if implied else "no")
     forward, backward = oneway not in ("-1", "reverse"), oneway not in ("yes", "true", "1")
-    return settings.road_kmh.get(kind, kmh) / 3.6, forward, backward, highway.startswith("motorway")
+    kmh = next((stated for own, stated in settings.road_kmh.items() if own == kind), kmh)
+    return kmh / 3.6, forward, backward, highway.startswith("motorway")
 
 
 def _is_open(tags: Any) -> bool:
