@@ -5,12 +5,17 @@ from typing import Any
 
 from moveup_contracts.plans import Plan, PlanPeriod
 from moveup_contracts.region import Region
+from moveup_contracts.studies import FairPlan
+from moveup_replay.report.fair import write_fair_report
 from moveup_replay.report.page import write_page
 from moveup_replay.report.placements import Reach, reaches
 from moveup_replay.report.plots.reach import reach_times
 
 
 def write_locate_report(path: Path, region: Region, plan: Plan) -> None:
+    if isinstance(plan, FairPlan):
+        write_fair_report(path, region, plan)
+        return
     by_name = reaches(region)
     periods = [_period(by_name[each.name], each) for each in plan.periods]
     used = {site for each in plan.periods for site, units in each.sites.items() if units}

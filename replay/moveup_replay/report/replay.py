@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moveup_replay.calls import calls_per_hour
-from moveup_replay.report import finding, words
+from moveup_replay.report import words
 from moveup_replay.report.hours import hourly_means, local_hours
 from moveup_replay.report.page import write_page
 from moveup_replay.report.plots.by_hour import by_hour
@@ -18,6 +18,7 @@ from moveup_replay.report.plots.zone_map import zone_map
 from moveup_replay.report.shadings import by_calls_saved, by_chance
 from moveup_replay.result import Replay
 from moveup_replay.scores import Score, in_time, moves_per_day_by_unit, score
+from moveup_replay.verdicts import keeps_to, verdict
 
 _LISTED_ZONES = 5
 
@@ -33,7 +34,7 @@ def write_replay_report(path: Path, result: Replay) -> None:
     region, static = result.region, result.records["static"]
     scores = {"static": score(region, result.trace, static, static)} | result.policies
     budget = region.settings.policy.moves_per_day
-    name = finding.featured(scores, budget)
+    name = _featured(scores, budget)
     write_page(
         path,
         "replay",
@@ -41,13 +42,23 @@ def write_replay_report(path: Path, result: Replay) -> None:
         result=result,
         scores=scores,
         name=name,
-        verdict=name and finding.verdict(scores[name].versus_static.on_time),
-        over_budget=[each for each in scores if not finding.within(budget, scores[each])],
+        verdict=name and verdict(scores[name].versus_static.on_time),
+        over_budget=[each for each in scores if not keeps_to(budget, scores[each])],
         most_on_time=max(scores, key=lambda each: scores[each].on_time),
         per_hour=calls_per_hour(region) if result.generated else None,
         plots=_plots(result, scores),
         **_zones(result, name),
     )
+
+
+def _featured(scores: dict[str, Score], budget: float) -> str | None:
+    """The most on time, preferring a clear gain and then a policy that keeps to the budget."""
+
+    def merit(name: str) -> tuple[bool, bool, float]:
+        own = scores[name]
+        return verdict(own.versus_static.on_time) == "gain", keeps_to(budget, own), own.on_time
+
+    return max((name for name in scores if name != "static"), key=merit, default=None)
 
 
 def _plots(result: Replay, scores: dict[str, Score]) -> dict[str, Any]:

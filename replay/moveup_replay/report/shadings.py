@@ -1,11 +1,14 @@
 """The classes by which maps shade their zones."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_replay.report.plots.zone_map import Shading
+from moveup_replay.report.words import duration
 
 _LOSSES, _NEUTRAL, _GAINS = ["#c85a12", "#f5bd8b"], "#dfe3e8", ["#a9cbe8", "#5b9bd0", "#1a5f9e"]
+_GOOD_TO_BAD = ["#7fb2dc", "#b5d3ec", "#e0ecf6", "#fbe3c5", "#f2ab6c", "#c85a12"]
 _BLANK = "#f3f4f6"
 
 
@@ -32,7 +35,7 @@ def by_calls_saved(saved: Ints, has_calls: Bools) -> Shading:
 def by_chance(chance: Floats, title: str = "Chance of a free unit in reach") -> Shading:
     """NaN stands for a zone without calls."""
     words = ["95% or more", "85 to 95%", "70 to 85%", "50 to 70%", "Under 50%", "None", "No calls"]
-    colours = ["#7fb2dc", "#b5d3ec", "#e0ecf6", "#fbe3c5", "#f2ab6c", _LOSSES[0], _BLANK]
+    colours = [*_GOOD_TO_BAD, _BLANK]
     of_zone = np.digitize(-chance.round(9), [-0.95, -0.85, -0.7, -0.5, -1e-9, 1], right=True)
     return Shading(title, list(zip(words, colours, strict=True)), of_zone)
 
@@ -44,6 +47,13 @@ def by_change(change: Floats, title: str) -> Shading:
     colours = [*_GAINS[::-1], _NEUTRAL, *_LOSSES[::-1]]
     of_zone = np.digitize(-change, [-0.15, -0.05, -0.01, 0.01, 0.05])
     return Shading(title, list(zip(words, colours, strict=True)), of_zone)
+
+
+def by_response(response_s: ArrayLike, threshold_s: float) -> Shading:
+    edges_s = threshold_s * np.array([0.5, 0.75, 1, 1.25, 1.5])
+    words = [*(f"Up to {duration(edge_s)}" for edge_s in edges_s), f"Over {duration(edges_s[-1])}"]
+    of_zone = np.digitize(np.asarray(response_s, float), edges_s, right=True)
+    return Shading("From the nearest site", list(zip(words, _GOOD_TO_BAD, strict=True)), of_zone)
 
 
 def _span(first: int, last: int) -> str:

@@ -16,6 +16,13 @@ _POLICIES = {
     "lookahead": "Look-ahead",
 }
 
+_ADVICE = {
+    "static": "home sites",
+    "dmexclp": "best-site advice",
+    "table": "the compliance table",
+    "lookahead": "look-ahead advice",
+}
+
 _STATUSES = {
     "optimal": "Proven optimal",
     "within_gap": "Within the gap asked for",
@@ -75,6 +82,11 @@ def policy(name: str) -> str:
     return _POLICIES.get(name, name)
 
 
+def advice(name: str) -> str:
+    """A policy, inside a sentence."""
+    return _ADVICE[name]
+
+
 def status(name: str | None) -> str:
     return _STATUSES.get(name or "", name or MISSING)
 
@@ -89,6 +101,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
         *(number, percent, points, figure, duration, counted, moment),
-        *(place, policy, status, penalty),
+        *(place, policy, advice, status, penalty),
     )
 }

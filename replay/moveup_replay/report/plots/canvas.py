@@ -20,7 +20,6 @@ P = ParamSpec("P")
 INK, MUTED, RULE = "#1b2733", "#5b6875", "#e1e6eb"
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#1463a5", "#d1690f", "#178568", "#8a56ac", "#7c8894"
 POLICY_COLOURS = {"static": GREY, "dmexclp": GREEN, "table": ORANGE, "lookahead": BLUE}
-POLICY_MARKERS = {"static": "s", "dmexclp": "^", "table": "o", "lookahead": "D"}
 
 _LONGEST_LABEL = 28
 

@@ -1,0 +1,53 @@
+"""Giving the search its builder, its fitter and its workers."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import get_args
+
+from moveup.building import build
+from moveup.fitting import fitted
+from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.progress import Progress, quiet
+from moveup_contracts.region import Region
+from moveup_contracts.settings.policy import PolicyName
+from moveup_contracts.trace import Trace
+from moveup_replay.tune import search
+from moveup_replay.tune.candidates import MAX_BUDGET
+from moveup_replay.tune.cluster import dask_pool
+from moveup_replay.tune.pools import cores, local_pool
+from moveup_replay.tune.result import Tuning
+
+
+def tune(
+    region: Region,
+    calls: Trace,
+    *,
+    policies: Sequence[str] | None = None,
+    budget: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    generated: bool = False,
+    progress: Progress = quiet,
+) -> Tuning:
+    """The arguments are the options of `moveup tune`. `calls` are ready to simulate."""
+    budget = region.settings.policy.moves_per_day if budget is None else budget
+    if not 0 <= budget <= MAX_BUDGET:
+        raise InputError(f"--budget must be from 0 to {MAX_BUDGET}, not {budget:g}")
+    if scheduler is not None and workers is not None:
+        raise InputError("--workers counts local processes; leave it out with --scheduler")
+    known = get_args(PolicyName)
+    if strange := [name for name in policies or () if name not in known]:
+        raise InputError(unknown("policy", strange[0], known))
+    return search.tune(
+        region,
+        calls,
+        policies or known,
+        budget,
+        build=build,
+        fit=fitted,
+        pool=partial(dask_pool, scheduler)
+        if scheduler
+        else partial(local_pool, workers or cores()),
+        generated=generated,
+        progress=progress,
+    )

@@ -1,0 +1,1 @@
+"""Searching the policy's settings under a move budget."""

@@ -1,0 +1,106 @@
+"""The settings that a search tries."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from moveup_contracts.region import Region
+
+_PENALTIES = ("coverage", "time", "lateness")
+_ASSIGNMENTS = ("mwbm", "lbap")
+_THRESHOLDS, _NEARBY_THRESHOLDS = 6, 4
+_BUDGET_FACTORS = (1 / 3, 2 / 3, 0.95, 1, 2, 3)
+"""Those above 1 are never chosen. They show what more moves would buy."""
+MAX_BUDGET = 100
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """None leaves a setting as the region has it."""
+
+    policy: str
+    threshold: int | None = None
+    assignment: str | None = None
+    penalty: str | dict[str, float] | None = field(default=None, hash=False)
+    moves_per_day: float | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """By dotted key."""
+        settings = {
+            "policy.name": self.policy,
+            "policy.threshold": self.threshold,
+            "policy.assignment": self.assignment,
+            "policy.moves_per_day": self.moves_per_day,
+            "table.penalty": self.penalty,
+        }
+        return {key: value for key, value in settings.items() if value is not None}
+
+    @property
+    def for_building(self) -> "Candidate":
+        """Only what its tables depend on."""
+        return Candidate("table", self.threshold, penalty=self.penalty)
+
+    def __str__(self) -> str:
+        if self.policy == "lookahead":
+            return f"lookahead, budget {self.moves_per_day:g}"
+        if self.policy != "table":
+            return self.policy
+        when = "always" if self.threshold is None else f"K = {self.threshold}"
+        penalty = self.penalty if isinstance(self.penalty, str) else "mixed penalty"
+        return f"table, {when}, {self.assignment}, {penalty}"
+
+
+STATIC = Candidate("static")
+
+
+def current(region: Region) -> Candidate:
+    """The region's own settings."""
+    policy, penalty = region.settings.policy, region.settings.table.penalty
+    if policy.name == "table":
+        return Candidate("table", policy.threshold, policy.assignment, penalty)
+    budget = policy.moves_per_day if policy.name == "lookahead" else None
+    return Candidate(policy.name, moves_per_day=budget)
+
+
+def grid(region: Region, policies: Collection[str], budget: float) -> list[Candidate]:
+    """The first round: home sites, the region's own settings, and a spread for each policy."""
+    candidates = [STATIC, current(region)]
+    if "dmexclp" in policies:
+        candidates.append(Candidate("dmexclp"))
+    if "table" in policies:
+        table = region.settings.table
+        # MECRP knows only coverage, whatever the penalty.
+        penalties = [table.penalty, *(() if table.model == "mecrp" else _PENALTIES)]
+        choices = product(_thresholds(region), _ASSIGNMENTS, penalties)
+        candidates += [Candidate("table", *choice) for choice in choices]
+    if "lookahead" in policies:
+        budgets = [
+            budget if factor == 1 else round(budget * factor, 2) for factor in _BUDGET_FACTORS
+        ]
+        candidates += [Candidate("lookahead", moves_per_day=min(b, MAX_BUDGET)) for b in budgets]
+    return list(dict.fromkeys(candidates))
+
+
+def nearby(region: Region, table: Candidate) -> list[Candidate]:
+    """The second round: thresholds that the grid passed over, on either side of this one."""
+    own, tried = table.threshold or region.units, _spread(0, region.units, _THRESHOLDS)
+    below = max(each for each in [0, *tried] if each < own)
+    above = min((each for each in tried if each > own), default=own)
+    steps = _NEARBY_THRESHOLDS // 2 + 1
+    between = {*_spread(below, own, steps), *_spread(own, above, steps)} - {below, own, above}
+    return [replace(table, threshold=threshold) for threshold in sorted(between)]
+
+
+def _thresholds(region: Region) -> list[int | None]:
+    *some, fleet = _spread(0, region.units, _THRESHOLDS)
+    # TOML cannot unset a threshold that the region has, but one as large as the fleet never binds.
+    return [*some, None if region.settings.policy.threshold is None else fleet]
+
+
+def _spread(after: int, last: int, count: int) -> list[int]:
+    """At most `count` whole numbers, evenly from just after one up to another."""
+    return sorted({int(each) for each in np.linspace(after, last, count + 1).round()} - {after})

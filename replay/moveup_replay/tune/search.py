@@ -1,0 +1,126 @@
+"""The search: replay each candidate on the earlier calls, and the best on the later ones."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+
+from moveup_contracts.errors import InputError
+from moveup_contracts.progress import Progress, quiet
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Tables
+from moveup_contracts.trace import Trace
+from moveup_replay.reality import reality_check
+from moveup_replay.records import Records
+from moveup_replay.scores import Score, differences, score
+from moveup_replay.tune import tasks
+from moveup_replay.tune.candidates import STATIC, Candidate, current, grid, nearby
+from moveup_replay.tune.pools import Submit
+from moveup_replay.tune.result import Confirmation, Tuning, best_within
+
+T = TypeVar("T")
+Fit = Callable[[Region, Tables, Trace, Progress], Tables]
+
+FEWEST_CALLS = 100
+"""Half of them is the least that gives an interval."""
+
+
+def tune(
+    region: Region,
+    calls: Trace,
+    policies: Collection[str],
+    budget: float,
+    *,
+    build: Callable[[Region], Tables],
+    fit: Fit,
+    pool: Callable[[tasks.Study], AbstractContextManager[Submit]],
+    generated: bool = False,
+    progress: Progress = quiet,
+) -> Tuning:
+    """`calls` must be `completed`."""
+    if len(calls) < FEWEST_CALLS:
+        raise InputError(f"tuning needs at least {FEWEST_CALLS} calls, and there are {len(calls)}")
+    earlier = np.arange(len(calls)) < len(calls) // 2
+    study = tasks.Study(region, build, calls.where(earlier), calls.where(~earlier))
+    with pool(study) as submit:
+        search = _Search(study, submit, fit, budget, progress)
+        search.try_out(grid(region, policies, budget), "Trying settings")
+        tables = {each: own for each, own in search.scores.items() if each.policy == "table"}
+        if "table" in policies:
+            fewest_moves = min(tables, key=lambda each: tables[each].moves_per_unit_day)
+            promising = best_within(budget, tables) or fewest_moves
+            search.try_out(nearby(region, promising), "Trying nearby thresholds")
+        allowed = {c: own for c, own in search.scores.items() if c.policy in {"static", *policies}}
+        choice = best_within(budget, allowed) or STATIC
+        confirmation = search.confirm(choice)
+    return Tuning(
+        region,
+        budget,
+        study.tuning,
+        study.held_out,
+        generated,
+        search.scores,
+        choice,
+        search.tables_of(choice),
+        confirmation,
+    )
+
+
+@dataclass
+class _Search:
+    study: tasks.Study
+    submit: Submit
+    fit: Fit
+    budget: float
+    progress: Progress
+    scores: dict[Candidate, Score] = field(default_factory=dict)  # on the tuning calls
+    _built: dict[Candidate, Tables] = field(default_factory=dict)
+    _fitted: Tables | None = None
+    _static: Records | None = None
+
+    def tables_of(self, candidate: Candidate) -> Tables:
+        tables = self._built[candidate.for_building]
+        if candidate.policy != "lookahead":
+            return tables
+        if self._fitted is None:
+            region = self.study.region.changed({"policy.moves_per_day": self.budget})
+            self._fitted = self.fit(region, tables, self.study.tuning, self.progress)
+        return self._fitted
+
+    def try_out(self, candidates: Sequence[Candidate], task: str) -> None:
+        """The first candidate ever tried is the baseline."""
+        study, new = self.study, [each for each in candidates if each not in self.scores]
+        unbuilt = list(
+            dict.fromkeys(c.for_building for c in new if c.for_building not in self._built)
+        )
+        builds = [self.submit(tasks.build_tables, each) for each in unbuilt]
+        self._built |= zip(unbuilt, self._gather(builds, "Building tables"), strict=True)
+        # The look-ahead comes last, so that the workers are busy while it is fitted here.
+        new.sort(key=lambda each: each.policy == "lookahead")
+        for candidate, records in zip(new, self._replays(new, False, task), strict=True):
+            self._static = self._static or records
+            self.scores[candidate] = score(study.region, study.tuning, records, self._static)
+
+    def confirm(self, choice: Candidate) -> Confirmation:
+        region, calls = self.study.region, self.study.held_out
+        candidates = list(dict.fromkeys([STATIC, current(region), choice]))
+        records = dict(zip(candidates, self._replays(candidates, True, "Confirming"), strict=True))
+        return Confirmation(
+            {each: score(region, calls, records[each], records[STATIC]) for each in candidates},
+            differences(region, calls, records[choice], records[current(region)]),
+            reality_check(region, calls, records[STATIC]),
+        )
+
+    def _replays(self, candidates: list[Candidate], held_out: bool, task: str) -> Iterator[Records]:
+        waits = [self.submit(tasks.replay, c, self.tables_of(c), held_out) for c in candidates]
+        return self._gather(waits, task)
+
+    def _gather(self, waits: list[Callable[[], T]], task: str) -> Iterator[T]:
+        """In the order asked for, letting go of each result."""
+        total = len(waits)
+        while waits:
+            self.progress(task, 1 - len(waits) / total)
+            yield waits.pop(0)()
+        self.progress(task, 1)
