@@ -1,21 +1,105 @@
 """moveup demo"""
 
+import logging
+import os
+import signal
+import sys
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from moveup.building import tables_for
 from moveup.cli import options
-from moveup.cli.output import showing_progress
+from moveup.cli.output import print_json, showing_progress
 from moveup.cli.scoreboard import show
-from moveup.replaying import replay
+from moveup.loading import load
+from moveup.replaying import calls_for, replay
+from moveup_contracts.errors import InputError
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Tables
+from moveup_contracts.trace import Trace
 from moveup_replay.generated_region import generated_region
+
+_GENERATED_CALLS = 10_000
 
 
 def command(
-    calls: options.CallsOption = 10_000,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[REGION]", help="Default: a generated region.")
+    ] = None,
+    trace: options.TraceArgument = None,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Open the console on a simulated shift.")
+    ] = False,
+    speed: Annotated[float, typer.Option(help="With --serve: times real time.")] = 60,
+    port: Annotated[
+        int, typer.Option(min=0, max=65_535, help="With --serve. 0 takes a free one.")
+    ] = 8000,
+    tables: options.TablesOption = None,
+    where: options.WhereOption = None,
+    since: options.SinceOption = None,
+    until: options.UntilOption = None,
+    calls: options.CallsOption = None,
     seed: options.SeedOption = 0,
     report: options.ReportOption = None,
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Build tables for a generated region, and compare the policies on it."""
-    region = generated_region(settings=options.overrides(settings))
+    """Compare the policies on a generated region, or with --serve work a simulated shift."""
+    if serve and report:
+        raise InputError("--report is for a replay; leave out --serve")
+    overrides = options.overrides(settings)
+    region = load(folder, overrides) if folder else generated_region(settings=overrides)
+    if calls is None and trace is None:
+        calls = _GENERATED_CALLS
+    chosen: dict[str, Any] = {
+        "where": where or (),
+        "since": since,
+        "until": until,
+        "calls": calls,
+        "seed": seed,
+    }
     with showing_progress() as progress:
-        result = replay(region, calls=calls, seed=seed, progress=progress)
-    show(result, as_json, report)
+        if serve:
+            given = calls_for(region, trace, **chosen, progress=progress)
+            built = tables_for(region, tables, progress)
+        else:
+            result = replay(region, trace, tables=tables, **chosen, progress=progress)
+    if serve:
+        _serve(region, built, given, speed, port, as_json)
+    else:
+        show(result, as_json, report)
+
+
+def _serve(
+    region: Region, tables: Tables, trace: Trace, speed: float, port: int, as_json: bool
+) -> None:
+    # The plain demo does without the web stack, which is slow to import.
+    from moveup.training import training
+    from moveup_service import logs, server
+
+    logs.log_as_json()
+    logging.getLogger().setLevel(logging.WARNING)  # else every move is printed
+    if hasattr(signal, "SIGHUP"):  # closing the terminal cleans up too
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    with (
+        server.bound("127.0.0.1", port) as listener,
+        training(region, tables, trace, speed) as (app, token),
+    ):
+        server.run(app, listener, lambda: _announce(server.url_of(listener), token, as_json))
+
+
+def _announce(url: str, token: str, as_json: bool) -> None:
+    link = f"{url}/#token={token}"
+    if as_json:
+        print_json({"url": url, "sign_in": link})
+    else:
+        print(f"A simulated shift is running. Ctrl+C ends it. Open the console at\n{link}")
+    sys.stdout.flush()
+    # Without a screen, `webbrowser` would take over the terminal with a text browser.
+    screen = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
+    if screen and sys.stdout.isatty() and not as_json:
+        threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()

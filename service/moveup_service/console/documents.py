@@ -1,0 +1,93 @@
+"""What the page is sent. static/types.d.ts states the same shapes."""
+
+import hashlib
+from functools import lru_cache
+from typing import Any
+
+from pydantic_core import to_json
+
+from moveup_contracts.region import Places, Region
+from moveup_contracts.wire.moves import WireMove
+from moveup_service import views
+from moveup_service.console.pace import Pace
+from moveup_service.console.page import FILES, PAGE
+from moveup_service.console.shapes import outlines
+from moveup_service.engine import Coverage
+from moveup_service.service import Service
+from moveup_service.store.tokens import Role, Token
+
+Document = dict[str, Any]
+
+
+@lru_cache(maxsize=1)
+def region_document(region: Region) -> Document:
+    """What does not change while the service runs."""
+    settings, zones = region.settings, region.zones
+    shapes = zip(zones.names, outlines(zones.lat, zones.lon), strict=True)
+    document = {
+        "name": settings.name,
+        "time_zone": settings.time_zone,
+        "policy": settings.policy.name,
+        "threshold": settings.policy.threshold,
+        "threshold_s": settings.response.threshold_s,
+        "expire_s": settings.policy.expire_s,
+        **settings.console.model_dump(),
+        "periods": [
+            {"name": period.name, "start": f"{period.start:%H:%M}", "days": period.days or []}
+            for period in settings.periods
+        ],
+        "zones": [{"name": name, "outline": outline} for name, outline in shapes],
+        "sites": _places(region.sites),
+        "hospitals": _places(region.hospitals),
+    }
+    # An open page reloads when this changes, as after an upgrade.
+    edition = hashlib.sha256(to_json(document))
+    for path in (PAGE, *FILES.values()):
+        edition.update(path.read_bytes())
+    return document | {"edition": edition.hexdigest()[:16]}
+
+
+def picture(service: Service, token: Token, pace: Pace | None) -> Document:
+    """The fleet as it is: a move that nobody has answered has not been followed yet."""
+    with service.reading() as turn:
+        view = turn.engine.view(turn.now_s)
+        coverage = turn.engine.coverage(turn.now_s, followed=False)
+        if_followed = turn.engine.coverage(turn.now_s).expected
+    health = views.heartbeat(service.replica)
+    return {
+        "edition": region_document(service.region)["edition"],
+        "time_s": turn.now_s,
+        "viewer": token.name,
+        "may_act": token.role in (Role.DISPATCHER, Role.ADMIN),
+        "shadow": service.replica.shadow,
+        "ready": health.ready,
+        "feed_silent": health.feed_silent and not service.region.settings.console.by_hand,
+        "feed_silence_s": health.feed_silence_s,
+        "tables_version": turn.head.version,
+        "period": view.period,
+        "level": view.level,
+        "threshold": view.threshold,
+        "coverage": _coverage(coverage),
+        "coverage_if_followed": if_followed,
+        "units": view.units,
+        "wanted": [site.wanted for site in view.sites],
+        "moves": [WireMove.of(move) for move in view.moves],
+        "shift": pace,
+    }
+
+
+def preview(service: Service, unit: str, site: str) -> Document:
+    with service.reading() as turn:
+        effect = turn.engine.preview(unit, site, turn.now_s)
+    coverages = {"before": _coverage(effect.before), "after": _coverage(effect.after)}
+    return {"unit": unit, "site": site, **vars(effect), **coverages}
+
+
+def _coverage(coverage: Coverage) -> Document:
+    per_cent = (100 * coverage.zones).round().astype(int)
+    return {"expected": coverage.expected, "zones": per_cent.tolist()}
+
+
+def _places(places: Places) -> list[Document]:
+    columns = zip(places.ids, places.names, places.lat.tolist(), places.lon.tolist(), strict=True)
+    return [dict(zip(("id", "name", "lat", "lon"), row, strict=True)) for row in columns]

@@ -1,0 +1,98 @@
+"""What the page reads, and the orders that a dispatcher gives by hand."""
+
+from typing import Annotated
+from uuid import uuid4
+
+from fastapi import APIRouter, Depends, HTTPException, Request, Response
+from pydantic import Field
+from pydantic_core import to_json
+
+from moveup_contracts.events import Event, Status
+from moveup_contracts.wire.base import Name, Wire
+from moveup_service.api.access import Dispatcher, Reader, Running
+from moveup_service.console import documents
+from moveup_service.console.pace import MAX_SPEED, MIN_SPEED, Pace
+
+router = APIRouter()
+
+
+class Post(Wire):
+    unit: Name
+    site: Name
+
+
+class Hold(Wire):
+    unit: Name
+    hold: bool  # or release
+
+
+class NewStatus(Wire):
+    unit: Name
+    status: Status
+    site: Name | None = None  # where it is now
+
+
+class NewPace(Wire):
+    speed: Annotated[float, Field(ge=MIN_SPEED, le=MAX_SPEED)] | None = None
+    paused: bool | None = None
+
+
+async def _pace(request: Request) -> Pace | None:
+    return getattr(request.app.state, "pace", None)
+
+
+Simulated = Annotated[Pace | None, Depends(_pace)]
+
+
+@router.get("/map")
+def get_map(service: Running, _: Reader) -> Response:
+    return _json(documents.region_document(service.region))
+
+
+@router.get("/picture")
+def get_picture(service: Running, token: Reader, pace: Simulated) -> Response:
+    return _json(documents.picture(service, token, pace))
+
+
+@router.get("/preview")
+def get_preview(service: Running, _: Reader, unit: str, site: str) -> Response:
+    return _json(documents.preview(service, unit, site))
+
+
+@router.post("/post")
+def post_unit(service: Running, token: Dispatcher, order: Post) -> None:
+    unit, site = order.unit, order.site
+    service.order(
+        token.name, "post", f"{unit} to {site}", lambda engine, now: engine.post(unit, site, now)
+    )
+
+
+@router.post("/hold")
+def hold_unit(service: Running, token: Dispatcher, order: Hold) -> None:
+    unit, hold_s = order.unit, service.region.settings.console.hold_s
+    action, seconds = ("hold", hold_s) if order.hold else ("release", 0)
+    service.order(token.name, action, unit, lambda engine, now: engine.hold(unit, seconds, now))
+
+
+@router.post("/status")
+def set_status(service: Running, token: Dispatcher, order: NewStatus) -> None:
+    sites = service.region.sites
+    event = Event(order.unit, service.replica.now_s(), order.status, site=order.site)
+    if (site := sites.index.get(order.site or "")) is not None:
+        event = event._replace(lat=sites.lat.item(site), lon=sites.lon.item(site))
+    outcome, _ = service.take([(f"console-{uuid4()}", event)], token.name, from_feed=False)
+    if outcome.warnings:
+        raise HTTPException(409, f"{outcome.warnings[0]}; the CAD's clock may be ahead")
+
+
+@router.post("/shift")
+async def set_pace(_: Dispatcher, pace: Simulated, wanted: NewPace) -> None:
+    if pace is None:
+        raise HTTPException(404, "this is not a simulated shift")
+    pace.speed = wanted.speed or pace.speed
+    pace.paused = pace.paused if wanted.paused is None else wanted.paused
+
+
+def _json(document: documents.Document) -> Response:
+    # FastAPI's own encoder would walk every zone in Python.
+    return Response(to_json(document), media_type="application/json")

@@ -1,0 +1,122 @@
+// The two tabs beside the map: the table's present level, and the units.
+
+import { element, fill, find, setAttribute, showList, stamp } from "./dom.js";
+import { crews, doing, drawBadge, siteStates } from "./fleet.js";
+import { duration, inOrder, STATUSES } from "./words.js";
+
+/** @import { Store } from "./store.js" */
+/** @import { State } from "./types.js" */
+
+const MOST_PIPS = 4;
+const REFERENCE = "so the table is a reference, not a target.";
+const POLICY_NOTES = {
+  table: "The sites that should have a unit at this level.",
+  static: `Units return to their home sites, ${REFERENCE}`,
+  dmexclp: `A freed unit goes where it adds most coverage, ${REFERENCE}`,
+  lookahead: `Only moves that are worth their cost are advised, ${REFERENCE}`,
+};
+
+/** @param {Store} store */
+export function mountBoard(store) {
+  const tabs = [find("#table-tab"), find("#units-tab")];
+  for (const [index, tab] of tabs.entries()) {
+    tab.addEventListener("click", () => {
+      for (const each of tabs) {
+        setAttribute(each, "aria-selected", each === tab);
+        find(`#${each.getAttribute("aria-controls")}`).hidden = each !== tab;
+      }
+      tab.focus();
+      store.update({});
+    });
+    tab.addEventListener("keydown", ({ key }) => {
+      if (key === "ArrowLeft" || key === "ArrowRight") tabs[1 - index].click();
+    });
+  }
+  pickFrom(find("#site-rows"), (site) => store.update({ site }));
+  pickFrom(find("#unit-rows"), (unit) => store.update({ unit }));
+  store.watch((state) => {
+    if (find("#table-panel").hidden) return drawUnits(store);
+    drawLevel(state);
+    drawSites(store);
+  });
+}
+
+/** A list is one stop for Tab, and the arrow keys go through it.
+ * @param {HTMLElement} list @param {(key: string) => void} pick */
+function pickFrom(list, pick) {
+  list.tabIndex = 0;
+  const rowOf = (/** @type {Event} */ event) => /** @type {Element} */ (event.target).closest("li");
+  list.addEventListener("click", (event) => {
+    const key = rowOf(event)?.dataset.key;
+    if (key) pick(key);
+  });
+  list.addEventListener("keydown", (event) => {
+    if (event.key !== "ArrowDown" && event.key !== "ArrowUp") return;
+    event.preventDefault();
+    const row = rowOf(event);
+    const beside =
+      event.key === "ArrowDown" ? row?.nextElementSibling : row?.previousElementSibling;
+    (row ? beside : list)?.querySelector("button")?.focus();
+  });
+}
+
+/** @param {State} state */
+function drawLevel({ picture: { level, threshold, units }, region }) {
+  const above = threshold !== null && level > threshold;
+  const note = above ? "More units are free than K, so each belongs at its home site." : null;
+  fill(find("#table-panel"), {
+    "#table-level": `Level ${level}`,
+    "#table-threshold":
+      threshold === null ? "no limit K" : `${above ? "above" : "within"} K = ${threshold}`,
+    "#table-note": (region.policy === "table" && note) || POLICY_NOTES[region.policy],
+  });
+  const gauge = find("#gauge");
+  gauge.style.setProperty("--most", `${Math.max(units.length, threshold ?? 1, 1)}`);
+  gauge.style.setProperty("--level", `${level}`);
+  gauge.style.setProperty("--threshold", `${threshold ?? 0}`);
+  find("b", gauge).hidden = threshold === null;
+}
+
+/** @param {Store} store */
+function drawSites({ state }) {
+  const rows = siteStates(state).filter((row) => row.pips.length);
+  rows.sort((a, b) => inOrder(a.site.name, b.site.name));
+  showList(
+    find("#site-rows"),
+    rows.map((row) => [row.site.id, row]),
+    () => stamp("site-row"),
+    (node, { site, here, kind, pips, label }) => {
+      setAttribute(node, "class", kind);
+      setAttribute(find("button", node), "aria-pressed", site.id === state.site);
+      const detail = here.map((crew) => crew.id).join(", ");
+      fill(node, { ".name": site.name, ".detail": detail, ".state": label });
+      showList(
+        find(".pips", node),
+        pips.slice(-MOST_PIPS).map((pip, i) => [`${i}`, pip]),
+        () => element("i"),
+        (pip, each) => setAttribute(pip, "class", `site ${each}`),
+      );
+    },
+  );
+}
+
+/** @param {Store} store */
+function drawUnits(store) {
+  const { picture, unit } = store.state;
+  const [free, busy, away] = ["free", "busy", "away"].map(
+    (group) => picture.units.filter(({ status }) => STATUSES[status].group === group).length,
+  );
+  fill(document, { "#units-summary": `${free} free · ${busy} on a call · ${away} away` });
+  showList(
+    find("#unit-rows"),
+    crews(picture),
+    () => stamp("unit-row"),
+    (node, crew) => {
+      drawBadge(find(".unit", node), crew);
+      setAttribute(find("button", node), "aria-pressed", crew.id === unit);
+      const held = crew.held_until_s && `Held ${duration(crew.held_until_s - picture.time_s)}`;
+      const stale = crew.stale && crew.status !== "off_duty" ? "Stale" : "";
+      fill(node, { ".name": doing(crew, store), ".state": held || stale });
+    },
+  );
+}

@@ -1,0 +1,207 @@
+// The moves that wait for an answer.
+//
+// An answer must never land on another move than the one that was meant. So new cards go to the
+// end, and a closed card leaves a gap of its own size. The gap stays while the pointer is on or
+// below it, and a card that does slide takes no answer for a moment.
+
+import { control, fill, find, setAttribute, setIcon, setText, stamp } from "./dom.js";
+import { duration, epochSeconds, outcome } from "./words.js";
+
+/** @import { Live } from "./live.js" */
+/** @import { Store } from "./store.js" */
+/** @import { Move } from "./types.js" */
+/** @typedef {object} Slot
+ * @property {Move} move
+ * @property {HTMLElement} node
+ * @property {number} top where it last stood, in pixels
+ * @property {number} armedMs when it takes answers again
+ * @property {boolean} answered from this page, whether or not the service has confirmed it
+ * @property {number | null} closedMs */
+
+const GAP_MS = 2000;
+const SETTLE_MS = 700;
+const KEY_SETTLE_MS = 1200; // a key needs no aim, so the eye gets longer to notice a change
+const RESTING_POINTER_MS = 10_000;
+
+export class Cards {
+  #store;
+  #live;
+  #list = find("#cards");
+  /** @type {Map<string, Slot>} */
+  #slots = new Map();
+  /** The card that keys answer. @type {Slot | undefined} */
+  #current;
+  #keysArmedMs = 0;
+  /** @type {{y: number, movedMs: number} | null} */
+  #pointer = null;
+
+  /** @param {Store} store @param {Live} live */
+  constructor(store, live) {
+    this.#store = store;
+    this.#live = live;
+    const queue = find("#queue");
+    queue.addEventListener("pointermove", (event) => {
+      this.#pointer = { y: event.clientY, movedMs: performance.now() };
+    });
+    queue.addEventListener("pointerleave", () => {
+      this.#pointer = null;
+    });
+    store.watch(() => this.#draw());
+    setInterval(() => this.#settle(), 200);
+  }
+
+  /** @param {"accept" | "reject"} answer */
+  answerCurrent(answer) {
+    if (this.#current && performance.now() >= this.#keysArmedMs) {
+      void this.#answer(this.#current, answer);
+    }
+  }
+
+  askReason() {
+    if (this.#current && this.#store.mayAct) askReason(this.#current);
+  }
+
+  /** Go to the current card, or from there to its neighbour. @param {number} by */
+  step(by) {
+    const open = this.#open();
+    if (!this.#current) return find("#moves-title").focus();
+    const there = this.#current.node.contains(document.activeElement) || by > 0;
+    const next = open[open.indexOf(this.#current) + (there ? by : 0)] ?? this.#current;
+    find(".card", next.node).focus();
+  }
+
+  #open() {
+    return [...this.#slots.values()].filter((slot) => slot.closedMs === null);
+  }
+
+  #draw() {
+    const { picture } = this.#store.state;
+    const waiting = picture.moves.filter((move) => move.state === "proposed");
+    const ids = new Set(waiting.map((move) => move.id));
+    for (const slot of this.#open()) if (!ids.has(slot.move.id)) this.#close(slot);
+    for (const move of waiting) if (!this.#slots.has(move.id)) this.#add(move);
+    for (const slot of this.#open()) this.#drawExpiry(slot);
+    setText(find("#waiting"), waiting.length ? `${waiting.length}` : "");
+    this.#settle();
+  }
+
+  /** @param {Move} move */
+  #add(move) {
+    const store = this.#store;
+    const node = stamp("card");
+    /** @type {Slot} */
+    const slot = { move, node, top: Number.NaN, armedMs: 0, answered: false, closedMs: null };
+    const card = find(".card", node);
+    const site = store.siteName(move.site);
+    fill(card, {
+      ".kind": move.from_site ? `Move from ${store.siteName(move.from_site)}` : "Needs a site",
+      ".drive": `${duration(move.drive_s)} drive`,
+      ".who": move.unit,
+      ".where": site,
+      ".why": move.reason,
+    });
+    card.dataset.move = move.id;
+    card.setAttribute("aria-label", `${move.unit} to ${site}`);
+    find(".accept", card).addEventListener("click", () => this.#answer(slot, "accept"));
+    find(".reject", card).addEventListener("click", () => this.#answer(slot, "reject"));
+    find(".add-reason", card).addEventListener("click", () => askReason(slot));
+    find(".reason", card).addEventListener("keydown", ({ key }) => {
+      if (key === "Enter" || key === "Escape") card.focus();
+    });
+    card.addEventListener("focusin", () => {
+      this.#current = slot;
+      this.#keysArmedMs = 0;
+    });
+    for (const [type, pointed] of Object.entries(pointing(move.id))) {
+      card.addEventListener(type, () => store.update({ pointed }));
+    }
+    this.#slots.set(move.id, slot);
+    this.#list.append(node);
+  }
+
+  /** @param {Slot} slot */
+  #drawExpiry({ move, node }) {
+    const { picture, region } = this.#store.state;
+    const age_s = picture.time_s - epochSeconds(move.time);
+    const left_s = Math.max(region.expire_s - age_s, 0);
+    const note = picture.shadow
+      ? `Advised ${duration(age_s)} ago`
+      : `${duration(left_s)} to answer`;
+    fill(node, { ".expiry span": note });
+    find(".expiry", node).style.setProperty("--left", `${left_s / region.expire_s}`);
+  }
+
+  /** @param {Slot} slot @param {"accept" | "reject"} answer */
+  async #answer(slot, answer) {
+    if (!this.#takesAnswers(slot)) return;
+    const reason = control(".reason", slot.node).value.trim() || null;
+    find(".card", slot.node).focus({ preventScroll: true }); // a disabled button loses the focus
+    slot.answered = true;
+    this.#settle();
+    const path = `moves/${encodeURIComponent(slot.move.id)}/${answer}`;
+    slot.answered = await this.#live.order(path, { reason });
+  }
+
+  /** @param {Slot} slot */
+  #takesAnswers(slot) {
+    const settled = performance.now() >= slot.armedMs;
+    return this.#store.mayAct && settled && !slot.answered && slot.closedMs === null;
+  }
+
+  /** @param {Slot} slot */
+  #close(slot) {
+    const { move, node } = slot;
+    const logged = this.#store.state.history.find((each) => each.id === move.id);
+    const { text, icon } = logged ? outcome(logged) : { text: "Closed", icon: "minus" };
+    const gap = stamp("gap");
+    setIcon(gap, icon);
+    fill(gap, { b: text, span: `${move.unit} → ${this.#store.siteName(move.site)}` });
+    const focused = node.contains(document.activeElement);
+    node.style.height = `${node.getBoundingClientRect().height}px`;
+    slot.closedMs = performance.now();
+    node.replaceChildren(gap);
+    if (focused) gap.focus({ preventScroll: true });
+    if (slot === this.#current) {
+      this.#current = undefined;
+      if (!slot.answered) this.#keysArmedMs = slot.closedMs + KEY_SETTLE_MS;
+    }
+  }
+
+  /** Close the gaps that may close, and disarm whatever has moved. */
+  #settle() {
+    const nowMs = performance.now();
+    const aiming = this.#pointer && nowMs - this.#pointer.movedMs < RESTING_POINTER_MS;
+    for (const [id, { node, closedMs }] of this.#slots) {
+      if (closedMs === null || nowMs - closedMs < GAP_MS) continue;
+      if (aiming && this.#pointer && node.getBoundingClientRect().top <= this.#pointer.y) continue;
+      if (node.contains(document.activeElement)) find("#moves-title").focus();
+      node.remove();
+      this.#slots.delete(id);
+    }
+    const open = this.#open();
+    this.#current ??= open[0];
+    for (const slot of open) {
+      const top = slot.node.offsetTop;
+      if (Math.abs(top - slot.top) > 1) slot.armedMs = nowMs + SETTLE_MS;
+      slot.top = top;
+    }
+    for (const slot of open) {
+      setAttribute(slot.node, "aria-current", slot === this.#current);
+      const disabled = !this.#takesAnswers(slot);
+      for (const button of slot.node.querySelectorAll("button")) button.disabled = disabled;
+    }
+    find("#no-moves").hidden = this.#slots.size > 0;
+  }
+}
+
+/** What is pointed at after each of a card's events. @param {string} id */
+function pointing(id) {
+  return { pointerenter: id, focusin: id, pointerleave: null, focusout: null };
+}
+
+/** @param {Slot} slot */
+function askReason({ node }) {
+  const input = find(".reason", node);
+  input.hidden = false;
+  input.focus();
+}

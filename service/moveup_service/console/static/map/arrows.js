@@ -1,0 +1,53 @@
+// An arrow for each move: dashed while it waits for an answer, solid once it is accepted.
+
+import { setAttribute } from "../dom.js";
+import { crews } from "../fleet.js";
+import * as L from "../leaflet.js";
+
+const STEPS = 16;
+const BEND = 0.14; // of the length, so that two arrows between the same sites stay apart
+const CLEAR_PX = 11; // of the site's own symbol
+
+/** @param {L.Map} map @param {L.LatLng} from @param {L.LatLng} to */
+function curve(map, from, to) {
+  const start = map.project(from);
+  const { x, y } = map.project(to).subtract(start);
+  const reach = Math.max(1 - CLEAR_PX / Math.hypot(x, y), 0);
+  return Array.from({ length: STEPS + 1 }, (_, step) => {
+    const along = (reach * step) / STEPS;
+    const aside = 2 * BEND * along * (1 - along);
+    return map.unproject(start.add([along * x + aside * y, along * y - aside * x]));
+  });
+}
+
+/** @param {L.Map} map @param {import("../store.js").Store} store
+ * @param {import("./map.js").Locate} locate */
+export function mountArrows(map, store, locate) {
+  /** By unit. @type {Map<string, L.Polyline>} */
+  const arrows = new Map();
+  const renderer = L.svg();
+
+  function draw() {
+    const { picture, preview } = store.state;
+    const wanted = new Map(picture.moves.map((move) => [move.unit, [move.site, move.state]]));
+    if (preview) wanted.set(preview.unit, [preview.site, "previewed"]);
+    const gone = new Set(arrows.keys());
+    for (const [unit, [siteId, kind]] of wanted) {
+      const { lat = null, lon = null } = crews(picture).get(unit) ?? {};
+      const site = store.sites.get(siteId);
+      if (!site || lat === null || lon === null) continue;
+      gone.delete(unit);
+      const options = { renderer, interactive: false, smoothFactor: 0, noClip: true };
+      const arrow = arrows.get(unit) ?? L.polyline([], options).addTo(map);
+      arrows.set(unit, arrow.setLatLngs(curve(map, locate({ lat, lon }), locate(site))));
+      setAttribute(/** @type {Element} */ (arrow.getElement()), "class", `arrow ${kind}`);
+    }
+    for (const unit of gone) {
+      arrows.get(unit)?.remove();
+      arrows.delete(unit);
+    }
+  }
+
+  map.on("zoomend", draw);
+  store.watch(draw);
+}

@@ -1,0 +1,61 @@
+// Every level of every period's table, from what the page holds: it prints with the service down.
+
+import { dialog, element, fill, find, stamp } from "./dom.js";
+import { inOrder, localTime } from "./words.js";
+
+/** @import { Store } from "./store.js" */
+/** @import { Tables } from "./types.js" */
+
+/** @param {Store} store */
+export function mountPrintout(store) {
+  const sheets = find("#sheets");
+  const draw = () =>
+    sheets.replaceChildren(...store.state.tables.tables.map((t) => sheet(store, t)));
+  find("#open-printout").addEventListener("click", () => {
+    draw();
+    dialog("printout").showModal();
+  });
+  find("#print").addEventListener("click", () => print());
+  addEventListener("beforeprint", draw);
+}
+
+/** The sites of `sites` that `others` lacks, counting each unit.
+ * @param {string[]} sites @param {string[]} others */
+function without(sites, others) {
+  const left = [...sites];
+  for (const site of others) if (left.includes(site)) left.splice(left.indexOf(site), 1);
+  return left;
+}
+
+/** @param {Store} store @param {string[]} sites */
+function listed(store, sites) {
+  const names = [...new Set(sites)].map((site) => {
+    const units = sites.filter((each) => each === site).length;
+    return store.siteName(site) + (units > 1 ? ` ×${units}` : "");
+  });
+  return names.sort(inOrder).join(", ");
+}
+
+/** @param {Store} store @param {Tables["tables"][number]} table */
+function sheet(store, { period, levels, homes }) {
+  const { region, picture } = store.state;
+  const node = stamp("sheet");
+  const starts = region.periods
+    .filter(({ name }) => name === period)
+    .map(({ start, days }) => `From ${start}${days.length ? ` on ${days.join(", ")}` : ""}. `);
+  const day = localTime(region.time_zone, { dateStyle: "long", timeStyle: "short" });
+  const rows = levels.slice(0, region.threshold ?? undefined);
+  fill(node, {
+    h3: [region.name, starts.length ? period : "", "compliance table"].filter(Boolean).join(" · "),
+    ".when": `${starts.join("")}Version ${picture.tables_version}, as of ${day(picture.time_s)}.`,
+    ".homes": `${rows.length < homes.length ? `With more than ${rows.length} free, units go home. ` : ""}Home sites: ${listed(store, homes)}.`,
+  });
+  for (const [index, sites] of rows.entries()) {
+    const below = levels[index - 1] ?? [];
+    const cells = [without(sites, below), without(below, sites), sites];
+    const row = element("tr");
+    row.append(element("th", `${index + 1}`), ...cells.map((c) => element("td", listed(store, c))));
+    find("tbody", node).append(row);
+  }
+  return node;
+}

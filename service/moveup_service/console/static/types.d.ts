@@ -1,0 +1,144 @@
+// What the server sends: see documents.py. Times are epoch seconds unless they are strings.
+
+export type Status =
+  | "available"
+  | "dispatched"
+  | "on_scene"
+  | "transporting"
+  | "at_hospital"
+  | "on_break"
+  | "out_of_service"
+  | "off_duty";
+
+export type MoveState = "proposed" | "accepted" | "arrived" | "rejected" | "superseded" | "expired";
+
+export interface Place {
+  id: string;
+  name: string;
+  lat: number;
+  lon: number;
+}
+
+export interface Region {
+  edition: string;
+  name: string;
+  time_zone: string;
+  policy: "static" | "dmexclp" | "table" | "lookahead";
+  threshold: number | null;
+  threshold_s: number;
+  expire_s: number;
+  hold_s: number;
+  by_hand: boolean;
+  tiles: string | null;
+  tiles_credit: string;
+  periods: { name: string; start: string; days: string[] }[];
+  zones: { name: string; outline: [number, number][] }[];
+  sites: Place[];
+  hospitals: Place[];
+}
+
+export interface Unit {
+  id: string;
+  status: Status;
+  lat: number | null;
+  lon: number | null;
+  site: string | null;
+  stale: boolean;
+  fix_s: number | null;
+  since_s: number | null;
+  arrive_s: number | null;
+  held_until_s: number | null;
+}
+
+export interface Move {
+  id: string;
+  unit: string;
+  site: string;
+  from_site: string | null;
+  kind: "return" | "relocation";
+  state: MoveState;
+  drive_s: number;
+  time: string;
+  reason: string;
+}
+
+export interface Step {
+  state: MoveState;
+  time: string;
+  by: string | null;
+  reason: string | null;
+}
+
+export interface LoggedMove extends Move {
+  history: Step[];
+}
+
+export interface Coverage {
+  expected: number;
+  /** Per cent, in the order of the region's zones. */
+  zones: number[];
+}
+
+export interface Shift {
+  speed: number;
+  slowed_to: number | null;
+  paused: boolean;
+  over: boolean;
+  calls: number;
+  on_time: number;
+}
+
+export interface Picture {
+  edition: string;
+  time_s: number;
+  viewer: string;
+  may_act: boolean;
+  shadow: boolean;
+  ready: boolean;
+  feed_silent: boolean;
+  feed_silence_s: number | null;
+  tables_version: number;
+  period: string;
+  level: number;
+  threshold: number | null;
+  coverage: Coverage;
+  coverage_if_followed: number;
+  units: Unit[];
+  /** How many units the table wants at each site, in the order of the region's sites. */
+  wanted: number[];
+  moves: Move[];
+  shift: Shift | null;
+}
+
+export interface Posting {
+  unit: string;
+  site: string;
+}
+
+export interface Preview extends Posting {
+  before: Coverage;
+  after: Coverage;
+  drive_s: number | null;
+  allowed: boolean;
+  has_room: boolean;
+}
+
+export interface Tables {
+  tables: { period: string; levels: string[][]; homes: string[] }[];
+}
+
+/** All that the page shows follows from this. */
+export interface State {
+  region: Region;
+  tables: Tables;
+  picture: Picture;
+  history: LoggedMove[];
+  /** When the last picture came, by this computer's clock, if the connection is lost. */
+  lostSinceMs: number | null;
+  /** The id of the move that the pointer or the keyboard is on. */
+  pointed: string | null;
+  /** What is picked for "what if". Empty: nothing. */
+  unit: string;
+  site: string;
+  preview: Preview | null;
+}
