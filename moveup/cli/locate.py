@@ -1,0 +1,62 @@
+"""`moveup locate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from moveup.cli import options
+from moveup.cli.output import print_json, showing_progress, warn
+from moveup.cli.plan_sheet import print_plan
+from moveup.loading import load
+from moveup.locating import MODEL_NAMES, locate, write_plan
+from moveup.replaying import calls_for
+from moveup_offline.solver.method import Method, Solver
+
+SolverOption = Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")]
+WriteModelOption = Annotated[
+    Path | None, typer.Option(help="With --solver textbook: write the model as .lp or .mps.")
+]
+
+
+def command(
+    region: options.RegionArgument,
+    trace: Annotated[
+        Path | None,
+        typer.Argument(metavar="[TRACE]", help="For fair: past calls. Default: generate some."),
+    ] = None,
+    model: Annotated[str, typer.Option(help=f"One of {', '.join(MODEL_NAMES)}.")] = "td-mexclp",
+    out: Annotated[
+        Path | None,
+        typer.Option(help="Write the plan here, as JSON. For fair: tables with a rota."),
+    ] = None,
+    solver: SolverOption = "fast",
+    write_model: WriteModelOption = None,
+    where: options.WhereOption = None,
+    since: options.SinceOption = None,
+    until: options.UntilOption = None,
+    calls: options.CallsOption = None,
+    seed: options.SeedOption = 0,
+    report: options.ReportOption = None,
+    settings: options.SetOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Choose where to open sites and base units."""
+    loaded, given = load(region, options.overrides(settings)), None
+    with showing_progress() as progress:
+        method = Method(solver, write_model, progress)
+        if trace or where or since or until or calls is not None:
+            given = calls_for(loaded, trace, where or (), since, until, calls, seed, progress)
+        plan = locate(loaded, model, method, given, seed)
+        if out:
+            write_plan(out, loaded, plan, progress)
+    if report:
+        from moveup_replay.report import write_locate_report  # plotting is slow to import
+
+        write_locate_report(report, loaded, plan)
+    for warning in plan.warnings:
+        warn(warning)
+    if as_json:
+        print_json(plan.model_dump(mode="json"))
+    else:
+        print_plan(loaded, plan)

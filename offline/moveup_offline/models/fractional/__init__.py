@@ -1,0 +1,74 @@
+"""MEXCLP with fractional coverage: the model, its busy fraction, and the size of its fleet."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from moveup_contracts.errors import InputError
+from moveup_contracts.plans import Plan
+from moveup_contracts.region import Period, Region
+from moveup_offline.models.fractional.model import Deployment, Fractional, costs_of, earned
+from moveup_offline.models.fractional.sizing import smallest_fleet
+from moveup_offline.models.fractional.workload import OVERLOADED, disagreement, solve_until_agreed
+from moveup_offline.models.siting import plan_of
+from moveup_offline.models.stations import unused
+from moveup_offline.solver import Method
+from moveup_offline.solver.stopping import Clock
+
+_NOTICEABLE = 0.001
+
+
+def fractional_mexclp(region: Region, method: Method) -> Plan:
+    settings, clock = region.settings.fractional, Clock()
+    model, searching = Fractional(region), replace(method, export=None)
+
+    def solve(periods: Sequence[Period]) -> Deployment:
+        if settings.iterate_busy_fraction:
+            return solve_until_agreed(model, periods, searching)
+        return model.solve(periods, searching)
+
+    warnings = unused(region, "relocation_cost")
+    if settings.target is not None:
+        found, doubts = smallest_fleet(model, settings.target, solve, searching)
+        warnings += doubts
+    else:
+        region.require_room()
+        found = solve(region.periods)
+    if settings.iterate_busy_fraction:
+        warnings += _about_the_workload(region, found)
+    if method.export:
+        model.write(found.periods, method)
+    return _plan(region, found, clock.spent_s, warnings)
+
+
+def _about_the_workload(region: Region, found: Deployment) -> list[str]:
+    for period in found.periods:
+        if period.busy_fraction >= OVERLOADED:
+            when = f" in period {period.name}" if len(found.periods) > 1 else ""
+            raise InputError(f"{period.units} units cannot keep up with calls.per_hour{when}")
+    if (off := disagreement(region, found)) > _NOTICEABLE:
+        return [f"the busy fraction did not settle: the plan leads to one that is {off:.3f} off"]
+    return []
+
+
+def _plan(region: Region, found: Deployment, seconds: float, warnings: list[str]) -> Plan:
+    plan = plan_of(region, "fractional-mexclp", found.solution, found.most)
+    coverage, measure = found.earned, region.settings.fractional.measure
+    if measure != "coverage":
+        coverage = earned(costs_of(region, "coverage"), found.periods, found.solution)
+    shares = [period.call_share for period in found.periods]
+    figures = {
+        "expected_coverage": float(np.dot(shares, coverage)),
+        f"expected_{measure}": float(np.dot(shares, found.earned)),
+        "units": float(max(period.units for period in found.periods)),
+    }
+    for period in found.periods:
+        suffix = f"_{period.name}" if len(found.periods) > 1 else ""
+        figures[f"busy_fraction{suffix}"] = period.busy_fraction
+    periods = [
+        period.model_copy(update={"expected_coverage": float(own)})
+        for period, own in zip(plan.periods, coverage, strict=True)
+    ]
+    update = {"periods": periods, "figures": figures, "warnings": plan.warnings + warnings}
+    return plan.model_copy(update=update | {"seconds": seconds})

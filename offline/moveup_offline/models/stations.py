@@ -1,0 +1,141 @@
+"""What the models without a busy fraction share: open some sites, and serve from the nearest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, cached_property
+from importlib import import_module
+
+import numpy as np
+
+from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_contracts.errors import InputError
+from moveup_contracts.files.notes import some
+from moveup_contracts.plans import Plan
+from moveup_contracts.region import Region
+from moveup_contracts.travel import NO_ROUTE_S
+from moveup_offline.models.measures import RandomResponse
+from moveup_offline.models.siting import chosen, limits_of, plan_of
+from moveup_offline.solver import Bounds, Costs, Level, Method, Problem, Rows, Solution, busy_ranks
+from moveup_offline.solver.method import Formulation
+from moveup_offline.solver.stopping import Clock
+from moveup_offline.solver.ties import quick, settle
+
+
+class Stations:
+    """A region's average week. An open site always has a unit free."""
+
+    def __init__(self, region: Region) -> None:
+        self.region = region
+        calls = np.array([period.call_share * period.demand for period in region.periods])
+        self.demand: Floats = calls.sum(axis=0)  # [zone], summing to 1
+        self.drive_s = _mean_drive_s(region, calls)  # [site, zone]
+        delays = region.settings.response
+        self.response_s: Floats = delays.dispatch_s + delays.chute_s + self.drive_s
+        self.usable: Bools = region.sites.capacity > 0  # [site]
+        if not self.usable.any():
+            raise InputError("every site has a capacity of 0", "sites.csv")
+        self.fixed = chosen(region, region.settings.locate.fixed_sites, "locate.fixed_sites")
+        on_time = self.response_s <= delays.threshold_s
+        self.covers: Bools = on_time & self.usable[:, None]  # [site, zone]
+        self.random = RandomResponse(region.settings, region.settings.compare)
+        self.expected = cache(lambda measure: self.random.expected(measure, self.drive_s))
+        """A measure's mean over random response times, as [site, zone]."""
+
+    @property
+    def count(self) -> int:
+        """How many sites to open, unless told: as many as the fleet and the settings allow."""
+        units = self.region.units
+        return min(self.region.settings.locate.max_sites or units, units, int(self.usable.sum()))
+
+    @cached_property
+    def routed_demand(self) -> Floats:
+        """The weights of a mean response time, which leaves out zones that no road leads to."""
+        demand = self.demand * (self.drive_s[self.usable] < NO_ROUTE_S).any(axis=0)
+        if not demand.any():
+            raise InputError("no site has a route to any zone with calls", "travel.csv")
+        return demand / demand.sum()
+
+    @cached_property
+    def times(self) -> Costs:
+        return Costs(self.response_s, self.routed_demand)
+
+    def open(self, count: int, costs: Costs, formulation: Formulation, method: Method) -> Solution:
+        """The best `count` sites. Of equally good ones, those with the shortest responses."""
+        problem = self.problem(count, costs, self.region.settings.locate.cover_all)
+        solution = method.solve(problem, limits_of(self.region), formulation, "Choosing sites")
+        return replace(solution, x=self.quickest(problem, solution.x))
+
+    def require_sites(self, count: int) -> None:
+        if count > self.usable.sum():
+            raise InputError(f"cannot open {count} sites: sites.csv has {self.usable.sum()} to use")
+
+    def problem(self, count: int, costs: Costs, cover_all: bool) -> Problem:
+        rules: list[Bounds | Rows] = [
+            Bounds("the capacities in sites.csv", upper=self.usable.astype(int)),
+            Bounds(
+                f"{self.fixed.sum()} fixed sites (locate.fixed_sites) among the {count} to open",
+                lower=self.fixed.astype(int),
+            ),
+        ]
+        if cover_all:
+            name = f"a site within reach of every zone (locate.cover_all), with {count} to open"
+            rules.append(within_reach(name, self.covers))
+        return Problem((Level(costs, busy_ranks(0, count), rules=tuple(rules)),))
+
+    def quickest(self, problem: Problem, x: Ints) -> Ints:
+        if problem.levels[0].costs is self.times:
+            return x
+        clock = Clock(self.region.settings.locate.time_limit_s)
+        return settle(problem, x, [quick(problem, [self.times])], clock)
+
+    def plan(self, model: str, solution: Solution, most: float | None = None) -> Plan:
+        plan, opened = plan_of(self.region, model, solution, most), solution.x[0] > 0
+        covered = self.covers[opened].any(axis=0)
+        figures = {
+            "coverage": float(self.demand @ covered),
+            "covered_demand": float(self.region.zones.demand @ covered),
+            "mean_response_s": float(self.routed_demand @ self.response_s[opened].min(axis=0)),
+        }
+        warnings = plan.warnings + unused(self.region, "opening_cost") + self._without_route()
+        # These models know nothing of the fleet, so a coverage with busy units would mislead.
+        periods = [each.model_copy(update={"expected_coverage": None}) for each in plan.periods]
+        update = {"periods": periods, "figures": figures, "warnings": warnings}
+        return plan.model_copy(update=update)
+
+    def _without_route(self) -> list[str]:
+        zones = np.flatnonzero((self.demand > 0) & (self.routed_demand == 0))
+        names = some([self.region.zones.ids[zone] for zone in zones])
+        return [f"mean response times leave out zones without a route: {names}"] if names else []
+
+
+StationModel = Callable[[Stations, int, Method], Plan]
+"""Opens that many sites."""
+
+
+def printed(name: str) -> Formulation:
+    """A formulation of printed_stations.py. Only those who solve it wait for PuLP to load."""
+    module = "moveup_offline.models.printed_stations"
+    return lambda problem: getattr(import_module(module), name)(problem)
+
+
+def within_reach(name: str, covers: Bools) -> Rows:
+    """A unit within reach of each zone that has a site within reach."""
+    return Rows(name, np.unique(covers.T[covers.any(axis=0)], axis=0).astype(float), lower=1)
+
+
+def unused(region: Region, *keys: str) -> list[str]:
+    """Warnings about the keys of `[locate]` that are set, for a model that has no use for them."""
+    given = dict(region.settings.locate)
+    given["opening_cost"] = given["opening_cost"] or np.nansum(region.sites.opening_cost)
+    return [f"this model does not use {key}" for key in keys if given[key]]
+
+
+def _mean_drive_s(region: Region, calls: Floats) -> Floats:
+    """Each zone's drives, averaged over the periods by `calls[period, zone]`."""
+    drives_s = (period.drive_s(region.sites.node, region.zones.node) for period in region.periods)
+    first_s = next(drives_s)
+    shares = calls / np.maximum(calls.sum(axis=0), 1e-300)
+    # As a mean of differences, it is exact where the periods agree.
+    return first_s + sum(
+        share * (own_s - first_s) for share, own_s in zip(shares[1:], drives_s, strict=True)
+    )
