@@ -11,7 +11,7 @@ from moveup.rebuilding import History, first_tables, rebuild
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
-from moveup_service import editions
+from moveup_service import console, editions
 from moveup_service.apart import Apart
 from moveup_service.api.app import create_app
 from moveup_service.nightly import Nightly
@@ -19,7 +19,7 @@ from moveup_service.service import Service
 from moveup_service.store.database import Database
 from moveup_service.store.tokens import Role, create_token, list_tokens
 
-ROUTERS: tuple[APIRouter, ...] = ()
+ROUTERS: tuple[APIRouter, ...] = (console.router,)
 """The routes that go on top of the API's own."""
 
 
@@ -34,9 +34,13 @@ def service_for(
 ) -> Service:
     """A service that is ready to decide. Without a `clock`, the events tell the time."""
     service = Service(region, database, clock=clock, shadow=shadow)
-    editions.adopt(
-        service.replica, tables, lambda: Apart(partial(first_tables, region)).result(progress)
-    )
+
+    def complete() -> Tables:
+        if tables and (tables.lookahead or region.settings.policy.name != "lookahead"):
+            return tables
+        return Apart(partial(first_tables, region, tables)).result(progress)
+
+    editions.adopt(service.replica, tables, complete)
     with service.reading():  # loads the snapshot and the log's tail
         return service
 

@@ -56,5 +56,6 @@ async def _repeat(chore: Callable[[], Awaitable[None]], every_s: float) -> None:
 
 async def _forget(service: Service) -> None:
     replica, days = service.replica, service.region.settings.service.retention_days
-    while await asyncio.to_thread(forget_some, replica.database, replica.name, days):
+    forget = partial(forget_some, replica.database, replica.name, days, replica.now_s())
+    while await asyncio.to_thread(forget):
         await asyncio.sleep(0.05)  # decisions go first

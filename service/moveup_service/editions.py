@@ -22,7 +22,7 @@ _OPERATIONAL = {"service", "feed", "webhooks", "nightly", "console"}
 logger = structlog.get_logger()
 
 
-def adopt(replica: Replica, given: Tables | None, build: Callable[[], Tables]) -> None:
+def adopt(replica: Replica, given: Tables | None, make: Callable[[], Tables]) -> None:
     """At a start: keep the active tables, unless the region or the `given` tables are new."""
     region, origin = replica.region, _origin(replica.region, given)
     log.join(replica.database, replica.name)
@@ -35,7 +35,9 @@ def adopt(replica: Replica, given: Tables | None, build: Callable[[], Tables]) -
     if usable and head.pinned:
         logger.warning("the pinned tables stay in force", version=head.version)
         return
-    tables = given or build()
+    tables = make()
+    for warning in tables.warnings:
+        logger.warning(warning)
     with replica.writing("start", instead=tables) as turn:
         if usable and turn.head.origin == origin:
             return  # another replica was quicker
@@ -126,7 +128,8 @@ def _origin(region: Region, given: Tables | None) -> str:
     """A digest of the given tables, or else of all that a build depends on."""
     if given is not None:
         solved_in = {"tables": {"__all__": {"seconds"}}}
-        return hashlib.sha256(given.model_dump_json(exclude=solved_in).encode()).hexdigest()
+        stated = region.settings.policy.name + given.model_dump_json(exclude=solved_in)
+        return hashlib.sha256(stated.encode()).hexdigest()
     stated = region.settings.model_dump_json(exclude=_OPERATIONAL, exclude_defaults=True)
     digest = hashlib.sha256(f"{stated}{region.sites.ids}{region.roster}".encode())
     arrays = [region.sites.node, region.sites.capacity, region.sites.opening_cost]

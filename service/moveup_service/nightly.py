@@ -114,7 +114,8 @@ class Nightly:
                 coming = waiter.submit(apart.result)
                 while wait([coming], timeout=0.25).not_done:
                     if self._stopping.is_set():
-                        return apart.kill()
+                        apart.kill()
+                        return None
                     if time.monotonic() - started_s > timeout_s:
                         apart.kill()
                         raise JobFailed(f"it took longer than {timeout_s:g} s")

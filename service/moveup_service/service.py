@@ -58,7 +58,7 @@ class Service:
             if fresh:
                 by_id = {key: events[index][1] for key, index in fresh.items()}
                 outcome = self._apply(turn, list(by_id.values()), list(fresh.values()))
-                log.add_events(turn.connection, turn.head, actor, by_id)
+                log.add_events(turn.connection, turn.head, turn.now_s, actor, by_id)
                 if from_feed:
                     turn.head.heard_s = turn.now_s
             else:

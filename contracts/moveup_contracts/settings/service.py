@@ -74,5 +74,5 @@ class NightlySettings(Section):
     history_days: Days = 56
     holdout_days: Days = 7
     """The newest calls are kept out of the build, to compare the tables on."""
-    min_calls: Annotated[int, Field(ge=10)] = 500
+    min_calls: Annotated[int, Field(ge=100)] = 500
     timeout_s: Wait = 3_600

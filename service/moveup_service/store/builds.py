@@ -29,8 +29,8 @@ def claim(connection: Connection, region: str, build_id: str) -> bool:
             return True
         failed = BuildOutcome.FAILED.value
         amend(connection, region, row.id, outcome=failed, detail="the service stopped during it")
-    row = {"started_s": now_s, "alive_s": now_s, "attempts": 1, "outcome": _RUNNING}
-    return insert_new(connection, builds, {"region": region, "id": build_id, **row})
+    new = {"started_s": now_s, "alive_s": now_s, "attempts": 1, "outcome": _RUNNING}
+    return insert_new(connection, builds, {"region": region, "id": build_id, **new})
 
 
 def amend(connection: Connection, region: str, build_id: str, **values: object) -> None:

@@ -31,13 +31,15 @@ class Database:
         self._turn = threading.Lock()
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def reading(self, *, at_length: bool = False) -> Iterator[Connection]:
         """A transaction that sees the database as it was at one moment."""
         with self._connected() as connection:
             if self.file:
                 connection.exec_driver_sql("BEGIN")
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
+                if at_length:
+                    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
             yield connection
 
     @contextmanager

@@ -115,8 +115,10 @@ def seen(connection: Connection, region: str, ids: Sequence[str]) -> set[str]:
     }
 
 
-def add_events(connection: Connection, head: Head, actor: str, by_id: dict[str, Event]) -> None:
-    common = {"region": head.region, "seq": head.seq, "received_s": time.time(), "actor": actor}
+def add_events(
+    connection: Connection, head: Head, now_s: float, actor: str, by_id: dict[str, Event]
+) -> None:
+    common = {"region": head.region, "seq": head.seq, "received_s": now_s, "actor": actor}
     rows = [
         {**common, "position": position, "id": key, **event._asdict()}
         for position, (key, event) in enumerate(by_id.items())
@@ -126,12 +128,18 @@ def add_events(connection: Connection, head: Head, actor: str, by_id: dict[str, 
 
 def events_between(
     connection: Connection, region: str, since_s: float, until_s: float
-) -> Iterator[Event]:
-    """Events in order of their own time, without holding them all in memory."""
+) -> Iterator[tuple[float, Event]]:
+    """Events in the order of the log, each after the time at which it was taken in."""
+    taken_s = events.c.received_s
     query = (
-        select(*(events.c[field] for field in Event._fields))
-        .where(events.c.region == region, events.c.time_s >= since_s, events.c.time_s < until_s)
-        .order_by(events.c.time_s, events.c.seq, events.c.position)
+        select(taken_s, *(events.c[field] for field in Event._fields))
+        .where(events.c.region == region, taken_s >= since_s, taken_s < until_s)
+        .order_by(events.c.seq, events.c.position)
+        .execution_options(yield_per=5_000)
     )
-    for unit, time_s, status, *rest in connection.execute(query.execution_options(yield_per=5_000)):
-        yield Event(unit, time_s, status and Status(status), *rest)
+    for now_s, unit, time_s, status, *rest in connection.execute(query):
+        yield now_s, Event(unit, time_s, status and Status(status), *rest)
+
+
+def region_names(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(regions.c.region)))

@@ -70,6 +70,20 @@ def open_moves(connection: Connection, region: str) -> list[Move]:
     return [move_of(saved) for saved in connection.scalars(query)]
 
 
+def accepted_moves(
+    connection: Connection, region: str, since_s: float, until_s: float
+) -> list[tuple[float, Move]]:
+    """Each acceptance, or order by hand, with its time."""
+    query = (
+        select(steps.c.time_s, moves.c.move)
+        .join(moves, (moves.c.region == steps.c.region) & (moves.c.id == steps.c.move))
+        .where(steps.c.region == region, steps.c.action == MoveState.ACCEPTED.value)
+        .where(steps.c.time_s >= since_s, steps.c.time_s < until_s)
+    )
+    rows = connection.execute(query.order_by(steps.c.number))
+    return [(time_s, move_of(saved)) for time_s, saved in rows]
+
+
 def find_move(connection: Connection, region: str, move_id: str) -> LoggedMove | None:
     found = move_page(connection, region, 1, None, id=move_id).moves
     return found[0] if found else None

@@ -7,21 +7,19 @@ from sqlalchemy import Connection, Table, delete, select
 
 from moveup_contracts.moves import NEXT_STATES
 from moveup_contracts.week import DAY_S
-from moveup_service.store import log
 from moveup_service.store.database import Database
 from moveup_service.store.schema import events, moves, outbox, steps
 
 _ROWS_AT_A_TIME = 500
 
 
-def forget_some(database: Database, region: str, days: float) -> bool:
+def forget_some(database: Database, region: str, days: float, now_s: float) -> bool:
     """Delete some of the oldest rows. True if there were any."""
+    by_wall_s, by_service_s = time.time() - days * DAY_S, now_s - days * DAY_S
     with database.writing() as connection:
-        by_wall_s = time.time() - days * DAY_S
-        by_service_s = log.read_head(connection, region).now_s - days * DAY_S
         closed = moves.c.state.not_in(NEXT_STATES)
         deleted = [
-            _oldest(connection, events, region, "seq", "received_s", by_wall_s),
+            _oldest(connection, events, region, "seq", "received_s", by_service_s),
             _oldest(connection, moves, region, "number", "changed_s", by_service_s, closed),
             _oldest(connection, steps, region, "number", "time_s", by_service_s),
             _oldest(connection, outbox, region, "number", "queued_s", by_wall_s),

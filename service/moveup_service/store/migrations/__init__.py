@@ -8,7 +8,7 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import func, select
+from sqlalchemy import func, inspect, select
 
 from moveup_contracts.errors import InputError
 from moveup_service.store.database import PATIENCE_S, Database, StoreDown
@@ -24,7 +24,7 @@ def opened(address: str | Path, *, create: bool = True) -> Iterator[Database]:
         if database.file and not database.file.exists():
             _create(database.file, allowed=create)
         try:
-            _upgrade_patiently(database)
+            _upgrade_patiently(database, create)
             yield database
         except StoreDown as error:
             raise InputError(f"the database cannot be used: {error}", database.name) from None
@@ -40,24 +40,26 @@ def _create(file: Path, allowed: bool) -> None:
         raise InputError(f"cannot be written: {error.strerror}", file) from None
 
 
-def _upgrade_patiently(database: Database) -> None:
+def _upgrade_patiently(database: Database, create: bool) -> None:
     # Of two processes that switch a new file to WAL at once, SQLite refuses one without waiting.
     deadline = time.monotonic() + PATIENCE_S
     while True:
         try:
-            return _upgrade(database)
+            return _upgrade(database, create)
         except StoreDown as error:
             if "locked" not in str(error) or time.monotonic() > deadline:
                 raise
             time.sleep(0.05)
 
 
-def _upgrade(database: Database) -> None:
+def _upgrade(database: Database, create: bool) -> None:
     config = Config()
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     with database.writing() as connection:
         if not database.file:
             connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        if not create and not inspect(connection).has_table(VERSION_TABLE):
+            raise InputError("is not a moveup database", database.name)
         config.attributes["connection"] = connection
         try:
             command.upgrade(config, "head")
