@@ -4,6 +4,7 @@ from moveup_replay.report.build import write_build_report
 from moveup_replay.report.compare import write_compare_report
 from moveup_replay.report.locate import write_locate_report
 from moveup_replay.report.replay import write_replay_report
+from moveup_replay.report.shadow import write_shadow_report
 from moveup_replay.report.tune import write_tune_report
 
 __all__ = [
@@ -11,5 +12,6 @@ __all__ = [
     "write_compare_report",
     "write_locate_report",
     "write_replay_report",
+    "write_shadow_report",
     "write_tune_report",
 ]

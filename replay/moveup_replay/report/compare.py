@@ -45,8 +45,9 @@ def write_compare_report(path: Path, region: Region, comparison: ModelComparison
         indicators=_INDICATORS,
         counts=counts,
         maps=[_map(region, own[0].plan) for own in counts[:_MOST_MAPS]],
-        most_efficient=efficient[0],
-        plots={name: indicator(comparison.plans, name) for name in _INDICATORS},
+        plots={
+            name: indicator(comparison.plans, name, title) for name, title in _INDICATORS.items()
+        },
         efficiency=efficiency(bars, _INDICATORS),
     )
 

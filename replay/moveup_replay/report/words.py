@@ -69,7 +69,8 @@ def counted(amount: float, noun: str) -> str:
 
 def moment(time_s: float, time_zone: str, clock: bool = False) -> str:
     local = datetime.fromtimestamp(time_s, ZoneInfo(time_zone))
-    return f"{local.day} {local:%b %Y}" + (f", {local:%H:%M}" if clock else "")
+    text = f"{local.day} {local:%b}, {local:%H:%M}" if clock else f"{local.day} {local:%b %Y}"
+    return text.replace(" ", "\xa0")
 
 
 def place(places: Places, index: int) -> str:

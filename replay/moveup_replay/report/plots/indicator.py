@@ -10,12 +10,17 @@ from moveup_replay.report.plots.canvas import BLUE, GREY, percents, plot
 
 
 @plot(4.2, 2.7)
-def indicator(axes: Axes, plans: Sequence[Contender], name: str) -> None:
+def indicator(axes: Axes, plans: Sequence[Contender], name: str, title: str) -> None:
     is_time = name == "response_s"
-    points = sorted({(plan.sites, plan.indicators[name].mean) for plan in plans}, reverse=is_time)
-    best = sorted(dict(points).items())  # the last value of each count stays
-    axes.plot(*zip(*points, strict=True), "o", c=GREY, alpha=0.6, mew=0)
+    sign = 1 if is_time else -1
+    points = {(plan.sites, plan.indicators[name].mean) for plan in plans}
+    best: list[tuple[int, float]] = []
+    for point in sorted(points, key=lambda point: (point[0], sign * point[1])):
+        if not best or sign * point[1] < sign * best[-1][1]:
+            best.append(point)
+    axes.plot(*zip(*sorted(points), strict=True), "o", c=GREY, alpha=0.6, mew=0)
     axes.plot(*zip(*best, strict=True), "o-", c=BLUE)
+    axes.set_title(f"{title}, in seconds" if is_time else title, loc="left", size=10)
     axes.set_xlabel("Open sites")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if not is_time:

@@ -1,0 +1,1 @@
+"""What would have been advised, given what the fleet really did."""

@@ -1,0 +1,169 @@
+"""A CAD export as events. It says when units were on calls; where they waited is a guess."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.errors import InputError
+from moveup_contracts.events import Event, Status
+from moveup_contracts.geo import Nearest
+from moveup_contracts.region import Region
+from moveup_contracts.settings.base import MAX_UNITS
+from moveup_contracts.trace import Responses, Trace
+from moveup_replay.shadow.history import History
+
+Shifts = Callable[[Ints, Floats, Floats], tuple[Floats, Floats]]
+"""From each job's unit, start and end, to each shift's start and end. Both go by unit and time."""
+
+_BUSY = (Status.ON_SCENE, Status.TRANSPORTING, Status.AT_HOSPITAL)
+
+
+@dataclass(frozen=True, slots=True)
+class _Job:
+    unit: str
+    shift: int
+    start_s: float
+    end_s: float
+    busy_s: list[float]  # when it reached each of `_BUSY`, or NaN
+    scene: tuple[float, float]
+    freed_at: tuple[float, float]
+    site_before: int
+    site_after: int  # if no call follows in its shift
+
+
+def from_export(region: Region, trace: Trace, shifts: Shifts) -> History:
+    responses = trace.responses
+    if responses is None or not (responses.unit != "").any():
+        raise InputError(
+            "shadow needs a CAD export, with a row per unit response that names the unit "
+            "(set columns.unit if it does); for calls alone, use `moveup replay`"
+        )
+    rows, unit, start_s, end_s = _spans(region, trace, responses)
+    on_s, off_s = shifts(unit, start_s, end_s)
+    jobs = _jobs(region, trace, responses, rows, start_s, end_s, _shift_of(unit, start_s, off_s))
+    events = [
+        event
+        for shift, own in groupby(jobs, attrgetter("shift"))
+        for event in _shift_events(region, list(own), on_s.item(shift), off_s.item(shift))
+    ]
+    # Before the first call and after the last, the export does not show who was on duty.
+    last_s = max(trace.time_s[-1], start_s.max())
+    events = sorted((each for each in events if each.time_s <= last_s), key=attrgetter("time_s"))
+    batches = ((event.time_s, [event]) for event in events)
+    homeless = len(set(responses.unit[rows]) - _homes(region).keys())
+    assumptions = _assumptions(responses, rows, homeless)
+    return History(batches, trace, False, assumptions, float(trace.time_s[0]), bool(homeless))
+
+
+def _spans(region: Region, trace: Trace, responses: Responses) -> tuple[Ints, Ints, Floats, Floats]:
+    """The responses that name a unit, by unit and time: their row, unit, start and end."""
+    names, unit = np.unique(responses.unit, return_inverse=True)
+    if len(names) > MAX_UNITS:
+        raise InputError(f"the export names {len(names):,} units, and the most is {MAX_UNITS:,}")
+    start_s = np.fmin(responses.dispatched_s, responses.en_route_s)
+    ready_s = trace.time_s[responses.call] + region.settings.response.dispatch_s
+    start_s = np.where(np.isnan(start_s), np.fmin(ready_s, responses.on_scene_s), start_s)
+    lengths_s = (responses.available_s - start_s)[np.isfinite(responses.available_s)]
+    calls = region.settings.calls
+    usual_s = np.median(lengths_s) if len(lengths_s) else calls.on_scene_s + calls.handover_s
+    guessed_s = np.fmax.reduce([start_s + usual_s, *_busy_s(responses)])
+    end_s = np.where(np.isnan(responses.available_s), guessed_s, responses.available_s)
+    rows = np.lexsort((start_s, unit))
+    rows = rows[responses.unit[rows] != ""]
+    unit, start_s = unit[rows], start_s[rows]
+    next_s = np.append(np.where(np.diff(unit) == 0, start_s[1:], np.inf), np.inf)
+    return rows, unit, start_s, np.clip(end_s[rows], start_s, next_s)
+
+
+def _shift_of(unit: Ints, start_s: Floats, off_s: Floats) -> list[int]:
+    shifts = [0]
+    for new_unit, time_s in zip(np.diff(unit) != 0, start_s[1:], strict=True):
+        shifts.append(shifts[-1] + bool(new_unit or time_s > off_s[shifts[-1]]))
+    return shifts
+
+
+def _jobs(
+    region: Region,
+    trace: Trace,
+    responses: Responses,
+    rows: Ints,
+    start_s: Floats,
+    end_s: Floats,
+    shift: list[int],
+) -> Iterator[_Job]:
+    call, busy_s = responses.call[rows], _busy_s(responses)[:, rows].T
+    zone, zones, hospitals = trace.zone[call], region.zones, region.hospitals
+    scene = np.column_stack([zones.lat[zone], zones.lon[zone]])
+    freed_at = scene.copy()
+    if len(hospitals):
+        nearest = Nearest(hospitals.lat, hospitals.lon).find(*scene.T)[0]
+        hospital = np.where(trace.hospital[call] >= 0, trace.hospital[call], nearest)
+        carried = np.isfinite(busy_s[:, 1:]).any(axis=1)
+        freed_at[carried] = np.column_stack([hospitals.lat, hospitals.lon])[hospital[carried]]
+    first_due = region.travel.between(region.sites.node, zones.node).argmin(axis=0)[zone]
+    beside = Nearest(region.sites.lat, region.sites.lon).find(*freed_at.T)[0]
+    homes = _homes(region)
+    for job, name in enumerate(responses.unit[rows]):
+        yield _Job(
+            name,
+            shift[job],
+            start_s.item(job),
+            end_s.item(job),
+            busy_s[job].tolist(),
+            tuple(scene[job].tolist()),
+            tuple(freed_at[job].tolist()),
+            homes.get(name, first_due.item(job)),
+            homes.get(name, beside.item(job)),
+        )
+
+
+def _shift_events(region: Region, jobs: list[_Job], on_s: float, off_s: float) -> Iterator[Event]:
+    sites, unit, first = region.sites, jobs[0].unit, jobs[0].site_before
+    position = sites.lat.item(first), sites.lon.item(first)
+    yield Event(unit, on_s, Status.AVAILABLE, *position, sites.ids[first])
+    for job, following in zip(jobs, [*jobs[1:], None], strict=True):
+        yield Event(unit, job.start_s, Status.DISPATCHED)
+        places = job.scene, job.scene, job.freed_at
+        for status, time_s, place in zip(_BUSY, job.busy_s, places, strict=True):
+            if job.start_s <= time_s <= job.end_s:
+                yield Event(unit, time_s, status, *place)
+        if job.end_s < (following.start_s if following else off_s):
+            # Apart, so that the engine has its say before it hears where the unit went.
+            yield Event(unit, job.end_s, Status.AVAILABLE, *job.freed_at)
+            site = following.site_before if following else job.site_after
+            yield Event(unit, job.end_s, site=sites.ids[site])
+    yield Event(unit, off_s, Status.OFF_DUTY)
+
+
+def _busy_s(responses: Responses) -> Floats:
+    """As [status, response]."""
+    return np.array([responses.on_scene_s, responses.transporting_s, responses.at_hospital_s])
+
+
+def _homes(region: Region) -> dict[str, int]:
+    return {crew.id: region.sites.index[crew.home] for crew in region.roster if crew.home}
+
+
+def _assumptions(responses: Responses, rows: Ints, homeless: int) -> list[str]:
+    where = "An export has no positions for free units."
+    if homeless < len(set(responses.unit[rows])):
+        where += " A unit with a home in units.csv is taken to go back there after each call."
+    if homeless:
+        where += (
+            f" A unit without a home in units.csv ({homeless:,} here) is taken to wait at the site "
+            "nearest to its next call. That is hindsight, so single calls cannot be judged."
+        )
+    assumptions = [
+        where,
+        "It does not show relocations, so agreement counts only where units went after a call.",
+        "Shifts are judged from each unit's calls. Breaks, and units without calls, are not seen.",
+    ]
+    if unended := int(np.isnan(responses.available_s[rows]).sum()):
+        assumptions.append(f"{unended:,} responses have no end, and are given the usual length.")
+    if unnamed := len(responses.unit) - len(rows):
+        assumptions.append(f"{unnamed:,} responses name no unit, and are left out.")
+    return assumptions
