@@ -7,7 +7,7 @@ from pathlib import Path
 from moveup.building import tables_for
 from moveup.fitting import ready_for_lookahead
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.calls.timing import _moment_s as moment_s
+from moveup_contracts.files.calls.timing import moment_s
 from moveup_contracts.files.trace import read_trace
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region

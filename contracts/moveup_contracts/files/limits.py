@@ -7,6 +7,7 @@ from moveup_contracts.errors import InputError
 MAX_ROWS = 20_000_000
 MAX_BYTES = 10 * 2**30  # after decompression
 MAX_WHOLE_BYTES = 2**30  # for a workbook or a JSON document, which is held in memory whole
+MAX_SHEET_CELLS = 100_000_000  # from its first cell to its last
 MAX_LINE_BYTES = 16 * 2**20
 MAX_ZONES = 10_000
 MAX_SITES = 2_000  # and as many hospitals

@@ -88,20 +88,21 @@ def _fill_square(
     matrix: Floats, first: Row, rows: Iterator[Row], nodes: Nodes, path: Path, given: InputSettings
 ) -> None:
     top, header = first
-    margin = next(at for at, cell in enumerate([*header[1:], "end"]) if cell)
-    across = header[margin + 1 :]
-    while across and not across[-1]:
-        across.pop()
     sample = list(islice(rows, 20))
-    if not sample or not across:
+    side, columns = _square_layout(header, [cells for _, cells in sample], nodes)
+    if not sample or not columns:
         raise InputError("a matrix needs `from` and then ids, or `from, to, seconds`", path, top)
-    mark = decimal_mark(cell for _, cells in sample for cell in cells[margin + 1 : 200])
+    across = [header[at] for at in columns]
+    mark = decimal_mark(cell for _, cells in sample for cell in cells[:200]) or given.decimal
     down, numbers, values = [], [], []
+    needed = max(side, *columns) + 1
     for number, cells in islice(chain(sample, rows), 2 * len(nodes.known_labels) + 1_000):
-        down.append(clean(cells[min(margin, len(cells) - 1)]))
+        if len(cells) < needed or "".join(cells[len(header) :]).strip():
+            raise InputError(f"{len(cells)} cells, but the header has {len(header)}", path, number)
+        down.append(clean(cells[side]))
         numbers.append(number)
         try:
-            values.append(_square_row(cells[margin + 1 :], across, mark or given.decimal))
+            values.append(_square_row([cells[at] for at in columns], across, mark))
         except InputError as error:
             raise InputError(error.cause, path, number) from None
     origins, destinations = nodes.find(down), nodes.find(across)
@@ -117,10 +118,26 @@ def _fill_square(
             matrix[origin, destinations[used]] = row[used]
 
 
+def _square_layout(
+    header: list[str], sample: list[list[str]], nodes: Nodes
+) -> tuple[int, list[int]]:
+    """The column of the origins, and those with times. One of names or remarks is neither."""
+    titled = [at for at, title in enumerate(header) if fold(title) in ("from", "origin")]
+    side = (
+        titled[0] if titled else next(at for at, title in enumerate([*header[1:], "end"]) if title)
+    )
+
+    def has_times(at: int) -> bool:
+        cells = [cells[at] for cells in sample if at < len(cells)]
+        return (
+            header[at] in nodes.known_labels
+            or not np.isnan(parse_numbers(as_cells(cells), None)).all()
+        )
+
+    return side, [at for at, title in enumerate(header) if title and at != side and has_times(at)]
+
+
 def _square_row(cells: list[str], across: list[str], mark: str | None) -> Floats:
-    if len(cells) < len(across) or "".join(cells[len(across) :]).strip():
-        raise InputError(f"{len(cells)} times under {len(across)} ids")
-    cells = cells[: len(across)]
     if mark is None and "," in "".join(cells) and any(map(is_ambiguous, cells)):
         raise InputError('a comma may mark decimals or thousands; set input.decimal to "," or "."')
     seconds = parse_numbers(as_cells(cells), mark)

@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal commas, thousands marks, percentages and durations."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -20,6 +21,7 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}}(?:[{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
+_UNIT = re.compile(r"(?<=\d)(?:s|secs?|seconds)$")
 _DURATION = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 
 
@@ -77,7 +79,7 @@ def parse_number(cell: str, mark: str | None) -> float:
             return float(cell)
         except ValueError:
             pass
-    cell = cell.translate(_SPACING)
+    cell = _UNIT.sub("", unicodedata.normalize("NFKC", cell).translate(_SPACING))
     if clock := _DURATION.fullmatch(cell):
         return int(clock[1]) * 3_600 + int(clock[2]) * 60 + float(clock[3])
     scale = 100 if cell.endswith("%") else 1

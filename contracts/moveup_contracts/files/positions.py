@@ -7,8 +7,11 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.names import listed
-from moveup_contracts.files.numbers import Cells, as_cells, parse_number
+from moveup_contracts.files.numbers import Cells, parse_number
 from moveup_contracts.files.sheet import Sheet
+
+ELSEWHERE_M = 400_000
+"""What lies this far from everything else in a region does not belong to it."""
 
 POSITION_ALIASES = {
     "lat": listed(
@@ -71,18 +74,21 @@ def on_globe(lat: Floats, lon: Floats) -> Bools:
 
 def _split(sheet: Sheet) -> tuple[Floats, Floats, Bools]:
     """The two numbers in each cell, and whether the east-west one comes first."""
-    cells = sheet.text("position")
-    pairs = [_pair(cell) for cell in cells]
-    first, second = (_coordinates(as_cells([pair[at] for pair in pairs])) for at in (0, 1))
-    x_first = np.array(["POINT" in cell[:20].upper() for cell in cells], bool)
+    cells = sheet.cells("position")
+    first, second = np.fromiter(map(_pair, cells), (float, 2), len(cells)).T
+    x_first = (np.strings.find(cells, "POINT") >= 0) | np.strings.startswith(cells, "Point")
     return first, second, x_first | sheet.titles["position"].lower().startswith(("lon", "lng"))
 
 
-def _pair(cell: str) -> tuple[str, str]:
-    for pattern in _PAIRS if len(cell) < 300 else ():
-        if match := pattern.fullmatch(cell):
-            return match[1], match[2]
-    return "", ""
+def _pair(cell: str) -> tuple[float, float]:
+    first, _, second = cell.strip("()[]").partition(",")
+    try:
+        return float(first), float(second)
+    except ValueError:
+        for pattern in _PAIRS if len(cell) < 300 else ():
+            if match := pattern.fullmatch(cell):
+                return _coordinate(match[1]), _coordinate(match[2])
+    return np.nan, np.nan
 
 
 def _coordinates(cells: Cells) -> Floats:

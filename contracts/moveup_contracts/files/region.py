@@ -16,11 +16,14 @@ from moveup_contracts.files.completing import completed
 from moveup_contracts.files.escaping import write_csv
 from moveup_contracts.files.matrix import read_matrix, write_matrix
 from moveup_contracts.files.nodes import Nodes
+from moveup_contracts.files.notes import note, some
 from moveup_contracts.files.places import read_hospitals, read_sites, read_zones, unknown_period
+from moveup_contracts.files.positions import ELSEWHERE_M
 from moveup_contracts.files.settings_file import read_settings, settings_text
 from moveup_contracts.files.units import read_units, write_units
+from moveup_contracts.geo import Nearest
 from moveup_contracts.region import UNLIMITED, Places, Region
-from moveup_contracts.settings import Overrides
+from moveup_contracts.settings import Overrides, Settings
 from moveup_contracts.travel import Travel
 
 _ENDINGS = (".csv", ".csv.gz", ".tsv", ".xlsx", ".jsonl", ".geojson")
@@ -55,6 +58,7 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
                 raise InputError(unknown_period(name, list(periods.values())), path)
             period_travel[periods[name]] = measured(path, travel)
     roster = read_units(files["units"], nodes.sites, settings.input) if "units" in files else ()
+    _note_surprises(nodes, settings, overrides or {}, folder)
     return Region(settings, zones, nodes.sites, nodes.hospitals, travel, period_travel, roster)
 
 
@@ -84,6 +88,20 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
                 write_matrix(draft / f"{stem}.csv", travel.measured_s, labels)
         if region.roster:
             write_units(draft / "units.csv", region.roster)
+
+
+def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, folder: Path) -> None:
+    away_m = Nearest(nodes.zones.lat, nodes.zones.lon).find(nodes.lat, nodes.lon)[1]
+    if far := [nodes.labels[node] for node in np.flatnonzero(away_m > ELSEWHERE_M)]:
+        note(f"far from every zone, so check lat and lon: {some(far)}", folder)
+    for key in ("units", "busy_fraction"):
+        own = [at for at, period in enumerate(settings.periods) if getattr(period, key) is not None]
+        if f"fleet.{key}" in overrides and own:
+            names = some([settings.periods[at].name for at in own])
+            note(
+                f"fleet.{key} does not apply to periods with their own ({names}); "
+                f"set periods.{own[0]}.{key} and so on"
+            )
 
 
 def _tables_in(folder: Path) -> dict[str, Path]:

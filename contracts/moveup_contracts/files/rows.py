@@ -1,6 +1,6 @@
 """The rows of a table, whatever format it was saved in."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain, islice
 from pathlib import Path
@@ -15,6 +15,7 @@ from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.settings.importing import InputSettings
 
 DEFAULT_INPUT = InputSettings()
+_TOTALS = {"Total", "TOTAL", "Totals", "Grand Total"}
 _REPORT_EVERY_ROWS = 50_000
 
 
@@ -23,11 +24,13 @@ def read_rows(
     known: Iterable[str],
     options: InputSettings = DEFAULT_INPUT,
     progress: Progress = quiet,
+    only: Container[int] | None = None,
 ) -> Iterator[Row]:
     """The header and then each row that is not empty, as its number in the file and its cells.
 
     `known` holds names that the header may have, which tell it from titles. The header's cells
-    are clean. Pass the others through `clean`, or use `read_sheet`.
+    are clean. Pass the others through `clean`, or use `read_sheet`. With `only`, rows with other
+    numbers may be passed over to save time.
     """
     names = {fold(name) for name in known} - {""}
     with open_bytes(path) as stream, ExitStack() as stack:
@@ -37,11 +40,23 @@ def read_rows(
             text, count = stack.enter_context(as_text(stream, path, options.encoding))
             is_json = json_records.starts(text.read(4096))
             text.seek(0)
-            rows = json_records.rows(text, path) if is_json else delimited.rows(text, path, names)
-        for done, row in enumerate(_from_header(rows, names, path), 1):
-            if done % _REPORT_EVERY_ROWS == 0:
+            rows = (
+                json_records.rows(text, path)
+                if is_json
+                else delimited.rows(text, path, names, only)
+            )
+        sample = list(islice((row for row in rows if _has_content(row[1])), SAMPLE_ROWS))
+        if not sample:
+            raise InputError("the file is empty", path)
+        at, _ = find_header([cells for _, cells in sample], names)
+        number, header = sample[at]
+        yield number, [clean(cell.lstrip("\ufeff")) for cell in header]
+        for row in chain(sample[at + 1 :], rows):
+            if row[0] % _REPORT_EVERY_ROWS == 0:
                 progress(f"Reading {path.name}", min(row[0] / max(count, 1), 0.99))
-            yield row
+            # Exports that were joined, or printed in pages, repeat their header.
+            if row[1] != header and _has_content(row[1]):
+                yield row
         progress(f"Reading {path.name}", 1)
 
 
@@ -49,20 +64,9 @@ def clean(cell: str) -> str:
     return unescape(cell.strip())
 
 
-def _from_header(rows: Iterator[Row], names: Collection[str], path: Path) -> Iterator[Row]:
-    filled = (row for row in rows if _has_content(row[1]))
-    sample = list(islice(filled, SAMPLE_ROWS))
-    if not sample:
-        raise InputError("the file is empty", path)
-    at, _ = find_header([cells for _, cells in sample], names)
-    number, header = sample[at]
-    yield number, [clean(cell.lstrip("\ufeff")) for cell in header]
-    # Exports that were joined, or printed in pages, repeat their header.
-    yield from (row for row in chain(sample[at + 1 :], filled) if row[1] != header)
-
-
 def _has_content(cells: list[str]) -> bool:
+    """Whether a row is more than empty cells, a comment or a spreadsheet's totals."""
     if len(cells) > 1 and cells[0].strip():
-        return True
+        return cells[0] not in _TOTALS
     text = "".join(cells).strip().strip("\x1a\x00")
-    return bool(text) and not (len(cells) == 1 and text.startswith("# "))
+    return bool(text) and not (len(cells) == 1 and text.startswith(("# ", "```")))

@@ -176,7 +176,10 @@ def _cleaned(cells: list[str]) -> Cells:
     if "'" in joined or '="' in joined:
         cells = [unescape(cell) for cell in cells]
     if not joined.isascii():
-        cells = [cell.encode(errors="replace").decode() for cell in cells]  # lone surrogates
+        # JSON can hold half a character, which cannot be written out again.
+        cells = [cell.encode(errors="replace").decode().replace("\xa0", " ") for cell in cells]
+    if "\0" in joined:
+        cells = [cell.replace("\0", "").strip() for cell in cells]
     return as_cells(cells)
 
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -61,6 +62,9 @@ def as_text(stream: IO[bytes], path: Path, code_page: str | None) -> Iterator[tu
     encoding = _wide_encoding(stream.read(4096), path)
     stream.seek(0)
     lines, foreign = _survey(stream, path, check_utf8=encoding is None)
+    if foreign and _is_mostly_utf8(foreign):
+        note("some bytes are not UTF-8, and are read as a question mark", path)
+        foreign = b""
     if foreign and not code_page:
         code_page = _guess_code_page(foreign)
         note(f"not UTF-8, so read as {code_page}; if names look wrong, set input.encoding", path)
@@ -90,10 +94,13 @@ def _wide_encoding(head: bytes, path: Path) -> str | None:
 
 
 def _survey(stream: IO[bytes], path: Path, check_utf8: bool) -> tuple[int, bytes]:
-    """Hold the file to the limits before any parsing. Gives its lines and some non-UTF-8 text."""
+    """Hold the file to the limits before any parsing.
+
+    Gives the number of lines and, if the text is not UTF-8, some lines that are not ASCII.
+    """
     decoder = codecs.getincrementaldecoder("utf-8")()
     size = feeds = returns = unbroken = 0
-    foreign = b""
+    foreign = native = b""
     while block := stream.read(_BLOCK_BYTES):
         if not size:
             is_json = block.lstrip(codecs.BOM_UTF8 + b" \t")[:1] in (b"{", b"[")
@@ -110,10 +117,19 @@ def _survey(stream: IO[bytes], path: Path, check_utf8: bool) -> tuple[int, bytes
         require_within(unbroken, line_limit, "bytes in one line", path)
         if check_utf8 and not foreign:
             try:
-                decoder.decode(block)
+                if not decoder.decode(block).isascii() and not native:
+                    native = block
             except UnicodeDecodeError:
-                foreign = b"\n".join(line for line in block.splitlines() if not line.isascii())
+                lines = (native + block).splitlines()
+                foreign = b"\n".join(line for line in lines if not line.isascii())
     return feeds + returns, foreign
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    letters = Counter(
+        letter == "\ufffd" for letter in sample.decode(errors="replace") if letter > "\x7f"
+    )
+    return letters[False] > 2 * letters[True]
 
 
 def _guess_code_page(sample: bytes) -> str:

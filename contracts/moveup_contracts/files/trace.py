@@ -102,7 +102,7 @@ def write_skipped(path: Path, source: Path, settings: Settings, ledger: Ledger) 
     """Copy the faulty rows of `source`, each with its number and the reason, if there are any."""
     if not (reasons := ledger.faulty_rows()):
         return
-    rows = _rows(source, settings, quiet)
+    rows = read_rows(source, _known_names(settings), settings.input, only=reasons)
     _, header = next(rows)
 
     def faulty() -> Iterator[list[Any]]:
@@ -113,9 +113,8 @@ def write_skipped(path: Path, source: Path, settings: Settings, ledger: Ledger) 
     write_csv(path, ["row", "reason", *header], faulty())
 
 
-def _rows(path: Path, settings: Settings, progress: Progress) -> Iterator[Row]:
-    stated = settings.columns.model_dump(exclude_none=True).values()
-    return read_rows(path, [*all_names(ALIASES), *stated], settings.input, progress)
+def _known_names(settings: Settings) -> list[str]:
+    return [*all_names(ALIASES), *settings.columns.model_dump(exclude_none=True).values()]
 
 
 def _selected_rows(
@@ -123,7 +122,7 @@ def _selected_rows(
 ) -> tuple[Sheet, Ints, Ledger]:
     """The rows that `--where` keeps. Without ids, each also gets a hash of all its cells."""
     path = extract.path
-    rows = _rows(path, settings, progress)
+    rows = read_rows(path, _known_names(settings), settings.input, progress)
     _, header = next(rows)
     found = find_columns(header, settings.columns, path)
     selection = Selection(extract.where, header, found, path)

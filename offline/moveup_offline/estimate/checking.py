@@ -9,21 +9,21 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.notes import note, some
+from moveup_contracts.files.positions import ELSEWHERE_M
 from moveup_contracts.geo import Nearest
 from moveup_contracts.region import Places
 
 P = TypeVar("P", bound=Places)
 
-_ELSEWHERE_M = 500_000
-
 
 def placed_near(places: P, lat: Floats, lon: Floats, path: Path) -> P:
     """The places, swapped back where that brings them to the region, which lies at `lat`, `lon`."""
-    region = Nearest(lat, lon)
+    step = len(lat) // 10_000 + 1
+    region = Nearest(lat[::step], lon[::step])
     away_m = region.find(places.lat, places.lon)[1]
-    is_far = away_m > _ELSEWHERE_M
+    is_far = away_m > ELSEWHERE_M
     swap = (
-        is_far & (abs(places.lon) <= 90) & (region.find(places.lon, places.lat)[1] <= _ELSEWHERE_M)
+        is_far & (abs(places.lon) <= 90) & (region.find(places.lon, places.lat)[1] <= ELSEWHERE_M)
     )
     if (is_far & ~swap).any():
         at = int((is_far & ~swap).argmax())

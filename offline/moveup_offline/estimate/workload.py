@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_contracts.files.calls.grouping import codes
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.travel import NO_ROUTE_S
@@ -44,8 +45,9 @@ class Jobs:
     def shifts_s(self) -> tuple[Floats, Floats]:
         """When units came on duty and went off, judged by their jobs.
 
-        A shift ends at a wait over six times the unit's usual one. It starts one usual wait
-        before its first job, and ends half of one after its last, which often runs late.
+        A shift ends at a wait over six times the unit's usual one, or through an hour of the day
+        at which the unit is hardly ever sent. It starts one usual wait before its first job, and
+        ends half of one after its last, which often runs late.
         """
         wait_s = np.append(np.nan, np.maximum(self.start_s[1:] - self.end_s[:-1], 0))
         is_first = np.diff(self.unit, prepend=-2) != 0
@@ -55,14 +57,30 @@ class Jobs:
         usual = [_usual_wait_s(waits) if len(waits) > 10 else overall_s for waits in own]
         usual_s = np.repeat(usual, [len(waits) for waits in own])
         opens: Bools = is_first | (wait_s > np.clip(6 * usual_s, *_SHIFT_GAP_S))
+        opens[1:] |= self._waits_through_time_off()
         closes = np.roll(opens, -1)
         margin_s = np.minimum(usual_s, _SHIFT_GAP_S[1] / 6)
         return (self.start_s - margin_s)[opens], (self.end_s + margin_s / 2)[closes]
 
+    def _waits_through_time_off(self) -> Bools:
+        """For each job but the first, whether the wait for it spans an hour off."""
+        unit = np.unique(self.unit, return_inverse=True)[1]
+        sent = np.zeros((unit.max() + 1, 24))  # [unit, hour of the day in UTC]
+        np.add.at(sent, (unit, (self.start_s // 3_600 % 24).astype(int)), 1)
+        expected = np.outer(sent.sum(axis=1), sent.sum(axis=0)) / sent.sum()
+        is_off = (expected >= 5) & (sent < 0.1 * expected)
+        off_before = np.cumsum(np.pad(is_off, ((0, 0), (1, 0))), axis=1)
+
+        def hours_off_until(hour: Floats) -> Ints:
+            days, rest = np.divmod(hour.astype(int), 24)
+            return days * off_before[unit[1:], 24] + off_before[unit[1:], rest]
+
+        first, last = np.ceil(self.end_s[:-1] / 3_600), self.start_s[1:] // 3_600
+        return hours_off_until(last) > hours_off_until(first)
+
 
 def unit_numbers(responses: Responses) -> Ints:
-    numbers = {"": -1}
-    return np.array([numbers.setdefault(unit, len(numbers)) for unit in responses.unit], int)
+    return np.where(responses.unit == "", -1, codes(responses.unit))
 
 
 def busy_units(region: Region, trace: Trace, jobs: Jobs | None) -> Floats:

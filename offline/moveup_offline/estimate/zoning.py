@@ -33,6 +33,9 @@ def fitting_resolution(lat: Floats, lon: Floats) -> int:
 
 def zones_around(lat: Floats, lon: Floats, resolution: int) -> Zones:
     """The cells that hold a call, and the gaps between them. Their demand is still 0."""
+    if len(lat) > _SAMPLE and resolution <= _FINEST:
+        spots = np.unique(lat.round(3) + 1j * lon.round(3))  # one call in every 100 m is enough
+        lat, lon = spots.real, spots.imag
     seen = set(cells_of(lat, lon, resolution))
     require_few(len(seen), resolution)
     cells = tuple(sorted(_filled(seen)))

@@ -1,6 +1,7 @@
 """Which rows are one call, and which only repeat another."""
 
 from collections.abc import Hashable, Iterable
+from itertools import count
 
 import numpy as np
 
@@ -11,9 +12,9 @@ _ID_LIFE_S = 12 * 3_600  # some systems start counting again every day or year
 
 
 def codes(values: Iterable[Hashable]) -> Ints:
-    """The same number for equal values."""
-    seen: dict[Hashable, int] = {}
-    return np.array([seen.setdefault(value, len(seen)) for value in values], int)
+    """For each value, the place at which it first occurs."""
+    first: dict[Hashable, int] = {}
+    return np.fromiter(map(first.setdefault, values, count()), int)
 
 
 def group_responses(sheet: Sheet, time_s: Floats) -> Ints:

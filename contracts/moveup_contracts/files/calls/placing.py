@@ -8,13 +8,10 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.files.calls.ledger import Ledger
 from moveup_contracts.files.names import Ids
-from moveup_contracts.files.positions import has_positions, on_globe, read_positions
+from moveup_contracts.files.positions import ELSEWHERE_M, has_positions, on_globe, read_positions
 from moveup_contracts.files.sheet import Sheet
 from moveup_contracts.geo import Nearest
 from moveup_contracts.region import Places
-
-ELSEWHERE_M = 300_000
-"""No service drives this far to a call."""
 
 _MARGIN_M = 30_000
 

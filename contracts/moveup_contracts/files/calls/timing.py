@@ -60,12 +60,13 @@ def keep_between(
         is_stray = (time_s < first - margin_s) | (time_s > last + margin_s)
         ledger.skip(is_stray, "a date far from all the others")
     if since:
-        ledger.skip(time_s < _moment_s(since, "--since", time_zone), OUT_OF_DATES)
+        ledger.skip(time_s < moment_s(since, "--since", time_zone), OUT_OF_DATES)
     if until:
-        ledger.skip(time_s >= _moment_s(until, "--until", time_zone), OUT_OF_DATES)
+        ledger.skip(time_s >= moment_s(until, "--until", time_zone), OUT_OF_DATES)
 
 
-def _moment_s(text: str, flag: str, time_zone: str) -> float:
+def moment_s(text: str, flag: str, time_zone: str) -> float:
+    """The epoch time that a command's `flag` gives in local time."""
     stamps = parse_stamps(as_cells([text.strip()]), zone_names(time_zone))
     if not (stamps.days == stamps.days[0]).all():
         raise InputError(f"{flag} takes a date like 2026-03-01 or 2026-03-01T07:00, not {text!r}")

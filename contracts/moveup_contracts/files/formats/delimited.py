@@ -3,10 +3,10 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.formats import Row
@@ -17,13 +17,15 @@ _SEPARATORS = "\t;|,"
 _UNCLOSED = "a quotation mark is never closed, or a cell is over 131,072 characters long"
 
 
-def rows(text: IO[str], path: Path, known: Collection[str]) -> Iterator[Row]:
+def rows(
+    text: IO[str], path: Path, known: Collection[str], only: Container[int] | None
+) -> Iterator[Row]:
     head = list(islice(text, SAMPLE_ROWS))
     if head and (stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n', head[0], re.IGNORECASE)):
         separator, head[0] = stated[1], "\n"
     else:
         separator = max(_SEPARATORS, key=lambda each: _fit(head, each, known))
-    reader = csv.reader(chain(head, text), delimiter=separator, skipinitialspace=True)
+    reader = _reader(chain(head, text), separator)
     number = 1
     try:
         for cells in reader:
@@ -31,14 +33,30 @@ def rows(text: IO[str], path: Path, known: Collection[str]) -> Iterator[Row]:
                 raise InputError(_UNCLOSED, path, number)
             yield number, cells
             number = reader.line_num + 1
+            if only is not None and number > SAMPLE_ROWS:
+                yield from _chosen(enumerate(text, number), separator, only)
     except csv.Error:
         raise InputError(_UNCLOSED, path, number) from None
+
+
+def _chosen(
+    lines: Iterator[tuple[int, str]], separator: str, only: Container[int]
+) -> Iterator[Row]:
+    """Parse only the rows that start on these lines."""
+    for number, line in lines:
+        if number in only:
+            rest = chain([line], (following for _, following in lines))
+            yield number, next(_reader(rest, separator))
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _fit(head: Iterable[str], separator: str, known: Collection[str]) -> tuple[int, int]:
     """How many known names the separator brings out, and how many rows it splits alike."""
     try:
-        sample = list(csv.reader(head, delimiter=separator, skipinitialspace=True))
+        sample = list(_reader(head, separator))
     except csv.Error:
         return 0, 0
     widths = Counter(len(cells) for cells in sample if len(cells) > 1)

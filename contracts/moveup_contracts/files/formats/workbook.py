@@ -1,6 +1,7 @@
 """Spreadsheets: xlsx, and also xls and ods."""
 
 import io
+import re
 import zipfile
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
@@ -22,10 +23,9 @@ def rows(
     from python_calamine import CalamineError, CalamineWorkbook
 
     content = io.BytesIO(stream.read(limits.MAX_WHOLE_BYTES + 1))
-    size = len(content.getbuffer())
+    limits.require_within(len(content.getbuffer()), limits.MAX_WHOLE_BYTES, "bytes", path)
     if zipfile.is_zipfile(content):
-        size = sum(member.file_size for member in zipfile.ZipFile(content).infolist())
-    limits.require_within(size, limits.MAX_WHOLE_BYTES, "bytes in a workbook, decompressed", path)
+        _require_small(zipfile.ZipFile(content), path)
     content.seek(0)
     try:
         book = CalamineWorkbook.from_filelike(content)
@@ -48,6 +48,20 @@ def rows(
     if alike:
         note(f"only the sheet {first!r} was read; set input.sheet for {alike[0]!r}", path)
     return _rows(sheets[first]), sheets[first].height
+
+
+def _require_small(archive: zipfile.ZipFile, path: Path) -> None:
+    """A sheet is held as a full grid, so one stray cell in a far corner would fill the memory."""
+    size = sum(member.file_size for member in archive.infolist())
+    limits.require_within(size, limits.MAX_WHOLE_BYTES, "bytes in a workbook, decompressed", path)
+    for name in archive.namelist():
+        if "worksheets/" in name and name.endswith(".xml"):
+            xml = archive.read(name)
+            last = re.match(rb'<row r="(\d+)"', xml[max(xml.rfind(b'<row r="'), 0) :][:30])
+            letters = max(re.findall(rb'<c r="([A-Z]{3})', xml), default=b"A")
+            width = sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
+            cells = width * int(last[1]) if last else 0
+            limits.require_within(cells, limits.MAX_SHEET_CELLS, "cells in a sheet", path)
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
