@@ -7,12 +7,18 @@ from moveup_contracts.trace import Trace
 
 
 def fitted(
-    region: Region, tables: Tables, trace: Trace | None = None, progress: Progress = quiet
+    region: Region,
+    tables: Tables,
+    trace: Trace | None = None,
+    progress: Progress = quiet,
+    *,
+    price_only: bool = False,
 ) -> Tables:
     """The tables, with the look-ahead policy fitted on a trace's calls or on generated ones."""
-    from moveup_replay.fit import fit  # it loads a compiler, which only this policy needs
+    from moveup_replay.fit import fit  # it loads libraries that only this policy needs
 
-    return tables.model_copy(update={"lookahead": fit(region, tables, trace, progress)})
+    constants = fit(region, tables, trace, progress, price_only=price_only)
+    return tables.model_copy(update={"lookahead": constants})
 
 
 def ready_for_lookahead(region: Region, tables: Tables, progress: Progress = quiet) -> Tables:

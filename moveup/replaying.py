@@ -35,7 +35,6 @@ def replay(
     until: str | None = None,
     calls: int | None = None,
     seed: int = 0,
-    travel_noise: float = 0,
     reject_share: float = 0,
     url: str | None = None,
     token: str | None = None,
@@ -45,7 +44,7 @@ def replay(
 
     The arguments are the options of `moveup replay`. Without `tables` it builds them.
     """
-    conditions = Conditions(travel_noise, reject_share, seed)
+    conditions = Conditions(reject_share, seed)
     names = _policy_names(policies)
     given = calls_for(region, trace, where, since, until, calls, seed, progress)
     atlas, records = Atlas(region), {}

@@ -23,9 +23,6 @@ def command(
     until: options.UntilOption = None,
     calls: options.CallsOption = None,
     seed: options.SeedOption = 0,
-    travel_noise: Annotated[
-        float, typer.Option(help="How much each drive varies: 0.2 is about 20%.")
-    ] = 0,
     reject_share: Annotated[float, typer.Option(help="The share of moves that is rejected.")] = 0,
     url: Annotated[
         str | None, typer.Option(help="Drive this service, started with --clock events.")
@@ -49,7 +46,6 @@ def command(
             until=until,
             calls=calls,
             seed=seed,
-            travel_noise=travel_noise,
             reject_share=reject_share,
             url=url,
             token=token,

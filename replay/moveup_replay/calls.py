@@ -33,7 +33,7 @@ def calls_per_hour(region: Region) -> float:
         if len(region.hospitals):
             carry_s = period.drive_s(region.zones.node, region.hospitals.node).min(axis=1)
             carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
-            busy_s += carried * (carry_s + calls.handover_s)
+            busy_s += carried * (carry_s * settings.travel.transport_factor + calls.handover_s)
         mean_s = float(period.demand @ (busy_s * (drive_s < NO_ROUTE_S)))
         per_hour += period.time_share * period.units * period.busy_fraction * 3_600 / max(mean_s, 1)
     if not per_hour:

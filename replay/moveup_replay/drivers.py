@@ -22,9 +22,7 @@ class InProcess:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         # Those statuses change no move, unless the policy reads them or they find a rest over.
-        self.every_status = (
-            engine.watches_busy_units or not engine.region.settings.policy.auto_accept
-        )
+        self.every_status = engine.reads_busy_units or not engine.region.settings.policy.auto_accept
 
     def send(self, events: list[Event], now_s: float) -> list[Move]:
         return self._engine.apply(events, now_s).moves

@@ -9,7 +9,7 @@ from moveup_contracts.travel import Travel
 
 _CENTRE_LAT, _CENTRE_LON = 52.0, 5.0
 _KM_PER_DEGREE = 111.2
-_KM2_PER_UNIT = 60
+_KM2_PER_UNIT = 95
 _STEMS = (
     "Ash Birch Clay Dun Elm Fern Gold Hart Ivy King Lark Mill North Oak Pine Red Stone Thorn "
     "West Yew"
@@ -26,9 +26,9 @@ def generated_region(
     busy_fraction: float = 0.35,
     settings: Overrides | None = None,
 ) -> Region:
-    """A region whose area grows with its fleet, so that some calls are always hard to reach."""
+    """A region as large as its fleet can serve: static homes leave roughly a tenth late."""
     rng = np.random.default_rng(seed)
-    radius_km = np.sqrt(_KM2_PER_UNIT * units / np.pi)
+    radius_km = np.sqrt(_KM2_PER_UNIT * units * (1 - busy_fraction) ** 1.6 / np.pi)
     xy_km = _sunflower(zones) * radius_km
     xy_km += rng.normal(0, 0.25 * radius_km / np.sqrt(zones), xy_km.shape)
     demand = _demand(xy_km, towns=max(3, units // 3), rng=rng)

@@ -27,31 +27,41 @@ from moveup_replay.records import MoveRecord, Records
 from moveup_replay.vehicles import Staffing, Vehicle
 from moveup_service.engine import NOWHERE, Atlas, Route
 
+Start = tuple[int, float]
+"""A free unit's node, and the seconds that it needs to set off."""
+
+Watch = Callable[[int, list[Start]], None]
+"""Is told of each call that finds a unit free."""
+
 _RESTING = {Duty.OFF: Status.OFF_DUTY, Duty.BREAK: Status.ON_BREAK}
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """How far the simulated world strays from the plan."""
+    """What a replay needs to know beyond the region and its calls."""
 
-    travel_noise: float = 0.0
-    """The standard deviation of the logarithm of each drive's time. The mean stays the same."""
     reject_share: float = 0.0
     seed: int = 0
     fix_every_s: float = inf
     """How often free units report their position."""
 
     def __post_init__(self) -> None:
-        for name in ("travel_noise", "reject_share"):
-            if not 0 <= getattr(self, name) <= 1:
-                raise InputError(f"{name} must be from 0 to 1, not {getattr(self, name)}")
+        if not 0 <= self.reject_share <= 1:
+            raise InputError(f"the share of rejected moves is {self.reject_share}, not from 0 to 1")
 
 
 class Simulator:
     def __init__(
-        self, atlas: Atlas, tables: Tables, trace: Trace, driver: Driver, conditions: Conditions
+        self,
+        atlas: Atlas,
+        tables: Tables,
+        trace: Trace,
+        driver: Driver,
+        conditions: Conditions,
+        watch: Watch | None = None,
     ) -> None:
         """`trace` must be `completed`."""
+        self._watch = watch
         self._atlas, self._trace, self._driver, self._conditions = atlas, trace, driver, conditions
         self._region = region = atlas.region
         self._delays = region.settings.response
@@ -62,7 +72,7 @@ class Simulator:
         self._order = count()
         self._queue: list[tuple[int, int]] = []  # urgency, call
         self._rng = np.random.default_rng([conditions.seed, 2])
-        noise = conditions.travel_noise
+        self._noise = noise = region.settings.travel.noise
         self._luck = self._rng.lognormal(-(noise**2) / 2, noise, (len(trace), 2))  # [call, leg]
         self._ready_s = (trace.time_s + self._delays.dispatch_s).round(3)
         self._urgency = urgency(trace, region)
@@ -103,19 +113,13 @@ class Simulator:
         heappush(self._agenda, (time_s, next(self._order), action, subject))
 
     def _dispatch(self, call: int, now_s: float) -> Event:
-        trace, node_on, drive_s = self._trace, self._atlas.node_on, self._drive_s.item
-        scene, chute_s, factor = trace.zone.item(call), self._delays.chute_s, self._factor
-        best_s, site_node = inf, self._atlas.site_node
-        for candidate in self._free:
-            route = candidate.route
-            if route.arrive_s <= now_s:
-                at, delay_s = site_node[route.site], chute_s
-            else:
-                at, delay_s = node_on(route, now_s), chute_s if now_s < route.depart_s < inf else 0
-            seconds = delay_s + factor * drive_s(at, scene)
-            if seconds < best_s:
-                best_s, vehicle, node, start_s = seconds, candidate, at, delay_s
-        self._free.remove(vehicle)
+        scene, drive_s, factor = self._trace.zone.item(call), self._drive_s.item, self._factor
+        starts = self._starts(now_s)
+        if self._watch and now_s == self._ready_s.item(call):
+            self._watch(call, starts)
+        trips_s = [delay_s + factor * drive_s(node, scene) for node, delay_s in starts]
+        fastest = trips_s.index(best_s := min(trips_s))
+        vehicle, (node, start_s) = self._free.pop(fastest), starts[fastest]
         vehicle.leave_route(now_s)
         trip_s = start_s + (best_s - start_s) * self._luck.item(call, 0)
         wait_s = now_s - self._ready_s.item(call)
@@ -126,6 +130,20 @@ class Simulator:
             return Event(vehicle.id, now_s, Status.DISPATCHED, *self._position[node])
         return Event(vehicle.id, now_s, Status.DISPATCHED)
 
+    def _starts(self, now_s: float) -> list[Start]:
+        """A crew with no site has just finished a call, so it too is in its vehicle."""
+        node_on, site_node, chute_s = (
+            self._atlas.node_on,
+            self._atlas.site_node,
+            self._delays.chute_s,
+        )
+        return [
+            (site_node[route.site], chute_s)
+            if (route := vehicle.route).arrive_s <= now_s
+            else (node_on(route, now_s), chute_s if now_s < route.depart_s < inf else 0)
+            for vehicle in self._free
+        ]
+
     def _serve(self, vehicle: Vehicle, call: int, now_s: float, arrive_s: float) -> None:
         """Put the rest of a call on the agenda."""
         trace = self._trace
@@ -135,6 +153,7 @@ class Simulator:
         if handover_s := trace.handover_s.item(call):
             end = self._region.hospitals.node.item(trace.hospital.item(call))
             carry_s = self._factor * self._drive_s.item(scene, end) * self._luck.item(call, 1)
+            carry_s *= self._region.settings.travel.transport_factor
             free_s += carry_s + handover_s
             steps += (
                 (leave_s, Status.TRANSPORTING, scene),
@@ -233,7 +252,7 @@ class Simulator:
             return
         node = self._atlas.node_on(route, now_s)
         drive_s = self._map.to_site_s.item(node, site)
-        if noise := self._conditions.travel_noise:
+        if noise := self._noise:
             drive_s *= self._rng.lognormal(-(noise**2) / 2, noise)
         vehicle.leave_route(now_s)
         delay_s = self._delays.relocation_delay_s

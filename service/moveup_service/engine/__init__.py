@@ -1,6 +1,7 @@
 """State and events in, state and moves out. No I/O, no clock and no global state."""
 
 from moveup_service.engine.atlas import Atlas, PeriodMap
+from moveup_service.engine.budget import price
 from moveup_service.engine.engine import Engine, MoveClosed, Outcome, Refused
 from moveup_service.engine.fleet import NOWHERE, Route
 from moveup_service.engine.view import Coverage, FleetView, Preview, SiteView, UnitView
@@ -19,4 +20,5 @@ __all__ = [
     "Route",
     "SiteView",
     "UnitView",
+    "price",
 ]

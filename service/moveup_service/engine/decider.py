@@ -60,7 +60,9 @@ class Decider:
                 for unit, node in zip(free, nodes, strict=True)
             ]
         limits = self._rules.limits(free, nodes, schedule.map, now_s)
-        return Situation(now_s, self._atlas, schedule, self._fleet, free, nodes, sites, limits)
+        return Situation(
+            now_s, self._atlas, schedule, self._fleet, self._rules, free, nodes, sites, limits
+        )
 
     def advise(self, situation: Situation, plan: Plan) -> None:
         if plan.sites == situation.sites:

@@ -81,9 +81,15 @@ class Engine:
         return min(self._ledger.due_s, self._schedule.until_s if self._schedule else inf)
 
     @property
-    def watches_busy_units(self) -> bool:
+    def saved_days(self) -> float:
+        """The unspent part of the move budget, in days' worth."""
+        a_day = self._fleet.on_duty * self.region.settings.policy.moves_per_day
+        return self._fleet.credit / a_day if a_day else 0
+
+    @property
+    def reads_busy_units(self) -> bool:
         """Whether the policy reads the statuses between `dispatched` and `available`."""
-        return self._decider.policy.watches_busy_units
+        return self._decider.policy.reads_busy_units
 
     def apply(self, events: Sequence[Event], now_s: float) -> Outcome:
         """Take all of the events or none, and decide once."""
@@ -210,11 +216,11 @@ class Engine:
             for unit in share_out_homes(self._fleet, schedule, self._atlas, self._rules):
                 ledger.touch(unit)
                 tracker.unsettled = True
-        if free and (tracker.unsettled or (tracker.busy_changed and self.watches_busy_units)):
+        if free and tracker.unsettled:
             self._decider.decide(free, schedule)
         outcome = Outcome(len(free), ledger.new, ledger.changes, tracker.warnings, ledger.touched)
         ledger.new, ledger.changes, tracker.warnings, ledger.touched = [], [], [], set()
-        tracker.unsettled = tracker.busy_changed = tracker.homes_stale = False
+        tracker.unsettled = tracker.homes_stale = False
         return outcome
 
     def _check(self, events: Sequence[Event]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats
 from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
 
 
@@ -19,6 +20,7 @@ class Situation:
     atlas: Atlas
     schedule: Schedule
     fleet: Fleet
+    rules: CrewRules
     free: list[Unit]
     nodes: list[int]  # where each is now
     sites: list[int]  # where each is posted, or NOWHERE
@@ -56,7 +58,7 @@ class Plan:
 
 
 class Policy(Protocol):
-    watches_busy_units: bool
-    """Whether a change from one busy status to another calls for a decision."""
+    reads_busy_units: bool
+    """Whether it makes use of the statuses between `dispatched` and `available`."""
 
     def plan(self, situation: Situation) -> Plan: ...

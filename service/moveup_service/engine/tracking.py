@@ -20,7 +20,6 @@ class Tracker:
         self._site_index = atlas.region.sites.index
         self.warnings: list[str] = []
         self.unsettled = False  # the free units or their sites changed
-        self.busy_changed = False
         self.homes_stale = False
 
     def apply(self, event: Event, where: PeriodMap, alone: bool) -> None:
@@ -55,7 +54,6 @@ class Tracker:
             unit.held_until_s = -inf
         if free or unit.free:
             self.unsettled = True
-        self.busy_changed = True
         if on_duty != unit.on_duty:
             self._fleet.on_duty += 1 if on_duty else -1
             self.homes_stale = True

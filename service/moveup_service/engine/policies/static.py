@@ -7,7 +7,7 @@ from moveup_service.engine.situation import Plan, Situation
 
 
 class StaticPolicy:
-    watches_busy_units = False
+    reads_busy_units = False
 
     def __init__(self, atlas: Atlas, tables: Tables) -> None:
         pass

@@ -17,7 +17,7 @@ _BARRED_S = 100 * NO_ROUTE_S
 
 
 class TablePolicy:
-    watches_busy_units = False
+    reads_busy_units = False
 
     def __init__(self, atlas: Atlas, tables: Tables) -> None:
         settings = atlas.region.settings.policy
