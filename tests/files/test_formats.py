@@ -216,6 +216,12 @@ def test_limits_hold_after_decompression(saved, monkeypatch, limit, content):
         read_sheet(saved(content), {"id": ()})
 
 
+def test_a_file_that_expands_beyond_reason_is_refused_early(saved):
+    rows = gzip.compress((b"a" * 99_999 + b"\n") * 100)
+    with pytest.raises(InputError, match="200 times its size"):
+        read_sheet(saved(rows * 100), {"id": ()})
+
+
 def test_a_cell_in_the_far_corner_of_a_sheet_is_refused(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = "id"

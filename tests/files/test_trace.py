@@ -122,6 +122,17 @@ def test_columns_can_be_named_or_switched_off(trace_of):
     assert len(trace_of(PLAIN, columns)) == 2
 
 
+def test_remarks_in_titles_are_understood(trace_of):
+    with pytest.warns(InputWarning, match="took 'GeoLng' for lon"):
+        trace = trace_of("Call time (UTC),Latitude [deg],GeoLng\n2024-01-01 00:00,52.1,5\n")
+    assert (trace.time_s[0], trace.zone[0]) == (1_704_067_200, 2)
+
+
+def test_an_address_is_no_position(trace_of):
+    with pytest.raises(InputError, match=r"row 2: location '12 Main St'.*columns\.position"):
+        trace_of("time,location\n2024-01-01 00:00,12 Main St\n")
+
+
 def test_mixed_services_are_met_with_the_where_that_helps(trace_of):
     with pytest.warns(InputWarning, match=r"--where 'Unit Type=\^MEDIC'"):
         trace_of(EXPORT)

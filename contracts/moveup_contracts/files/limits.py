@@ -6,6 +6,7 @@ from moveup_contracts.errors import InputError
 
 MAX_ROWS = 20_000_000
 MAX_BYTES = 10 * 2**30  # after decompression
+MAX_EXPANSION = 200  # of a large compressed file; real tables shrink 5 to 30 times
 MAX_WHOLE_BYTES = 2**30  # for a workbook or a JSON document, which is held in memory whole
 MAX_SHEET_CELLS = 100_000_000  # from its first cell to its last
 MAX_LINE_BYTES = 16 * 2**20

@@ -11,7 +11,7 @@ from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.files.atomic import replacing
 from moveup_contracts.files.escaping import write_rows
 from moveup_contracts.files.formats import Row
-from moveup_contracts.files.names import fold
+from moveup_contracts.files.names import fold, listed
 from moveup_contracts.files.nodes import Nodes
 from moveup_contracts.files.notes import note, some
 from moveup_contracts.files.numbers import as_cells, decimal_mark, is_ambiguous, parse_numbers
@@ -20,13 +20,14 @@ from moveup_contracts.files.sheet import Sheet, all_names, collect, match_column
 from moveup_contracts.settings.importing import InputSettings
 from moveup_contracts.travel import NO_ROUTE_S
 
-_MINUTES = ("minutes", "min", "mins", "duration_min", "travel_min", "time_min", "total_minutes")
 _LONG = {
-    "from": ("origin", "source", "from id", "origin id", "from zone", "src", "start"),
-    "to": ("destination", "target", "to id", "destination id", "to zone", "dest", "dst", "end"),
-    "seconds": (
-        *("sec", "secs", "s", "duration_s", "drive_s", "travel_s", "time_s", *_MINUTES),
-        *("duration", "time", "travel time", "drive time", "total_time", "total_traveltime"),
+    "from": listed("origin, source, from id, origin id, from zone, origin zone, src, start"),
+    "to": listed(
+        "destination, target, to id, destination id, to zone, destination zone, dest, end"
+    ),
+    "seconds": listed(
+        "sec, secs, s, duration_s, drive_s, travel_s, time_s, minutes, min, mins, duration_min, "
+        "total_minutes, duration, time, travel time, drive time, total_time, total_traveltime"
     ),
 }
 _NO_ROUTE = ("", "-", "inf", "infinity", "null", "none", "n/a")
@@ -34,14 +35,18 @@ _NO_ROUTE = ("", "-", "inf", "infinity", "null", "none", "n/a")
 
 def read_matrix(path: Path, nodes: Nodes, options: InputSettings, unit_s: float = 1) -> Floats:
     """Seconds as [origin node, destination node]: inf for no route, and NaN where not given."""
-    rows = read_rows(path, [*all_names(_LONG), *nodes.known_labels], options)
+    # An id that is a number could as well be a time, and does not mark the header.
+    ids = [label for label in nodes.known_labels if not label.isdigit()]
+    rows = read_rows(path, [*all_names(_LONG), *ids], options)
     first = next(rows)
     found = match_columns(first[1], _LONG, path)
     matrix = np.full((len(nodes), len(nodes)), np.nan, np.float32)
     if "from" in found and "to" in found:
+        if len(first[1]) == 3:
+            found["seconds"] = 3 - found["from"] - found["to"]
         sheet = whole_sheet(collect(path, options, first[1], found, rows))
         sheet.require("seconds")
-        if fold(sheet.titles["seconds"]) in map(fold, _MINUTES):
+        if "min" in fold(sheet.titles["seconds"]):
             unit_s = 60
         _fill_long(matrix, sheet, nodes)
     else:

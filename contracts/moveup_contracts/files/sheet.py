@@ -1,5 +1,6 @@
 """A table's columns, found by name."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -28,6 +29,7 @@ from moveup_contracts.settings.importing import InputSettings
 _BLOCK_ROWS = 512  # small enough to stay in the processor's cache
 _SAMPLE_CELLS = 2_000
 _LARGEST = 1e15
+_REMARK = re.compile(r"\s*[(\[].*|[ _](?:utc|local|wgs_?84)$", re.IGNORECASE)  # "Latitude (deg)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,15 +136,16 @@ def all_names(aliases: Aliases) -> list[str]:
 
 def match_columns(header: Sequence[str], aliases: Aliases, path: Path) -> dict[str, int]:
     """The index in `header` of each column that is there. No title serves two columns."""
-    folded = [fold(title) for title in header]
     found: dict[str, int] = {}
-    for column, others in aliases.items():
-        for name in map(fold, (column, *others)):
-            if name in folded and (index := folded.index(name)) not in found.values():
+    for titles in (header, [_REMARK.sub("", title) for title in header]):
+        folded = [fold(title) for title in titles]
+        for column, others in aliases.items():
+            known = (folded.index(name) for name in map(fold, (column, *others)) if name in folded)
+            index = next((at for at in known if at not in found.values()), None)
+            if index is not None and column not in found:
                 if header.count(header[index]) > 1:
                     raise InputError(f"two columns are called {header[index]!r}", path)
                 found[column] = index
-                break
     return found
 
 

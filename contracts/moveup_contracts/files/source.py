@@ -17,6 +17,7 @@ from moveup_contracts.files.limits import require_within
 from moveup_contracts.files.notes import note
 
 _BLOCK_BYTES = 2**20
+_LARGE_BYTES = 2**28
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,6 +51,21 @@ def open_bytes(path: Path) -> Iterator[IO[bytes]]:
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise InputError(f"cannot be read: {cause}", path) from None
+
+
+def blocks(stream: IO[bytes], path: Path) -> Iterator[bytes]:
+    """The content in pieces, as long as it stays within the limits on its size."""
+    size, stored = 0, path.stat().st_size
+    while block := stream.read(_BLOCK_BYTES):
+        size += len(block)
+        require_within(size, limits.MAX_BYTES, "bytes after decompression", path)
+        if size > _LARGE_BYTES:
+            if isinstance(stream, gzip.GzipFile):
+                stored = cast(IO[bytes], stream.fileobj).tell()
+            require_within(
+                size / stored, limits.MAX_EXPANSION, "times its size, decompressed", path
+            )
+        yield block
 
 
 def is_workbook(stream: IO[bytes]) -> bool:
@@ -99,20 +115,19 @@ def _survey(stream: IO[bytes], path: Path, check_utf8: bool) -> tuple[int, bytes
     Gives the number of lines and, if the text is not UTF-8, some lines that are not ASCII.
     """
     decoder = codecs.getincrementaldecoder("utf-8")()
-    size = feeds = returns = unbroken = 0
+    feeds = returns = unbroken = 0
+    line_limit = None
     foreign = native = b""
-    while block := stream.read(_BLOCK_BYTES):
-        if not size:
+    for block in blocks(stream, path):
+        if line_limit is None:
             is_json = block.lstrip(codecs.BOM_UTF8 + b" \t")[:1] in (b"{", b"[")
             line_limit = limits.MAX_WHOLE_BYTES if is_json else limits.MAX_LINE_BYTES
-        size += len(block)
         ends = block.count(b"\n")
         feeds += ends
         if not ends:
             ends = block.count(b"\r")
             returns += ends
         unbroken = 0 if ends else unbroken + len(block)
-        require_within(size, limits.MAX_BYTES, "bytes after decompression", path)
         require_within(feeds + returns - 1, limits.MAX_ROWS, "rows", path)
         require_within(unbroken, line_limit, "bytes in one line", path)
         if check_utf8 and not foreign:

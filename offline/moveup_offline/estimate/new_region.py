@@ -95,7 +95,7 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
     if trace:
         return replace(_from_calls(region, trace, sources, sheet), ledger=ledger)
-    return NewRegion(_without_calls(region, sheet))
+    return NewRegion(_without_rate(region, Trace.of(np.zeros(0)), sheet))
 
 
 def _require_enough(sources: Sources) -> None:
@@ -139,9 +139,10 @@ def _measured_s(
 def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet) -> NewRegion:
     zones = replace(region.zones, demand=first_demand(region.zones, trace.zone))
     region = with_demand(replace(region, zones=zones), trace, zones.demand)
-    if (hours := Timeline.of(trace.time_s).hours) >= _LEAST_HOURS_FOR_RATE:
-        basis = f"{len(trace):,} calls in {hours / 24:,.1f} days"
-        sheet.measure("calls.per_hour", calls_per_hour(region, trace), basis)
+    if (hours := Timeline.of(trace.time_s).hours) < _LEAST_HOURS_FOR_RATE:
+        return NewRegion(_without_rate(region, trace, sheet), trace)
+    basis = f"{len(trace):,} calls in {hours / 24:,.1f} days"
+    sheet.measure("calls.per_hour", calls_per_hour(region, trace), basis)
     enter_durations(sheet, trace)
     _assume_curve(region, sheet)
     check = None
@@ -153,11 +154,11 @@ def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet
     return NewRegion(replace(region, settings=sheet.settings), trace, None, check, units_by_hour)
 
 
-def _without_calls(region: Region, sheet: Worksheet) -> Region:
+def _without_rate(region: Region, trace: Trace, sheet: Worksheet) -> Region:
     units = max(min(len(region.sites), int(region.sites.capacity.sum())), 1)
     sheet.assume("fleet.units", "one for each site; set your own", units)
     sheet.assume("fleet.busy_fraction", "calls are generated at the rate that gives it")
-    enter_durations(sheet, Trace.of(np.zeros(0)))
+    enter_durations(sheet, trace)
     _assume_curve(region, sheet)
     region = replace(region, settings=sheet.settings)
     region.require_room()

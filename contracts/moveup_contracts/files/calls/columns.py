@@ -1,11 +1,12 @@
 """What CAD systems call the columns of a trace."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from moveup_contracts.errors import InputError, unknown
-from moveup_contracts.files.names import fold, listed
-from moveup_contracts.files.notes import some
+from moveup_contracts.files.names import Aliases, fold, listed
+from moveup_contracts.files.notes import note, some
 from moveup_contracts.files.places import ZONE_NAMES
 from moveup_contracts.files.positions import POSITION_ALIASES
 from moveup_contracts.files.sheet import match_columns
@@ -13,6 +14,7 @@ from moveup_contracts.settings.importing import ColumnSettings
 
 STATUSES = ("dispatched", "en_route", "on_scene", "transporting", "at_hospital", "available")
 DURATIONS = ("on_scene_s", "handover_s", "response_s")
+_LOOKS = {"time": "time|dttm|zeit|tijd", "lat": "lat$|latitude", "lon": "(lon|lng|long)$|longitude"}
 
 
 def _stamp_names(stems: str) -> list[str]:
@@ -88,9 +90,24 @@ def find_columns(header: Sequence[str], stated: ColumnSettings, path: Path) -> d
     free = ["" if at in found.values() else title for at, title in enumerate(header)]
     aliases = {column: names for column, names in ALIASES.items() if column not in passed_over}
     found |= match_columns(free, aliases, path)
+    _guess(found, free, aliases, path)
     _settle_time(found)
     _require(found, header, path)
     return found
+
+
+def _guess(found: dict[str, int], header: Sequence[str], wanted: Aliases, path: Path) -> None:
+    """Take the only spare title that looks like a column which the trace cannot do without."""
+    for column, pattern in _LOOKS.items():
+        has_other = {"date", "dispatched"} if column == "time" else {"position"}
+        if column in wanted and not {column, *has_other} & set(found):
+            spare = [at for at in range(len(header)) if at not in found.values()]
+            alike = [at for at in spare if re.search(pattern, fold(header[at]))]
+            if len(alike) == 1:
+                found[column] = alike[0]
+                note(
+                    f"took {header[alike[0]]!r} for {column}; if wrong, set columns.{column}", path
+                )
 
 
 def _settle_time(found: dict[str, int]) -> None:

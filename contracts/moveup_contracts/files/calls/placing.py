@@ -45,6 +45,10 @@ class Area:
 def place(sheet: Sheet, area: Area, call: Ints, ledger: Ledger) -> tuple[Floats, Floats, Ints]:
     """Each row's latitude, longitude and zone. `call` says which rows belong together."""
     lat, lon = read_positions(sheet) if has_positions(sheet) else np.full((2, len(sheet)), np.nan)
+    if np.isnan(lat).all() and not (area.zones and "zone" in sheet):
+        column = "position" if "position" in sheet and "lat" not in sheet else "lat"
+        fix = f"is not a position; if another column is, name it with --set columns.{column}=NAME"
+        sheet.refuse(sheet.cells(column) != "", column, fix)
     inside = _inside(lat, lon, area, sheet.options.max_distance_km, ledger)
     zone = np.full(len(sheet), -1)
     if zones := area.zones:

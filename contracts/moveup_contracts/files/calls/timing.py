@@ -1,5 +1,6 @@
 """When each row's call came in, and when its unit reached each status."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -35,6 +36,8 @@ def read_times(sheet: Sheet, time_zone: str, ledger: Ledger) -> Floats:
         wall_s = _status_wall_s(own, order, call_wall_s) if step else call_wall_s
         if step:
             _count_unreadable(sheet, column, np.isnan(wall_s), ledger)
+        if re.search(r"(?<![a-z])(utc|gmt)\)?$", sheet.titles[column].lower()):
+            np.nan_to_num(own.offset_s, copy=False)
         is_local = np.isnan(own.offset_s)
         before_s, after_s = both_readings(np.where(is_local, wall_s, np.nan), time_zone)
         early_s[step] = np.where(is_local, before_s, wall_s - own.offset_s)

@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.errors import InputError
 from moveup_contracts.files import limits
-from moveup_contracts.files.source import open_bytes
+from moveup_contracts.files.source import blocks, open_bytes
 from moveup_contracts.geo import distance_m
 from moveup_contracts.progress import Progress
 from moveup_contracts.settings.importing import TravelSettings
@@ -82,9 +83,7 @@ def _format(path: Path) -> str:
     """By content, whatever the file is called. It also holds the file to the limit on size."""
     with open_bytes(path) as stream:
         head = stream.read(64)
-        if path.stat().st_size > limits.MAX_BYTES / 1_100:  # gzip's greatest ratio is 1,032
-            while stream.read(2**24):
-                limits.require_within(stream.tell(), limits.MAX_BYTES, "bytes, decompressed", path)
+        deque(blocks(stream, path), maxlen=0)
     with path.open("rb") as raw:
         packing = {b"\x1f\x8b": ".gz", b"BZ": ".bz2"}.get(raw.read(2), "")
     return "pbf" if b"OSMHeader" in head else f"osm{packing}"
