@@ -1,0 +1,79 @@
+"""The time of one decision: python -m benchmarks.engine"""
+
+import time
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+import moveup
+from benchmarks.measure import report, timed
+from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.events import Event, Status
+from moveup_contracts.moves import Move
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Tables
+from moveup_replay.calls import completed, generated_calls
+from moveup_replay.drivers import InProcess
+from moveup_replay.generated_region import generated_region
+from moveup_replay.simulator import Conditions, Simulator
+from moveup_service.engine import Atlas, Engine
+from moveup_service.engine.assignment import ASSIGNMENTS
+
+_QUICK_BUILD = {"table.gap": 0.5, "locate.gap": 0.05, "policy.auto_accept": True}
+
+
+class Timing(InProcess):
+    """Times every request that frees or dispatches a unit, reasons included."""
+
+    def __init__(self, engine: Engine) -> None:
+        super().__init__(engine)
+        self.seconds: list[float] = []
+
+    def send(self, events: list[Event], now_s: float) -> list[Move]:
+        moves, seconds = timed(super().send, events, now_s, clock=time.thread_time)
+        if events[0].status in (Status.AVAILABLE, Status.DISPATCHED):
+            self.seconds.append(seconds)
+        return moves
+
+
+def decisions_s(region: Region, tables: Tables, calls: int) -> Floats:
+    atlas, driver = Atlas(region), Timing(Engine(region, tables))
+    trace = completed(generated_calls(region, calls), region)
+    Simulator(atlas, tables, trace, driver, Conditions()).run()
+    return np.array(driver.seconds[1:])
+
+
+def table_against_bare_assignment() -> None:
+    """Nearly all of 200 units are free, so the matrix is as large as it gets."""
+    region = generated_region(zones=1_000, sites=80, units=200, settings=_QUICK_BUILD)
+    tables = moveup.build(region)
+    quiet = region.changed({"calls.per_hour": 4})
+    whole_s = decisions_s(quiet, tables, 500)
+    bare_s: list[float] = []
+
+    def bare(cost: Floats) -> Ints:
+        (_, slots), seconds = timed(linear_sum_assignment, cost, clock=time.thread_time)
+        bare_s.append(seconds)
+        return slots
+
+    ASSIGNMENTS["mwbm"] = bare
+    decisions_s(quiet, tables, 500)
+    whole_ms, bare_ms = 1_000 * np.median(whole_s), 1_000 * np.median(bare_s)
+    measured = f"{whole_ms:.2f} ms, {whole_ms / bare_ms:.2f} times the bare {bare_ms:.2f} ms"
+    report("A table decision for 200 units", measured, "2 times", whole_ms <= 2 * bare_ms)
+
+
+def lookahead_at_scale() -> None:
+    region = generated_region(zones=1_000, sites=80, units=100, settings=_QUICK_BUILD)
+    tables = moveup.build(region)
+    table_ms, ahead_ms = (
+        1_000 * np.quantile(decisions_s(region.changed({"policy.name": name}), tables, 5_000), 0.99)
+        for name in ("table", "lookahead")
+    )
+    measured = f"{ahead_ms:.2f} ms, {ahead_ms / table_ms:.1f} times the table's {table_ms:.2f} ms"
+    report("Look-ahead, 100 units, 1,000 zones, 99th percentile", measured, "5 ms", ahead_ms < 5)
+
+
+if __name__ == "__main__":
+    lookahead_at_scale()
+    table_against_bare_assignment()
