@@ -1,0 +1,20 @@
+from pathlib import Path
+
+from moveup.schemas import documents
+from moveup_contracts.moves import Move
+from moveup_contracts.wire.moves import WireMove
+
+CONTRACTS = Path(__file__).parents[2] / "contracts"
+
+
+def test_the_committed_schemas_are_current():
+    stale = [
+        name
+        for name, text in documents().items()
+        if (CONTRACTS / name).read_text(encoding="utf-8") != text
+    ]
+    assert not stale, "run `python -m moveup.schemas`"
+
+
+def test_a_move_on_the_wire_has_every_field_of_a_move():
+    assert set(WireMove.model_fields) == set(Move._fields) - {"time_s"} | {"time"}
