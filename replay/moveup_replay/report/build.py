@@ -33,5 +33,5 @@ def _period(reach: Reach, table: Table) -> dict[str, Any]:
         "reachable": reach.share(reach.region.sites.ids),
         "steps": steps,
         "map": reach.map(table.homes),
-        "plot": table.levels and levels(reach.period, lines),
+        "plot": table.levels and levels(lines, reach.level_chances),
     }

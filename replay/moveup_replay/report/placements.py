@@ -13,6 +13,9 @@ from moveup_contracts.region import Period, Region
 from moveup_replay.report.plots.zone_map import zone_map
 from moveup_replay.report.shadings import by_chance
 
+Placement = Iterable[str] | Mapping[str, int]
+"""A site for each unit, or the units at each site."""
+
 
 @dataclass(frozen=True)
 class Reach:
@@ -27,23 +30,31 @@ class Reach:
         threshold_s = self.region.settings.response.threshold_s
         return (self.region.response_s(self.period) <= threshold_s).astype(float)
 
-    def units(self, sites: Iterable[str] | Mapping[str, int]) -> Floats:
+    @cached_property
+    def level_chances(self) -> Floats:
+        """Of each number of free units from 1 up, if each unit is busy on its own."""
+        from scipy.stats import binom  # slow to import, and most reports do without it
+
+        units = self.period.units
+        return binom.pmf(np.arange(1, units + 1), units, 1 - self.period.busy_fraction)
+
+    def units(self, sites: Placement) -> Floats:
         """The units within reach, as [zone]."""
         at = Counter(sites)
         return np.array([at[site] for site in self.region.sites.ids]) @ self.covers
 
-    def chance(self, sites: Iterable[str] | Mapping[str, int]) -> Floats:
+    def chance(self, sites: Placement) -> Floats:
         """That one of the units within reach is free, as [zone]."""
         return 1 - self.period.busy_fraction ** self.units(sites)
 
-    def expected(self, sites: Iterable[str] | Mapping[str, int]) -> float:
+    def expected(self, sites: Placement) -> float:
         return float(self.period.demand @ self.chance(sites))
 
-    def share(self, sites: Iterable[str] | Mapping[str, int], at_least: int = 1) -> float:
+    def share(self, sites: Placement, at_least: int = 1) -> float:
         """Of the calls, with so many units within reach."""
         return float(self.period.demand @ (self.units(sites) >= at_least))
 
-    def map(self, sites: Iterable[str] | Mapping[str, int]) -> Markup:
+    def map(self, sites: Placement) -> Markup:
         return zone_map(self.region, by_chance(self.chance(sites)), Counter(sites))
 
 

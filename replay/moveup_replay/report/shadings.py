@@ -7,7 +7,7 @@ from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_replay.report.plots.zone_map import Shading
 from moveup_replay.report.words import duration
 
-_LOSSES, _NEUTRAL, _GAINS = ["#c85a12", "#f5bd8b"], "#dfe3e8", ["#a9cbe8", "#5b9bd0", "#1a5f9e"]
+_GAIN_TO_LOSS = ["#1a5f9e", "#5b9bd0", "#a9cbe8", "#dfe3e8", "#f7cba0", "#e88f43", "#b54d0b"]
 _GOOD_TO_BAD = ["#7fb2dc", "#b5d3ec", "#e0ecf6", "#fbe3c5", "#f2ab6c", "#c85a12"]
 _BLANK = "#f3f4f6"
 
@@ -23,11 +23,12 @@ def by_calls_saved(saved: Ints, has_calls: Bools) -> Shading:
         f"{_span(1, few)} saved",
         "No change",
         f"{_span(1, few)} added",
-        f"{few + 1:,} or more added",
+        f"{_span(few + 1, many)} added",
+        f"{many + 1:,} or more added",
         "No calls",
     ]
-    colours = [*_GAINS[::-1], _NEUTRAL, *_LOSSES[::-1], _BLANK]
-    of_zone = np.digitize(-saved, [-many, -few, 0, 1, few + 1])
+    colours = [*_GAIN_TO_LOSS, _BLANK]
+    of_zone = np.digitize(-saved, [-many, -few, 0, 1, few + 1, many + 1])
     classes = list(zip(words, colours, strict=True))
     return Shading("Late calls", classes, np.where(has_calls, of_zone, len(words) - 1))
 
@@ -43,10 +44,9 @@ def by_chance(chance: Floats, title: str = "Chance of a free unit in reach") -> 
 def by_change(change: Floats, title: str) -> Shading:
     """A difference between two chances, in percentage points."""
     words = ["Up over 15 points", "Up 5 to 15", "Up 1 to 5", "Within 1 point"]
-    words += ["Down 1 to 5", "Down over 5"]
-    colours = [*_GAINS[::-1], _NEUTRAL, *_LOSSES[::-1]]
-    of_zone = np.digitize(-change, [-0.15, -0.05, -0.01, 0.01, 0.05])
-    return Shading(title, list(zip(words, colours, strict=True)), of_zone)
+    words += ["Down 1 to 5", "Down 5 to 15", "Down over 15"]
+    of_zone = np.digitize(-change, [-0.15, -0.05, -0.01, 0.01, 0.05, 0.15])
+    return Shading(title, list(zip(words, _GAIN_TO_LOSS, strict=True)), of_zone)
 
 
 def by_response(response_s: ArrayLike, threshold_s: float) -> Shading:

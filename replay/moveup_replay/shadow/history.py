@@ -1,6 +1,5 @@
 """What the fleet really did, in the form that the engine takes."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from heapq import merge
@@ -9,7 +8,7 @@ from math import inf
 from operator import itemgetter
 
 from moveup_contracts.events import Event
-from moveup_contracts.files.notes import InputWarning
+from moveup_contracts.files.notes import note
 from moveup_contracts.moves import Move
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
@@ -54,10 +53,10 @@ def _batches(region: Region, timed: Iterable[tuple[float, Event]]) -> Iterator[B
 
 
 def _at_known_sites(region: Region, event: Event) -> Event:
-    for field in ("site", "home"):
-        site = getattr(event, field)
-        if site is not None and site not in region.sites.index:
-            cause = f"the log names the site {site!r}, which the region no longer has"
-            warnings.warn(cause, InputWarning, stacklevel=1)
-            event = event._replace(**{field: None})
-    return event
+    def known(site: str | None) -> str | None:
+        if site is None or site in region.sites.index:
+            return site
+        note(f"the log names the site {site!r}, which the region no longer has")
+        return None
+
+    return event._replace(site=known(event.site), home=known(event.home))

@@ -29,8 +29,9 @@ ADVICE_COLUMNS = (
 _ALWAYS_ASSUMED = [
     "Coverage is the expected share of calls with a free unit in reach, once each unit is at its "
     "site. It leaves out the drive there, and so overstates what the advice gains.",
-    "Advice that is not followed is given again, so its amount is not what crews would face. "
-    "`moveup replay` shows that, and what following it does to response times.",
+    "Advice always starts from the real fleet, as if none before it had been followed. So its "
+    "gains do not add up, and its amount is not what crews would face. "
+    "`moveup replay` shows both.",
 ]
 
 

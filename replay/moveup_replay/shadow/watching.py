@@ -60,8 +60,9 @@ class _Watch:
             raise InputError("there are no events to follow")
         if not self._slots:  # all of them came at one moment
             self._count(self._now_s, 1e-6)
-        slots = np.array(list(self._slots.values())).T
-        cover = Cover(np.array(list(self._slots)) * float(_SLOT_S), *slots, self._zone_gain_s)
+        slot_s = np.array(list(self._slots), float) * _SLOT_S
+        watched_s, open_s, without_s, advised_s = np.array(list(self._slots.values())).T
+        cover = Cover(slot_s, watched_s, open_s, without_s, advised_s, self._zone_gain_s)
         start_s = max(self._first_s, self._history.start_s)
         advice = [a for a in self._adviser.given if a.closed_s is None or a.closed_s >= start_s]
         return Shadow(self._region, self._history, start_s, self._now_s, advice, cover, self.calls)
@@ -90,8 +91,12 @@ class _Watch:
 
     def _both(self) -> tuple[Coverage, Coverage]:
         if self._coverage is None:
-            without = self._engine.coverage(self._now_s, followed=False)
-            advised = self._engine.coverage(self._now_s) if self._adviser.open else without
+            engine, now_s = self._engine, self._now_s
+            without = advised = engine.coverage(now_s, followed=False)
+            if move := self._adviser.overruled:
+                advised = engine.preview(move.unit, move.site, now_s).after
+            elif self._adviser.open:
+                advised = engine.coverage(now_s)
             self._coverage = without, advised
         return self._coverage
 

@@ -12,7 +12,7 @@ from moveup_contracts.region import Region
 _PENALTIES = ("coverage", "time", "lateness")
 _ASSIGNMENTS = ("mwbm", "lbap")
 _THRESHOLDS, _NEARBY_THRESHOLDS = 6, 4
-_BUDGET_FACTORS = (1 / 3, 2 / 3, 0.95, 1, 2, 3)
+_BUDGET_FACTORS = (1 / 3, 2 / 3, 1, 2, 3)
 """Those above 1 are never chosen. They show what more moves would buy."""
 MAX_BUDGET = 100
 

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.notes import InputWarning
+from moveup_contracts.files.notes import note
 from moveup_replay.tune.pools import Submit
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def _connected(address: str) -> "Client":
 def _require_same_version(client: "Client") -> None:
     ours, theirs = version("moveup"), client.run(version, "moveup", on_error="return")
     if not theirs:
-        warnings.warn("the Dask scheduler has no workers yet; waiting", InputWarning, stacklevel=1)
+        note("the Dask scheduler has no workers yet; waiting")
     for worker, found in theirs.items():
         if found != ours:
             has = f"moveup {found}" if isinstance(found, str) else "no moveup"

@@ -49,15 +49,14 @@ def zone_map(
 def _places(axes: Axes, region: Region, units: Mapping[str, int]) -> None:
     sites, xy_km = region.sites, flat_km(region, region.sites)
     used = np.array([bool(units.get(site)) for site in sites.ids])
-    if len(region.hospitals):
-        at = flat_km(region, region.hospitals).T
-        axes.scatter(*at, 60, marker="P", c="white", ec=INK, lw=0.8, label="Hospital", zorder=3)
-    if not used.all():
-        words = "Site without units" if used.any() else "Site"
-        axes.scatter(*xy_km[~used].T, 20, c="white", ec=INK, lw=1, label=words, zorder=4)
-    if used.any():
-        words = "Site, with its units"
-        axes.scatter(*xy_km[used].T, 130, c=INK, ec="white", lw=0.8, label=words, zorder=5)
+    marks = (
+        ("Hospital", flat_km(region, region.hospitals), "P", 9, "white", INK),
+        ("Site without units" if used.any() else "Site", xy_km[~used], "o", 4.5, "white", INK),
+        ("Site, with its units", xy_km[used], "o", 11.5, INK, "white"),
+    )
+    for words, at, marker, size, face, edge in marks:
+        if len(at):
+            axes.plot(*at.T, marker, ms=size, mfc=face, mec=edge, mew=0.9, label=words, zorder=5)
     for site in np.flatnonzero(used):
         east, north = xy_km[site]
         amount = str(units[sites.ids[site]])
