@@ -48,7 +48,7 @@ def compare_models(
         one_site_response_s=one_site_s,
         plans=list(map(_contender, plans, means, cvs, parts)),
         correlations=_correlations(means),
-        warnings=list(dict.fromkeys(warning for plan in plans for warning in plan.warnings)),
+        warnings=_warnings(plans),
     )
 
 
@@ -97,6 +97,17 @@ def _contender(plan: Plan, means: Floats, cvs: Floats, parts: Floats) -> Contend
         efficiency=min(parts.sum(), 1),
         weighted_outputs=dict(zip(INDICATORS, parts, strict=True)),
     )
+
+
+def _warnings(plans: Sequence[Plan]) -> list[str]:
+    """What holds for every plan is said once. Any other warning names its plan."""
+    common = [text for text in plans[0].warnings if all(text in plan.warnings for plan in plans)]
+    return common + [
+        f"{plan.model} with {len(plan.open_sites)} sites: {text}"
+        for plan in plans
+        for text in plan.warnings
+        if text not in common
+    ]
 
 
 def _correlations(means: Floats) -> dict[str, dict[str, float | None]]:

@@ -22,7 +22,7 @@ from moveup_contracts.trace import Trace
 from moveup_offline.models.fair.climbing import Climber
 from moveup_offline.models.fair.rota import rota_of
 from moveup_offline.models.fair.shares import Society, welfare
-from moveup_offline.models.fair.trials import LEAST_UTILITY, Simulate, Trials
+from moveup_offline.models.fair.trials import Simulate, Trials
 from moveup_offline.models.siting import counted, listed, unreached
 from moveup_offline.models.stations import Stations, unused
 from moveup_offline.models.td_mexclp import mexclp
@@ -108,8 +108,8 @@ def _plan(climber: Climber, unseen: Trials, x: Ints, included: Bools) -> FairPla
     shares, fairest = front[0], society.mix(front[0])
     rota = rota_of(region.settings, [listed(region, own) for own in x], shares)
     warnings = unreached(region) + unused(region, "opening_cost", "relocation_cost", "cover_all")
-    if neglected := zones[society.utilities.max(axis=0) <= LEAST_UTILITY].tolist():
-        warnings.append(f"no configuration serves these zones in time: {some(neglected)}")
+    if neglected := zones[~(x @ climber.covers).any(axis=0)[included]].tolist():
+        warnings.append(f"no configuration has a unit within reach of: {some(neglected)}")
     return FairPlan(
         region=region.settings.name,
         model="fair",

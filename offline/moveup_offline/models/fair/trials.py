@@ -13,7 +13,7 @@ from moveup_offline.models.siting import listed, reach
 Simulate = Callable[[Tables, Trace], Bools]
 """Which calls are on time when every unit returns to its home site."""
 
-LEAST_UTILITY = 0.001
+_LEAST_UTILITY = 0.001
 """A single utility of 0 would make the welfare 0, whatever happens in the other zones."""
 _PRIOR_CALLS = 2
 
@@ -52,7 +52,7 @@ class Trials:
         """A zone with few calls or none leans on its expected coverage."""
         zone, zones = self._zone[: len(on_time)], len(expected)
         met = np.bincount(zone, on_time, zones) + _PRIOR_CALLS * expected
-        return np.maximum(met / (np.bincount(zone, minlength=zones) + _PRIOR_CALLS), LEAST_UTILITY)
+        return np.maximum(met / (np.bincount(zone, minlength=zones) + _PRIOR_CALLS), _LEAST_UTILITY)
 
     def _expected(self, x: Ints) -> Floats:
         pairs = zip(self.region.periods, self._reach, strict=True)
