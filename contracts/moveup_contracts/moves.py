@@ -35,7 +35,7 @@ class Move(NamedTuple):
     state: MoveState
     drive_s: float
     time_s: float  # when it was proposed
-    from_site: str | None = None
+    from_site: str | None = None  # its site, leaving aside advice that was never answered
     above_threshold: bool = False  # a trip home, which the MEXPREP paper does not count
     reason: str = ""
     coverage_before: float | None = None  # expected, once every unit is at its site

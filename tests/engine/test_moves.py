@@ -132,3 +132,14 @@ def test_shadow_mode_keeps_advising_from_where_units_are_seen():
     there = Event("A", MONDAY + 900, None, *position(1))
     assert states(engine.apply([there], MONDAY + 900)) == [("m-1", "arrived")]
     assert posted(engine, MONDAY + 900) == {"A": "S1"}
+
+
+def test_until_a_move_is_answered_the_unit_can_be_seen_where_it_really_is(engine):
+    unit = engine.view(MONDAY + 200, followed=False).units[0]
+    assert (unit.site, unit.arrive_s, (unit.lat, unit.lon)) == ("S3", None, position(3))
+
+
+@pytest.mark.parametrize(("site", "drive_s"), [(3, 0), (4, 2 * HOP_S)])
+def test_advice_that_replaces_unanswered_advice_starts_from_the_real_site(engine, site, drive_s):
+    (move,) = engine.use(nested([site, 5]), MONDAY + 200).moves
+    assert (move.from_site, move.site, move.drive_s) == ("S3", f"S{site}", drive_s)

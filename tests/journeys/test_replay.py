@@ -42,7 +42,8 @@ def test_a_replay_sends_nothing_to_a_live_service(town, serving, cli):
 def test_replay_scores_the_chosen_rows_of_a_trace(town, cli, tmp_path):
     trace = tmp_path / "calls.csv"
     trace.write_text(
-        "time,zone,kind\n2026-03-02 08:00,Z1,EMS\n2026-03-02 09:00,Z2,fire\n2026-03-02 10:00,Z3,EMS\n"
+        "time,zone,kind\n2026-03-02 08:00,Z1,EMS\n"
+        "2026-03-02 09:00,Z2,fire\n2026-03-02 10:00,Z3,EMS\n"
     )
     result = cli("replay", town, trace, "--where", "kind=EMS", "--policy", "table", "--json").json
     assert (result["calls"], sum(result["skipped"].values())) == (2, 1)

@@ -9,6 +9,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.geo import EARTH_RADIUS_M, Nearest, distance_m
 from moveup_contracts.region import Period, Region
+from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_service.engine.fleet import NOWHERE, Route
 
@@ -31,6 +32,7 @@ class PeriodMap:
         self.to_site_s[region.sites.node, np.arange(len(region.sites))] = 0
         reaches = region.response_s(period) <= self._response.threshold_s
         self.site_covers: Floats = reaches.astype(float)  # [site, zone], 0 or 1
+        self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
 
     def road_covers(self, nodes: Ints) -> Bools:
         """Whether a crew that sits in its vehicle is on time, as [node, zone]."""
@@ -44,12 +46,12 @@ class PeriodMap:
 
     def zone_coverage(self, in_reach: Floats) -> Floats:
         """The chance that one of the units in reach is free."""
-        return 1 - self.period.busy_fraction**in_reach
+        return 1 - self._all_busy.take(in_reach.astype(int))
 
     def added_coverage(self, sites: list[int]) -> Floats:
         """For each site, the expected coverage that one more unit there adds."""
         busy = self.period.busy_fraction
-        at_risk = self.period.demand * busy ** self.units_in_reach(sites)
+        at_risk = self.period.demand * self._all_busy.take(self.units_in_reach(sites).astype(int))
         # Rounded, so that a tie is a tie on every processor.
         return ((1 - busy) * (self.site_covers @ at_risk)).round(12)
 

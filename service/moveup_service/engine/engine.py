@@ -1,6 +1,7 @@
 """The engine's commands. Each moves the clock on, does its work, and decides once."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from moveup_contracts.tables import Tables
 from moveup_service.engine import saving
 from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.decider import Decider
-from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.fleet import NOWHERE, Fleet, Route, Unit
 from moveup_service.engine.homes import share_out_homes
 from moveup_service.engine.ledger import Ledger
 from moveup_service.engine.policies import policy_for
@@ -151,14 +152,20 @@ class Engine:
         self._decider.policy = policy_for(self._atlas, tables)
         return self.tick(now_s)
 
-    def view(self, now_s: float) -> FleetView:
-        return fleet_view(self._fleet, self._atlas, self._schedule_at(now_s), now_s)
+    def view(self, now_s: float, *, followed: bool = True) -> FleetView:
+        """The fleet if the unanswered moves are followed, or if they are not."""
+        units = list(self._fleet.units.values())
+        if not followed:
+            units = [
+                replace(unit, route=self._unadvised(unit)) if unit.move else unit for unit in units
+            ]
+        return fleet_view(units, self._atlas, self._schedule_at(now_s), now_s)
 
     def coverage(self, now_s: float, *, followed: bool = True) -> Coverage:
         """The expected coverage if the unanswered moves are followed, or if they are not."""
         free, index = self._fleet.available(), self.region.sites.index
         instead = {
-            unit.id: index[unit.move.site] if followed else self._unadvised_site(unit)
+            unit.id: index[unit.move.site] if followed else self._unadvised(unit).site
             for unit in free
             if unit.move
         }
@@ -171,7 +178,7 @@ class Engine:
         situation, i = self._decider.situation(free, schedule, now_s), free.index(unit)
         others = situation.sites.count(site) - (situation.sites[i] == site)
         return Preview(
-            before=coverage_of(free, schedule, {unit.id: self._unadvised_site(unit)}),
+            before=coverage_of(free, schedule, {unit.id: self._unadvised(unit).site}),
             after=coverage_of(free, schedule, {unit.id: site}),
             drive_s=schedule.map.to_site_s.item(situation.nodes[i], site),
             allowed=situation.may(i, site),
@@ -250,6 +257,6 @@ class Engine:
             raise Refused("unit", f"unit {unit_id!r} is not free: it is {unit.status}")
         return unit
 
-    def _unadvised_site(self, unit: Unit) -> int:
+    def _unadvised(self, unit: Unit) -> Route:
         unanswered = unit.move and unit.move.state is MoveState.PROPOSED and not self.shadow
-        return (unit.fallback if unanswered else unit.route).site
+        return unit.fallback if unanswered else unit.route

@@ -35,9 +35,14 @@ class Ledger:
             self.change(unit, MoveState.SUPERSEDED)
         drive_s = where.to_site_s.item(node, site)
         relocation = old.site != NOWHERE
-        if not self._shadow:
+        true_site = old.site if self._shadow else unit.fallback.site
+        if site == true_site:  # it takes back advice that nobody had answered
+            unit.route = unit.fallback
+            drive_s = max(unit.route.arrive_s - now_s, 0)
+            why = why._replace(reason="Stay: the earlier advice no longer holds")
+        elif not self._shadow:
             unit.route = old.redirected(node, site, now_s, self._delay_s, drive_s)
-        if relocation:
+        if relocation and site != true_site:
             if self._rules.shift_is_over(unit, now_s):
                 unit.shift_start_s, unit.shift_moves = now_s, 0
             unit.shift_moves += 1
@@ -52,7 +57,7 @@ class Ledger:
             MoveState.ACCEPTED if self._auto_accept else MoveState.PROPOSED,
             drive_s,
             now_s,
-            self._site_ids[old.site] if relocation else None,
+            None if true_site == NOWHERE else self._site_ids[true_site],
             above_threshold and relocation,
             *why,
         )
@@ -124,6 +129,6 @@ class Ledger:
         if not self._shadow:
             unit.route = unit.fallback
         unit.moved_s = unit.moved_before_s
-        if move.kind is MoveKind.RELOCATION:
+        if move.kind is MoveKind.RELOCATION and move.site != move.from_site:
             unit.shift_moves = max(unit.shift_moves - 1, 0)
             self._fleet.credit += 1

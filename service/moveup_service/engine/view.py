@@ -10,7 +10,7 @@ from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
 from moveup_service.engine.atlas import Atlas
-from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.fleet import NOWHERE, Unit
 from moveup_service.engine.schedule import Schedule
 
 
@@ -68,8 +68,8 @@ class FleetView:
     moves: list[Move]  # the open ones, oldest first
 
 
-def fleet_view(fleet: Fleet, atlas: Atlas, schedule: Schedule, now_s: float) -> FleetView:
-    free = fleet.available()
+def fleet_view(units: list[Unit], atlas: Atlas, schedule: Schedule, now_s: float) -> FleetView:
+    free = [unit for unit in units if unit.free]
     above = len(free) > schedule.threshold
     wanted = Counter([unit.home for unit in free] if above else schedule.level(len(free)).tolist())
     posted = Counter((unit.route.site, unit.route.arrive_s <= now_s) for unit in free)
@@ -79,7 +79,7 @@ def fleet_view(fleet: Fleet, atlas: Atlas, schedule: Schedule, now_s: float) -> 
         threshold=int(schedule.threshold) if isfinite(schedule.threshold) else None,
         period=schedule.map.period.name,
         expected_coverage=coverage_of(free, schedule).expected,
-        units=[_unit_view(unit, atlas, now_s) for unit in fleet.units.values()],
+        units=[_unit_view(unit, atlas, now_s) for unit in units],
         sites=[
             SiteView(name, wanted[site], posted[site, True], posted[site, False])
             for site, name in enumerate(atlas.region.sites.ids)
