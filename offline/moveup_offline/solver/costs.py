@@ -15,7 +15,7 @@ import numpy as np
 from moveup_contracts.arrays import Floats, Ints
 
 _ALL_PAIRS_AT_ONCE = 200_000
-_NEGLIGIBLE = 1e-4
+_LARGE, _NEGLIGIBLE = 50_000, 1e-4
 
 
 def busy_ranks(busy_fraction: float, units: int) -> Floats:
@@ -36,10 +36,18 @@ class Costs:
         steps = np.diff(ranked, axis=0, append=ranked[-1:]) * demand
         self.order, self.step = _distinct_sets(order, steps)
         """Both are [depth, chain]. A set holds its chain's sites down to its own depth."""
+        self._groupings: dict[int, tuple[Ints, Ints]] = {}
 
     @property
     def chains(self) -> int:
         return self.order.shape[1]
+
+    def grouped(self, groups: int) -> tuple[Ints, Ints]:
+        """Each chain's group, and for each [depth, chain] its place in a flat [group, site]."""
+        if groups not in self._groupings:
+            group = np.arange(self.chains) * groups // max(self.chains, 1)
+            self._groupings[groups] = group, (group * self.sites + self.order).ravel()
+        return self._groupings[groups]
 
     def counts(self, x: Floats | Ints) -> Floats | Ints:
         """The sum of `x[site, ...]` over each set, as [depth, chain, ...]."""
@@ -70,7 +78,8 @@ class Costs:
         if both.size * len(origins) <= _ALL_PAIRS_AT_ONCE:
             shared = np.minimum(both.T[origins, :, None], both).sum(axis=1)
         else:
-            shared = np.array([_shared_with(origin, both) for origin in origins])
+            negligible = _NEGLIGIBLE * (self.step.size > _LARGE)
+            shared = np.array([_shared_with(origin, both, negligible) for origin in origins])
         return self._per_site(lost)[origins, None] + self._per_site(gained) - shared
 
     def _per_site(self, values: Floats) -> Floats:
@@ -82,9 +91,9 @@ def from_depth(values: Floats) -> Floats:
     return np.cumsum(values[::-1], axis=0)[::-1]
 
 
-def _shared_with(origin: int, both: Floats) -> Floats:
+def _shared_with(origin: int, both: Floats, negligible: float) -> Floats:
     own = both[:, origin]
-    near = np.flatnonzero(own > _NEGLIGIBLE * own.mean())
+    near = np.flatnonzero(own > negligible * own.mean())
     return np.minimum(both[near], own[near, None]).sum(axis=0)
 
 

@@ -16,10 +16,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.costs import from_depth
 from moveup_offline.solver.problem import Level
 
+ALL_GROUPS = -1
 _ROUNDING = 1e-9
 
 
@@ -27,16 +28,29 @@ _ROUNDING = 1e-9
 class Cuts:
     """A group's excess is at least height − slope · point. A point is x, followed by any z."""
 
-    height: Floats  # [group]
-    slope: Floats  # [group, column]
+    group: Ints  # [cut]: a group, or ALL_GROUPS for their sum
+    height: Floats  # [cut]
+    slope: Floats  # [cut, column]
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    def where(self, kept: Bools) -> "Cuts":
+        return Cuts(self.group[kept], self.height[kept], self.slope[kept])
+
+    def __add__(self, more: "Cuts") -> "Cuts":
+        return Cuts(
+            np.append(self.group, more.group),
+            np.append(self.height, more.height),
+            np.vstack([self.slope, more.slope]),
+        )
 
 
 class Cutter:
     def __init__(self, level: Level, groups: int) -> None:
-        self._costs, chains = level.costs, level.costs.chains
-        self.groups = min(groups, chains)
-        self._group = np.arange(chains) * self.groups // max(chains, 1)
-        self._cell = (self._group * level.costs.sites + level.costs.order).ravel()
+        self._costs = costs = level.costs
+        self.groups, self.size = min(groups, costs.chains), costs.order.size
+        self._group, self._cell = costs.grouped(self.groups)
         self._b = -np.diff(level.tail, append=0)
         self._a = level.tail + self._b * np.arange(len(level.tail))
 
@@ -47,7 +61,7 @@ class Cutter:
             return self._with_openings(point[: costs.sites], point[costs.sites :])
         line = (costs.counts(point) + _ROUNDING).astype(np.intp)
         slope = self._per_group(from_depth(costs.step * self._b.take(line, mode="clip")))
-        return Cuts(self._height(line), slope)
+        return Cuts(np.arange(self.groups), self._height(line), slope)
 
     def _with_openings(self, x: Floats, z: Floats) -> Cuts:
         costs, last = self._costs, len(self._a) - 1
@@ -61,7 +75,7 @@ class Cutter:
         for each in np.unique(line[costs.step > 0]):
             step = self._per_group(from_depth(costs.step * (line == each)))
             slope += np.hstack([step * on_x[:, each], step * on_z[:, each]])
-        return Cuts(self._height(line), slope)
+        return Cuts(np.arange(self.groups), self._height(line), slope)
 
     def _height(self, line: Ints) -> Floats:
         per_chain = (self._costs.step * self._a.take(line, mode="clip")).sum(axis=0)

@@ -1,60 +1,55 @@
 """Solving a problem: a good placement first, then a proof of how good it is."""
 
-import heapq
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from moveup_contracts.arrays import Ints
+from moveup_offline.solver.blocks import Blocks
+from moveup_offline.solver.branch_and_cut import branch_and_cut
 from moveup_offline.solver.cuts import Cutter
-from moveup_offline.solver.greedy import fill, likeliest, rounded, spread
+from moveup_offline.solver.greedy import fill, likeliest, spread
 from moveup_offline.solver.opening import close_to_limit, improve_sites
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import Openings, Problem
 from moveup_offline.solver.relaxation import Relaxation
-from moveup_offline.solver.rules import nearest_allowed
-from moveup_offline.solver.stopping import EXACT, Clock, Limits, Solution, gap_unit, solution_of
+from moveup_offline.solver.rules import allowed_near, clash
+from moveup_offline.solver.stopping import (
+    EXACT,
+    Clock,
+    Limits,
+    Record,
+    Solution,
+    Steps,
+    gap_unit,
+    solution_of,
+)
 from moveup_offline.solver.swaps import improve
 
+_FREE_S = 0.1
+"""So little work is not worth saving. Until it is spent, the aim is the optimum whatever the gap."""
+_GROUPS, _GROUPS_WITH_OPENINGS = 300, 60
+_HEAD_START_S, _SITE_SEARCH_SHARE = 0.5, 10
 
-def solve(problem: Problem, limits: Limits) -> Solution:
+
+def solve(
+    problem: Problem, limits: Limits, watch: Callable[[float], None] = lambda done: None
+) -> Solution:
     """The best placement found within the limits. Rules that clash raise `InputError`."""
     clock = Clock(limits.time_limit_s)
-    x = first_placement(problem, clock)
-    best = problem.excess(x)
-    cutters = [Cutter(level, max(20, 300 // len(x))) for level in problem.levels]
-    lp = Relaxation(problem, cutters, x)
-    nodes, count, closed = [(0.0, 0, lp.lower, lp.upper)], 0, np.inf
-    while nodes and not clock.out:
-        slack = max(limits.gap, EXACT / 2) * gap_unit(problem, best)
-        if nodes[0][0] >= best - slack:
-            break
-        before, _, lower, upper = heapq.heappop(nodes)
-        lp.restrict(lower, upper)
-        bound = max(before, lp.bound(best - slack, slack / 10, clock, count == 0))
-        if bound >= best - slack or clock.out:
-            closed = min(closed, bound)
-            continue
-        near = rounded(problem, lp.x)
-        if problem.allows(near):
-            near = improve_sites(problem, near, clock) if count < 6 else near
-            if (excess := problem.excess(near)) < best:
-                x, best = near, excess
-        values = lp.values[lp.columns]
-        off = np.abs(values - np.rint(values))
-        if off.max() < 1e-6:
-            closed = min(closed, bound)
-            continue
-        off[x.size :] *= 1e3
-        column = off.argmax()
-        down, up = upper.copy(), lower.copy()
-        down[column], up[column] = np.floor(values[column]), np.ceil(values[column])
-        heapq.heappush(nodes, (bound, count + 1, lower, down))
-        heapq.heappush(nodes, (bound, count + 2, up, upper))
-        count += 2
-    bound = min(closed, nodes[0][0] if nodes else np.inf)
-    return solution_of(problem, x, bound, limits, clock)
+    record = Record(problem, first_placement(problem, clock), 0, clock)
+    steps, work_s = proof(record), 0.0
+    while True:
+        gap = max(limits.gap if work_s >= _FREE_S else 0, EXACT / 2)
+        record.slack = gap * gap_unit(problem, record.excess)
+        if record.done or (step_s := next(steps, None)) is None:
+            return solution_of(problem, record.x, record.bound, limits, clock)
+        work_s += step_s
+        watch(_share_done(record))
 
 
 def first_placement(problem: Problem, clock: Clock) -> Ints:
+    """Greedy and swap search on the likeliest level, and from there outwards."""
     anchor = likeliest(problem)
     alone = Problem((problem.levels[anchor],))
     own = fill(problem.levels[anchor], np.zeros(problem.sites, int))[None]
@@ -63,6 +58,53 @@ def first_placement(problem: Problem, clock: Clock) -> Ints:
     x = spread(problem, anchor, own[0], lambda index, x: fill(problem.levels[index], x))
     if problem.openings:
         x = close_to_limit(problem, problem.openings, x)
-    if not problem.allows(x):
-        x = nearest_allowed(problem, x, clock)
-    return improve_sites(problem, x, clock)
+    if (allowed := allowed_near(problem, x, clock)) is None:
+        raise clash(problem)
+    return improve_sites(problem, allowed, clock)
+
+
+def proof(record: Record) -> Steps:
+    problem = record.problem
+    if problem.openings:
+        yield from _with_openings(record, problem.openings)
+    elif len(problem.levels) > 1:
+        yield from Blocks(record).steps()
+    else:
+        yield from _whole(record, _GROUPS)
+
+
+def _whole(record: Record, groups: int) -> Steps:
+    levels = record.problem.levels
+    cutters = [Cutter(level, max(groups // len(levels), 4)) for level in levels]
+    yield from branch_and_cut(record, Relaxation(record, cutters))
+
+
+def _with_openings(record: Record, openings: Openings) -> Steps:
+    """The linear program is exact, and wins where opening sites is cheap. Otherwise the Lagrangian
+    wins by far, so they take turns. Only a problem that needs it waits for it to be compiled."""
+    linear, linear_s, sites_s = _whole(record, _GROUPS_WITH_OPENINGS), 0.0, 0.0
+    sites: Steps | None = None
+    while True:
+        if linear_s <= _HEAD_START_S + sites_s / _SITE_SEARCH_SHARE:
+            linear_s += (step_s := next(linear, np.inf))
+        else:
+            from moveup_offline.solver.site_search import SiteSearch
+
+            sites = (
+                sites
+                or SiteSearch(
+                    record, openings, partial(_whole, groups=_GROUPS_WITH_OPENINGS)
+                ).steps()
+            )
+            sites_s += (step_s := next(sites, np.inf))
+        if linear_s == sites_s == np.inf:
+            return
+        yield step_s if step_s < np.inf else 0
+
+
+def _share_done(record: Record) -> float:
+    """The time spent, or if that is more, the digits of the gap that are closed."""
+    closed = np.log(max(record.excess - record.bound, record.slack) / max(record.excess, 1e-200))
+    wanted = np.log(record.slack / max(record.excess, 1e-200))
+    spent = record.clock.spent_s / (record.clock.spent_s + record.clock.left_s)
+    return float(min(max(closed / wanted if wanted < 0 else 0, spent), 0.99))

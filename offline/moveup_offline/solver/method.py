@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
@@ -45,7 +46,7 @@ class Method:
         """`task` is what the progress report calls the work."""
         self.progress(task, 0)
         if self.solver == "fast":
-            solution = kernel.solve(problem, limits)
+            solution = kernel.solve(problem, limits, partial(self.progress, task))
         else:
             # Imported here, so that only those who use PuLP wait for it to load.
             from moveup_offline.solver import printed, textbook

@@ -16,16 +16,15 @@ _TRIED_OPENINGS = 3
 
 def close_to_limit(problem: Problem, openings: Openings, x: Ints) -> Ints:
     """Close the site that is missed least, until no more are open than the limit allows."""
-    while (opened := openings.open(x)).sum() > openings.limit:
-        closed = [
-            each
-            for each in _closings(problem, openings, x)
-            if openings.open(each).sum() < opened.sum()
-            and (each.sum(axis=1) == x.sum(axis=1)).all()
-        ]
-        if not closed:
+    units = x.sum(axis=1)
+    while openings.open(x).sum() > openings.limit:
+        fewer = (
+            each for each in _closings(problem, openings, x) if (each.sum(axis=1) == units).all()
+        )
+        best = min(fewer, key=problem.excess, default=None)
+        if best is None:
             break
-        x = min(closed, key=problem.excess)
+        x = best
     return x
 
 
@@ -54,7 +53,7 @@ def _better(problem: Problem, openings: Openings, x: Ints, clock: Clock) -> Ints
 
 def _closings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
     opened = openings.open(x)
-    for site in np.flatnonzero(_closable(openings, x)):
+    for site in np.flatnonzero(_closable(problem, openings, x)):
         usable = opened & (np.arange(problem.sites) != site)
         yield np.array([fill(k, own, usable) for k, own in zip(problem.levels, x, strict=True)])
 
@@ -62,7 +61,7 @@ def _closings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
 def _moves(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """For each open site, all its units at the best other sites."""
     opened = openings.open(x)
-    for origin in np.flatnonzero(_closable(openings, x)):
+    for origin in np.flatnonzero(_closable(problem, openings, x)):
         rest = x * (np.arange(problem.sites) != origin)
         change = _with_units(problem, rest, x[:, origin]) + openings.cost
         for site in np.argsort(np.where(opened, np.inf, change), kind="stable")[:_TRIED_OPENINGS]:
@@ -86,5 +85,5 @@ def _with_units(problem: Problem, x: Ints, units: Ints) -> Floats:
     return np.sum([level.costs.changes(own, level.tail, more) for level, own, more in each], axis=0)
 
 
-def _closable(openings: Openings, x: Ints) -> Bools:
-    return x.any(axis=0) if openings.fixed is None else x.any(axis=0) & ~openings.fixed
+def _closable(problem: Problem, openings: Openings, x: Ints) -> Bools:
+    return x.any(axis=0) & ~openings.open(np.array([level.lower for level in problem.levels]))

@@ -36,6 +36,11 @@ class Rows:
     lower: Floats | float = -np.inf
     upper: Floats | float = np.inf
 
+    @property
+    def needs(self) -> Bools:
+        """For each row that some unit must meet, the sites that could, as [row, site]."""
+        return self.matrix[np.broadcast_to(self.lower, len(self.matrix)) > 0] > 0
+
     def hold(self, activity: Floats) -> Bools:
         """Whether all rows hold, for values of matrix · x given as [..., row]."""
         above = activity >= self.lower - ROW_TOLERANCE
@@ -51,6 +56,8 @@ class Level:
     """[rank]: the chance that a zone's first, second, … best unit answers. It must not rise."""
     weight: float = 1.0
     rules: tuple[Bounds | Rows, ...] = ()
+    price: Floats | float = 0.0
+    """[site]: a cost for each unit, never negative. The kernel uses it to price the links."""
 
     def __post_init__(self) -> None:
         if (np.diff(self.rank_weights, append=0) > 1e-12).any():
@@ -64,6 +71,11 @@ class Level:
     def tail(self) -> Floats:
         """[n]: the weighted chance that a unit answers, but none of the best n."""
         return self.weight * np.append(np.cumsum(self.rank_weights[::-1])[::-1], 0)
+
+    @cached_property
+    def worst(self) -> float:
+        """The excess if every zone were served from its worst site."""
+        return float(self.tail[0] * self.costs.step.sum())
 
     @cached_property
     def lower(self) -> Ints:
@@ -80,7 +92,7 @@ class Level:
         return tuple(rule for rule in self.rules if isinstance(rule, Rows))
 
     def excess(self, x: Ints) -> float:
-        return self.costs.excess(x, self.tail)
+        return self.costs.excess(x, self.tail) + float((self.price * x).sum())
 
     def allows(self, x: Ints) -> bool:
         within = (self.lower <= x).all() and (x <= self.upper).all() and x.sum() == self.units

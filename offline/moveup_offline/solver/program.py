@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_offline.solver.problem import Link, Openings, Problem, Rows
+from moveup_offline.solver.problem import Link, Openings, Problem
 
 
 class Program:
@@ -15,13 +15,15 @@ class Program:
         self.highs.silent()
         self.x: Ints = np.zeros((0, 0), int)
         self.z: Ints = np.zeros(0, int)
+        self._link_rows: list[tuple[Link, int]] = []
 
     @classmethod
     def of(cls, problem: Problem, scale: float = 1.0) -> "Program":
         """`scale` multiplies the costs."""
         program, levels = cls(), problem.levels
         lower, upper = np.array([[level.lower, level.upper] for level in levels]).swapaxes(0, 1)
-        program.x = program.add_columns(np.zeros(lower.shape), lower, upper)
+        price = np.array([np.broadcast_to(level.price, problem.sites) for level in levels])
+        program.x = program.add_columns(scale * price, lower, upper)
         units = np.array([level.units for level in levels])
         program.add_rows(program.x, 1, units, units)
         for level, x in zip(levels, program.x, strict=True):
@@ -31,8 +33,9 @@ class Program:
             program._add_link(link, scale)
         if problem.openings:
             program._add_openings(problem.openings, upper, scale)
-            for rows in {rows: None for level in levels for rows in level.rows}:
-                program._require_an_open_site(rows)
+            # A row that needs a unit needs an open site too. Saying so tightens the program.
+            for rows in (rows for level in levels for rows in level.rows):
+                program.add_rows(program.z, rows.needs.astype(int), lower=1)
         return program
 
     def add_columns(
@@ -73,7 +76,17 @@ class Program:
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
 
+    def link_prices(self) -> Floats:
+        """What a unit at each [level, site] costs the other levels, by the links' dual values."""
+        duals, prices = np.array(self.highs.getSolution().row_dual), np.zeros(self.x.shape)
+        for link, first_row in self._link_rows:
+            own = duals[first_row : first_row + prices.shape[1]]
+            prices[link.first] -= own
+            prices[link.second] += own
+        return prices
+
     def _add_link(self, link: Link, scale: float) -> None:
+        self._link_rows.append((link, self.highs.getNumRow()))
         first, second = self.x[link.first], self.x[link.second]
         if link.limit == 0:
             self.add_rows(np.column_stack([first, second]), np.array([1, -1]), upper=0)
@@ -91,11 +104,6 @@ class Program:
             self.add_rows(np.column_stack([x, self.z]), values, upper=0)
         if openings.limit < np.inf:
             self.add_rows(self.z, 1, upper=openings.limit)
-
-    def _require_an_open_site(self, rows: Rows) -> None:
-        """A row that needs a unit needs an open site too. Saying so tightens the program."""
-        needs = np.broadcast_to(rows.lower, len(rows.matrix)) > 0
-        self.add_rows(self.z, (rows.matrix[needs] > 0).astype(int), lower=1)
 
 
 def _flat(values: Floats | Ints | float, shape: tuple[int, ...]) -> Floats:

@@ -1,154 +1,157 @@
 """The linear relaxation: the rules, a column per level and group of sets, and cuts as needed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from highspy import HighsModelStatus
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_offline.solver.cuts import Cuts, Cutter
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.cuts import ALL_GROUPS, Cuts, Cutter
 from moveup_offline.solver.program import Program
-from moveup_offline.solver.stopping import Clock
+from moveup_offline.solver.stopping import Record, Steps
 
-_OBJECTIVE = 1e4
-"""The tolerances of HiGHS are absolute, so the excess is scaled to about this."""
-_VIOLATED = 2e-7
-_SMALL = 1e-8
+# The tolerances of HiGHS are absolute, so the objective and each group's column get fixed sizes.
+_OBJECTIVE, _GROUP = 1e4, 10
+_VIOLATED, _SMALL = 2e-7, 1e-8
 _IDLE_ROUNDS = 4
-_STEP = 0.4
-
-
-@dataclass(frozen=True, eq=False)
-class Cut:
-    level: int
-    group: int
-    height: float
-    slope: Floats
+_STEP = 0.2
+"""Cuts are made at a point that moves this share of the way to each new solution. Made at the
+solutions themselves, they would chase those from one far corner to the next."""
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, cutters: Sequence[Cutter], x: Ints) -> None:
-        """`x` is a good placement, which sets the scales and where the first cuts are made."""
-        self.problem, self._cutters = problem, cutters
-        excess = max(problem.excess(x), 1e-9 * abs(problem.floor), 1e-200)
-        self._scale = _OBJECTIVE / excess
+    def __init__(
+        self, record: Record, cutters: Sequence[Cutter], known: Sequence[Cuts | None] = ()
+    ) -> None:
+        """The first cuts are made at the record. `known` holds more, for each level."""
+        self._record, self._cutters, problem = record, cutters, record.problem
+        self._scale = _OBJECTIVE / max(record.excess, 1e-9 * abs(problem.floor), 1e-200)
         self._program = program = Program.of(problem, self._scale)
         self._highs = program.highs
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
         self._highs.setOptionValue("simplex_scale_strategy", 0)
-        self._rule_rows = self._highs.getNumRow()
-        self.columns = np.append(program.x, program.z).astype(np.int32)
-        """The columns that must be whole numbers."""
-        model = self._highs.getLp()
-        self.lower = np.array(model.col_lower_)[self.columns]
-        self.upper = np.array(model.col_upper_)[self.columns]
+        self._first_cut = self._highs.getNumRow()
+        self._columns = np.append(program.x, program.z).astype(np.int32)
         self._own = [np.append(own, program.z) for own in program.x]
         self._unit, self._theta = [], []
-        for level, cutter, own in zip(problem.levels, cutters, x, strict=True):
-            worst = level.tail[0] * level.costs.step.sum()
-            unit = max(level.excess(own), 1e-4 * worst, 1e-200) / max(cutter.groups, 1) / 10
-            self._unit.append(unit)
+        for level, cutter, x in zip(problem.levels, cutters, record.x, strict=True):
+            size = max(level.costs.excess(x, level.tail), 1e-4 * level.worst, 1e-200)
+            self._unit.append(unit := size / max(cutter.groups, 1) / _GROUP)
             self._theta.append(program.add_columns(np.full(cutter.groups, unit * self._scale)))
-        self._idle = np.zeros(0, int)
-        self.values = np.zeros(self._highs.getNumCol())
-        self.values[program.x] = x
+        self._values = np.zeros(self._highs.getNumCol())
+        self._values[program.x] = record.x
         if problem.openings:
-            self.values[program.z] = problem.openings.open(x)
-        self._centre = self.values.copy()
-        self.work = 0
-        self.rounds = 0
-        self._cut(self.values)
+            self._values[program.z] = problem.openings.open(record.x)
+        self._centre = self._values.copy()
+        self._cuts = Cuts(np.zeros(0, int), np.zeros(0), np.zeros((0, len(self._own[0]))))
+        self._level, self._idle = np.zeros(0, int), np.zeros(0, int)  # [cut]
+        self.bound = 0.0
+        self.add(self._violated(self._values)[0])
+        self.add(known)
+
+    @property
+    def point(self) -> Floats:
+        """The last solution: x, flattened, and then any z."""
+        return self._values[self._columns]
 
     @property
     def x(self) -> Floats:
-        return self.values[self._program.x]
-
-    @property
-    def z(self) -> Floats:
-        return self.values[self._program.z]
+        return self._values[self._program.x]
 
     def reduced_costs(self) -> Floats:
-        return np.array(self._highs.getSolution().col_dual)[self.columns] / self._scale
+        return np.array(self._highs.getSolution().col_dual)[self._columns] / self._scale
 
-    def restrict(self, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(self.columns), self.columns, lower, upper)
+    def link_prices(self) -> Floats:
+        return self._program.link_prices() / self._scale
 
-    def bound(self, enough: float, precision: float, clock: Clock, root: bool = True) -> float:
-        """Add cuts until the bound on the excess is `enough`, or within `precision` of its best."""
-        bound = 0.0
-        while True:
-            status = self._run(clock)
-            if status == HighsModelStatus.kInfeasible:
-                return np.inf
-            if status != HighsModelStatus.kOptimal:
-                return bound
-            bound = self._highs.getObjectiveValue() / self._scale
-            solution = self._highs.getSolution()
-            self.values = np.array(solution.col_value)
-            if bound >= enough or clock.out:
-                return bound
-            self._idle = np.where(np.array(solution.row_dual)[self._rule_rows :], 0, self._idle + 1)
-            whole = np.abs(self.values - np.rint(self.values))[self.columns].max() < 1e-6
-            cuts = self._violated(self.values)
-            shortfall = sum(each for _, _, each in cuts)
-            wanted = 0 if whole else max(precision, 0.1 * (enough - bound))
-            if shortfall <= wanted:
-                return bound
+    def useful_cuts(self) -> list[Cuts]:
+        """For each level, the cuts that were binding lately."""
+        recent = (self._idle < 2) | (self._cuts.group == ALL_GROUPS)
+        return [self._cuts.where(recent & (self._level == k)) for k in range(len(self._own))]
+
+    def restrict(self, lower: Ints, upper: Ints) -> None:
+        """Bound the columns of `point`."""
+        sides = lower.astype(float), upper.astype(float)
+        self._highs.changeColsBounds(len(self._columns), self._columns, *sides)
+
+    def tighten(self, steady: bool = True, share: float = 0.05) -> Steps:
+        """Add cuts until `bound` is enough, or more could add only that `share` of what it lacks."""
+        record, self.bound = self._record, 0.0
+        while self._run():
+            iterations = self._highs.getInfo().simplex_iteration_count
+            sets = sum(cutter.size for cutter in self._cutters)
+            yield 4e-4 + iterations * (1e-5 + 5e-9 * self._highs.getNumNz()) + 4e-8 * sets
+            if self.bound >= record.enough:
+                return
+            cuts, shortfall = self._violated(self._values)
+            whole = np.abs(self.point - np.rint(self.point)).max() < 1e-6
+            if shortfall <= (0 if whole else share * (record.enough - self.bound)):
+                return
             self._forget()
-            if root:
-                self._centre += _STEP * (self.values - self._centre)
-                inner = self._violated(self._centre)
-                if sum(each for _, _, each in inner) > 0.05 * shortfall:
-                    cuts = inner
-            self._add(cuts)
+            if steady:
+                self._centre += _STEP * (self._values - self._centre)
+                nearer, their_shortfall = self._violated(self._centre)
+                cuts = nearer if their_shortfall > 0.05 * shortfall else cuts
+            self.add(cuts)
 
-    def _run(self, clock: Clock) -> HighsModelStatus:
+    def add(self, by_level: Sequence[Cuts | None]) -> None:
+        for index, cuts in enumerate(by_level):
+            if not cuts:
+                continue
+            unit, theta = self._unit[index], self._theta[index]
+            group = cuts.group[:, None]
+            on_theta = (group == np.arange(len(theta))) | (group == ALL_GROUPS)
+            slope = np.where(cuts.slope < _SMALL * unit, 0, cuts.slope / unit)
+            columns = np.append(self._own[index], theta)
+            self._program.add_rows(columns, np.hstack([slope, on_theta]), lower=cuts.height / unit)
+            self._cuts += cuts
+            self._level = np.append(self._level, np.full(len(cuts), index))
+        self._idle = np.append(self._idle, np.zeros(len(self._level) - len(self._idle), int))
+
+    def _run(self) -> bool:
+        """Whether there is a new solution."""
+        clock = self._record.clock
         status = self._program.run(clock.left_s)
-        self.rounds += 1
-        self.work += (self._highs.getInfo().simplex_iteration_count + 20) * (
-            self._highs.getNumNz() + 5_000
-        )
-        return status
+        if status not in (
+            HighsModelStatus.kOptimal,
+            HighsModelStatus.kInfeasible,
+            HighsModelStatus.kTimeLimit,
+        ):
+            # Numerical trouble. Start afresh, and let HiGHS scale the matrix.
+            self._highs.setOptionValue("simplex_scale_strategy", 2)
+            self._highs.clearSolver()
+            status = self._program.run(clock.left_s)
+        if status == HighsModelStatus.kInfeasible:
+            self.bound = np.inf
+        if status != HighsModelStatus.kOptimal:
+            return False
+        solution = self._highs.getSolution()
+        self.bound = self._highs.getObjectiveValue() / self._scale
+        self._values = np.array(solution.col_value)
+        self._idle = np.where(np.array(solution.row_dual)[self._first_cut :], 0, self._idle + 1)
+        return True
 
-    def _cut(self, at: Floats) -> None:
-        self._add(self._violated(at))
-
-    def _violated(self, at: Floats) -> list[tuple[int, tuple[Ints, Cuts], float]]:
-        found = []
-        for index, cutter in enumerate(self._cutters):
-            own, unit = self._own[index], self._unit[index]
+    def _violated(self, at: Floats) -> tuple[list[Cuts], float]:
+        """The cuts made `at` a point that the last solution breaks, and by how much in all."""
+        found, shortfall = [], 0.0
+        for cutter, own, theta, unit in zip(
+            self._cutters, self._own, self._theta, self._unit, strict=True
+        ):
             cuts = cutter.at(at[own])
-            height, slope = cuts.height / unit, cuts.slope / unit
-            short = height - slope @ self.values[own] - self.values[self._theta[index]]
-            groups = np.flatnonzero(short > _VIOLATED)
-            if len(groups):
-                chosen = Cuts(height[groups], slope[groups])
-                found.append((index, (groups, chosen), float(short[groups].sum()) * unit))
-        return found
-
-    def _add(self, found: list[tuple[int, tuple[Ints, Cuts], float]]) -> None:
-        if not found:
-            return
-        columns, values, heights = [], [], []
-        for index, (groups, cuts), _ in found:
-            own = np.broadcast_to(self._own[index], cuts.slope.shape)
-            small = cuts.slope < _SMALL
-            columns.append(np.column_stack([own, self._theta[index][groups]]))
-            values.append(np.column_stack([np.where(small, 0, cuts.slope), np.ones(len(groups))]))
-            heights.append(cuts.height)
-        height = np.concatenate(heights)
-        self._program.add_rows(np.vstack(columns), np.vstack(values), lower=height)
-        self._idle = np.append(self._idle, np.zeros(len(height), int))
+            short = cuts.height - cuts.slope @ self._values[own] - unit * self._values[theta]
+            found.append(cuts.where(broken := short > _VIOLATED * unit))
+            shortfall += short[broken].sum()
+        return found, shortfall
 
     def _forget(self) -> None:
         """Drop the cuts that have long been slack, once they are many."""
         idle = self._idle >= _IDLE_ROUNDS
-        if idle.sum() > 0.3 * len(idle) + 20:
-            basic = np.array([s.value == 1 for s in self._highs.getBasis().row_status])
-            idle &= basic[self._rule_rows :]
-            rows = (np.flatnonzero(idle) + self._rule_rows).astype(np.int32)
-            self._highs.deleteRows(len(rows), rows)
-            self._idle = self._idle[~idle]
+        if idle.sum() < 0.3 * len(idle) + 20:
+            return
+        activity = np.array(self._highs.getSolution().row_value)[self._first_cut :]
+        idle &= activity > self._cuts.height / np.take(self._unit, self._level) + 1e-6
+        rows = (np.flatnonzero(idle) + self._first_cut).astype(np.int32)
+        self._highs.deleteRows(len(rows), rows)
+        self._cuts = self._cuts.where(~idle)
+        self._level, self._idle = self._level[~idle], self._idle[~idle]

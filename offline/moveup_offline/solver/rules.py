@@ -15,15 +15,17 @@ _LEAST_TIME_S = 30
 """However short the time limit, there is no answer without a placement that meets the rules."""
 
 
-def nearest_allowed(problem: Problem, wanted: Ints, clock: Clock) -> Ints:
-    """A placement that meets the rules and is close to `wanted`."""
+def allowed_near(problem: Problem, wanted: Ints, clock: Clock) -> Ints | None:
+    """A placement that meets the rules and is close to `wanted`, or None if the rules clash."""
+    if problem.allows(wanted):
+        return wanted
     program = _integer_program(problem)
     added = program.add_columns(np.ones(wanted.size))
     pairs = np.column_stack([program.x.ravel(), added])
     program.add_rows(pairs, np.array([1, -1]), upper=wanted.ravel())
     program.highs.setOptionValue("mip_max_improving_sols", 1)
     if program.run(max(clock.left_s, _LEAST_TIME_S)) == HighsModelStatus.kInfeasible:
-        raise InputError(_clash(problem))
+        return None
     return _placement(program)
 
 
@@ -59,7 +61,7 @@ def _integer_program(problem: Problem) -> Program:
     return program
 
 
-def _clash(problem: Problem) -> str:
+def clash(problem: Problem) -> InputError:
     """Drop each rule that the clash does not need, and name those that are left."""
     names = [rule.name for level in problem.levels for rule in level.rules]
     names += [link.name for link in problem.links if link.limit < np.inf]
@@ -71,7 +73,7 @@ def _clash(problem: Problem) -> str:
             problem = eased
         else:
             needed.append(name)
-    return _impossible(needed)
+    return InputError(_impossible(needed))
 
 
 def _impossible(names: list[str]) -> str:

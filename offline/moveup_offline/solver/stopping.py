@@ -1,6 +1,7 @@
 """When a solve stops, and what it returns."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +11,10 @@ from moveup_contracts.arrays import Ints
 from moveup_offline.solver.problem import Problem
 
 Status = Literal["optimal", "within_gap", "time_limit"]
+
+Steps = Iterator[float]
+"""Work that pauses now and then, to say about how many seconds its last step should have taken.
+That is reckoned from sizes and counts and never read from a clock, so every run takes one path."""
 
 EXACT = 1e-7
 """A gap this small is within the tolerances of HiGHS."""
@@ -47,6 +52,34 @@ class Clock:
     @property
     def out(self) -> bool:
         return self.left_s == 0
+
+
+class Record:
+    """The best placement so far, and a proven bound on the excess of every other."""
+
+    def __init__(self, problem: Problem, x: Ints, slack: float, clock: Clock) -> None:
+        self.problem, self.x, self.clock = problem, x, clock
+        self.excess, self.bound = problem.excess(x), 0.0
+        self.slack = slack
+        """How far the bound may stay below the excess."""
+
+    @property
+    def enough(self) -> float:
+        return self.excess - self.slack
+
+    @property
+    def done(self) -> bool:
+        return self.bound >= self.enough or self.clock.out
+
+    def offer(self, x: Ints) -> bool:
+        """Take `x` if it meets the rules and is better."""
+        excess = self.problem.excess(x)
+        if better := excess < self.excess * (1 - 1e-12) and self.problem.allows(x):
+            self.x, self.excess = x, excess
+        return better
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
 
 
 def gap_unit(problem: Problem, excess: float) -> float:

@@ -1,6 +1,8 @@
 """Swap search: move one unit to another site, in the best choice of levels, while that helps."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,96 +16,124 @@ TieBreak = Callable[[int, Ints, Ints], Floats]
 _ROUNDING = 1e-14
 
 
-def improve(
-    problem: Problem,
-    x: Ints,
-    clock: Clock,
-    usable: Bools | None = None,
-    tie_break: TieBreak | None = None,
-) -> Ints:
-    """`x` must meet the rules, and so will the result. Units move only to `usable` sites."""
-    x = x.copy()
-    if usable is None and problem.openings:
-        usable = problem.openings.open(x) | _free_to_open(problem)
-    sites = np.arange(problem.sites)
-    change = np.empty((len(x), len(sites), len(sites)))  # [level, origin, site]
+@dataclass(frozen=True, eq=False)
+class Swaps:
+    """What moving one unit would do to a level's cost. It is infinite if the rules forbid it."""
+
+    origins: Ints
+    change: Floats  # [origin, site]
+
+    @classmethod
+    def of(cls, level: Level, x: Ints, usable: Bools | bool = True) -> "Swaps":
+        origins = np.flatnonzero(x > level.lower)
+        change = level.costs.swaps(x, level.tail, origins)
+        if np.ndim(level.price):
+            change += level.price - np.take(level.price, origins)[:, None]
+        change[:, x >= level.upper * usable] = np.inf
+        change[np.arange(len(origins)), origins] = np.inf
+        for rows in level.rows:
+            activity = rows.matrix @ x
+            for own, origin in zip(change, origins, strict=True):
+                own[~rows.hold(activity - rows.matrix[:, origin] + rows.matrix.T)] = np.inf
+        return cls(origins, change)
+
+    def among(self, origins: Ints, sites: slice) -> Floats:
+        """The change as [origin, site]. `origins` is sorted, and holds this level's own."""
+        own = self.change[:, sites]
+        change = np.full((len(origins), own.shape[1]), np.inf)
+        change[np.searchsorted(origins, self.origins)] = own
+        return change
+
+
+def improve(problem: Problem, x: Ints, clock: Clock, tie_break: TieBreak | None = None) -> Ints:
+    """`x` must meet the rules, and so will the result. It opens no site that has a price."""
+    x, usable, swaps = x.copy(), _usable(problem, x), dict[int, Swaps]()
     stale = np.ones(len(x), bool)
-    least = _ROUNDING * sum(level.tail[0] * level.costs.step.sum() for level in problem.levels)
+    least = max(_ROUNDING * sum(level.worst for level in problem.levels), 1e-300)
     while True:
         for index in np.flatnonzero(stale).tolist():
             if clock.out:
                 return x
-            level, own = problem.levels[index], x[index]
-            change[index] = np.inf
-            if len(origins := np.flatnonzero(own > level.lower)):
-                change[index, origins] = _swaps(level, own, origins, usable)
-                if tie_break:
-                    change[index, origins] += tie_break(index, own, origins)
-        saving, origin, site, stale = _best_swap(problem.links, x, change)
-        if saving <= max(least, 1e-300):
+            own = swaps[index] = Swaps.of(problem.levels[index], x[index], usable)
+            if tie_break:
+                own.change[:] += tie_break(index, x[index], own.origins)
+        best = _best_swap(problem.links, x, list(swaps.values()), least)
+        if not best:
             return x
+        origin, site, stale = best
         x[stale, origin] -= 1
         x[stale, site] += 1
 
 
-def _free_to_open(problem: Problem) -> Bools | bool:
-    openings = problem.openings
-    return openings.cost == 0 if openings and openings.limit == np.inf else False
+def _usable(problem: Problem, x: Ints) -> Bools | bool:
+    if not (openings := problem.openings):
+        return True
+    return openings.open(x) | ((openings.cost == 0) & (openings.limit == np.inf))
 
 
-def _swaps(level: Level, x: Ints, origins: Ints, usable: Bools | None) -> Floats:
-    change = level.costs.swaps(x, level.tail, origins)
-    change[:, x >= (level.upper if usable is None else level.upper * usable)] = np.inf
-    change[np.arange(len(origins)), origins] = np.inf
-    for rows in level.rows:
-        activity = rows.matrix @ x
-        for own, origin in zip(change, origins, strict=True):
-            own[~rows.hold(activity - rows.matrix[:, origin] + rows.matrix.T)] = np.inf
-    return change
-
-
-def _best_swap(links: tuple[Link, ...], x: Ints, change: Floats) -> tuple[float, int, int, Bools]:
-    """The saving, origin, site and levels of the best swap.
-
-    For all pairs of sites at once, dynamic programming decides level after level whether to swap.
-    A link between levels that are not neighbours is charged as if only one end swapped.
-    """
-    enter: list[Floats | float] = [0.0] * len(x)  # this level swaps, and the one before does not
-    leave: list[Floats | float] = [0.0] * len(x)
-    alone: list[Floats] = list(change)
-    for link in links:
-        (low, only_low), (high, only_high) = sorted(_link_changes(link, x).items())
-        if high == low + 1:
-            enter[high], leave[high] = enter[high] + only_high, leave[high] + only_low
-        else:
-            alone[low], alone[high] = alone[low] + only_low, alone[high] + only_high
-    kept, swapped = [np.zeros(change.shape[1:])], [alone[0]]
-    for index in range(1, len(x)):
-        before_kept, before_swapped = kept[-1], swapped[-1]
-        kept.append(np.minimum(before_kept, before_swapped + leave[index]))
-        swapped.append(np.minimum(before_swapped, before_kept + enter[index]) + alone[index])
-    everywhere = change.sum(axis=0)
-    best = np.minimum(np.minimum(kept[-1], swapped[-1]), everywhere)
-    origin, site = pair = divmod(int(best.argmin()), len(best))
+def _best_swap(
+    links: tuple[Link, ...], x: Ints, swaps: list[Swaps], least: float
+) -> tuple[int, int, Bools] | None:
+    """The origin, site and levels of the best swap, if it saves more than `least`."""
+    origins = np.unique(np.concatenate([own.origins for own in swaps]))
+    kept, swapped, _, everywhere = deque(_choices(links, x, swaps, origins, slice(None)), 1)[0]
+    best = np.minimum(np.minimum(kept, swapped), everywhere)
+    if best.min(initial=0) >= -least:
+        return None
+    row, site = divmod(int(best.argmin()), best.shape[1])
     levels = np.ones(len(x), bool)
-    if best[pair] < everywhere[pair]:
-        levels[-1] = swapped[-1][pair] < kept[-1][pair]
-        for index in range(len(x) - 1, 0, -1):
-            if levels[index]:
-                entered = np.broadcast_to(enter[index], best.shape)[pair]
-                levels[index - 1] = swapped[index - 1][pair] < kept[index - 1][pair] + entered
+    if best[row, site] < everywhere[row, site]:
+        # Going back through the levels needs their figures, so make those again for this site.
+        column = _choices(links, x, swaps, origins, slice(site, site + 1))
+        kept, swapped, entering, _ = np.array([[each[row, 0] for each in k] for k in column]).T
+        levels[-1] = swapped[-1] < kept[-1]
+        for k in range(len(x) - 1, 0, -1):
+            levels[k - 1] = swapped[k - 1] < entering[k] if levels[k] else kept[k] < kept[k - 1]
+    return int(origins[row]), site, levels
+
+
+def _choices(
+    links: tuple[Link, ...], x: Ints, swaps: list[Swaps], origins: Ints, sites: slice
+) -> Iterator[tuple[Floats, Floats, Floats, Floats]]:
+    """Dynamic programming on whether each level swaps, for all [origin, site] at once.
+
+    For each level it gives the least change so far if this level keeps its unit, if it swaps, if
+    it is about to be the first of a run that swaps, and if all levels swap. A link is unchanged
+    when both its ends swap. One between levels that are not neighbours is charged at each end.
+    """
+    links_of: list[list[Link]] = [[] for _ in swaps]
+    for link in links:
+        links_of[link.first].append(link)
+        links_of[link.second].append(link)
+    kept = everywhere = np.zeros_like(swaps[0].among(origins, sites))
+    swapped = leaving = kept + np.inf
+    for index, own in enumerate(swaps):
+        change = own.among(origins, sites)
+        everywhere, entering, kept, onwards = (
+            everywhere + change,
+            kept,
+            np.minimum(kept, leaving),
+            [],
+        )
+        for link in links_of[index]:
+            alone, other = _alone(link, index, x, origins, sites), link.first + link.second - index
+            if other == index - 1:
+                entering = entering + alone
+            elif other == index + 1:
+                onwards.append(alone)
             else:
-                levels[index - 1] = kept[index][pair] < kept[index - 1][pair]
-    return -float(best[pair]), origin, site, levels
+                change = change + alone
+        swapped = np.minimum(swapped, entering) + change
+        leaving = sum(onwards, swapped)
+        yield kept, swapped, entering, everywhere
 
 
-def _link_changes(link: Link, x: Ints) -> dict[int, Floats]:
-    """For each end, the change in the link's cost as [origin, site] if only that end swaps."""
+def _alone(link: Link, level: int, x: Ints, origins: Ints, sites: slice) -> Floats:
+    """The change in the link's cost as [origin, site], if only that end of it swaps."""
     surplus = x[link.first] - x[link.second]
-    gives_up, would = (surplus > 0).astype(np.int8), (surplus >= 0).astype(np.int8)
     more = link.cost if surplus[surplus > 0].sum() < link.limit else np.inf
     price = np.array([0, more, -link.cost])  # of giving up 0, 1 or -1 more
-    return {
-        link.first: price[would - gives_up[:, None]],
-        link.second: price[would[:, None] - gives_up],
-    }
+    gives_up, would = (surplus > 0).view(np.int8), (surplus >= 0).view(np.int8)
+    if level == link.first:
+        return price[would[sites] - gives_up[origins, None]]
+    return price[would[origins, None] - gives_up[sites]]

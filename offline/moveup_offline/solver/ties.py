@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -9,18 +11,25 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.costs import Costs
 from moveup_offline.solver.problem import Problem
 from moveup_offline.solver.stopping import Clock
-from moveup_offline.solver.swaps import TieBreak, improve
+from moveup_offline.solver.swaps import Swaps, TieBreak, improve
 
 _TINY = 1e-11
 
 
 def settle(problem: Problem, x: Ints, preferences: Sequence[TieBreak], clock: Clock) -> Ints:
     """Swap units at no cost, for each preference in turn. So the last one counts most."""
-    worst = np.mean([level.tail[0] * level.costs.step.sum() for level in problem.levels])
-    size = _TINY * (worst or 1)
-    for prefer in preferences:
-        x = improve(problem, x, clock, tie_break=lambda *of, prefer=prefer: size * prefer(*of))
+    size = _TINY * (float(np.mean([level.worst for level in problem.levels])) or 1)
+    changes = (Swaps.of(level, own).change for level, own in zip(problem.levels, x, strict=True))
+    if any(
+        (np.abs(change) <= size).any() for change in takewhile(lambda _: not clock.out, changes)
+    ):
+        for prefer in preferences:
+            x = improve(problem, x, clock, partial(_scaled, size, prefer))
     return x
+
+
+def _scaled(size: float, prefer: TieBreak, index: int, x: Ints, origins: Ints) -> Floats:
+    return size * prefer(index, x, origins)
 
 
 def quick(problem: Problem, times: Sequence[Costs]) -> TieBreak:

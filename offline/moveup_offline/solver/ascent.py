@@ -1,0 +1,147 @@
+"""A Lagrangian bound for problems with sites to open. It is far quicker than the linear program.
+
+Let each rank l of each zone i be for sale at the price v_il, a unit of level t cost μ_t, and the
+links and covering rows have prices too. Then the sites no longer interact. The m-th unit at site j
+is at best a zone's m-th, so it earns
+
+    Σ_i max_{l ≥ m} (w_l · gain_ji − v_il)
+
+where gain is how much better the site is than the zone's worst. A site takes the units that earn
+their price, and the sites that earn most are opened. Any prices give a bound. The volume algorithm
+(Barahona and Anbil 2000) improves them along a running mean of the subgradients.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_offline.solver.ascent_loops import rank_surplus, site_earnings, stepped
+from moveup_offline.solver.problem import Openings, Problem
+from moveup_offline.solver.stopping import Clock
+
+_MEMORY = 0.012
+"""The weight of the newest subgradient in their running mean."""
+_FIRST_SIZE, _PATIENCE, _SHRINK = 0.1, 5, 0.7
+_HUGE = 1e30
+_LAST_RANK = 1e-4
+"""Ranks with less than this share of the first's weight are free, and so cannot run out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ascent:
+    bound: float
+    prices: Floats
+    earnings: Floats  # [site], at those prices
+    z: Floats  # [site]: how often it was open lately
+    x: Floats  # [level, site]: the mean of the recent placements
+    steps: int
+
+
+class Lagrangian:
+    def __init__(self, problem: Problem, openings: Openings) -> None:
+        levels, self._cost = problem.levels, openings.cost
+        self.limit = int(min(openings.limit, problem.sites))
+        gains = [_gains(level.costs.cost, level.costs.demand) for level in levels]
+        self._gain = np.ascontiguousarray(np.hstack(gains), np.float32)  # [site, zone of a level]
+        self._starts = np.cumsum([0] + [gain.shape[1] for gain in gains])
+        ranks = 1 + max(
+            int((k.rank_weights > _LAST_RANK * k.rank_weights[0]).sum()) for k in levels
+        )
+        padded = [np.append(k.weight * k.rank_weights, np.zeros(ranks))[:ranks] for k in levels]
+        self._weight = np.array(padded, np.float32)  # [level, rank]
+        self._most = sum(level.worst for level in levels)
+        self._lower, self._upper = np.array([[k.lower, k.upper] for k in levels]).swapaxes(0, 1)
+        self._units = np.array([level.units for level in levels])
+        self._needs = _covering_rows(problem)  # [row, site]
+        self._links = np.zeros((len(problem.links), len(levels)))  # [link, level]
+        for row, link in zip(self._links, problem.links, strict=True):
+            row[[link.first, link.second]] = 1, -1
+        per_rank = np.repeat(self._weight, np.diff(self._starts), axis=0).T * self._gain.max(axis=0)
+        per_rank[-1] = 0
+        per_unit = np.array([0.03 * level.worst / level.units for level in levels])
+        per_link = np.repeat([link.cost for link in problem.links], problem.sites)
+        rows = np.ones(len(self._needs))
+        ends = np.cumsum([0, per_rank.size, len(levels), per_link.size, len(rows)]).tolist()
+        self._parts = [slice(*each) for each in pairwise(ends)]
+        self._reach = _joined(
+            per_rank, per_unit, 0 * per_link + per_unit.mean(), rows * per_unit.sum()
+        )
+        """How far a price moves in a step, against the others."""
+        self._least = _joined(0 * per_rank, per_unit - _HUGE, 0 * per_link, 0 * rows)
+        self._greatest = _joined(per_rank, per_unit + _HUGE, per_link, rows * _HUGE)
+        self.first_prices = _joined(per_rank / 2, 0 * per_unit, per_link / 2, 0 * rows)
+        self.step_s = 1e-4 + 1e-10 * self._gain.size * ranks
+
+    def ascend(
+        self,
+        prices: Floats,
+        must: Bools,
+        may: Bools,
+        target: float,
+        enough: float,
+        steps: int,
+        clock: Clock,
+    ) -> Ascent:
+        """Raise the bound towards `target` for the plans that open all of `must`, and only `may`."""
+        best, size, failures = None, _FIRST_SIZE, 0
+        direction, z_mean, x_mean = 0 * prices, np.zeros(len(may)), np.zeros(self._upper.shape)
+        for step in range(1, steps + 1):
+            bound, slope, earnings, z, x = self._at(prices, must, may)
+            share = max(_MEMORY, 1 / step)
+            for mean, new in (direction, slope), (z_mean, z), (x_mean, x):
+                mean += share * (new - mean)
+            if best is None or bound > best.bound:
+                best = Ascent(bound, prices, earnings, z_mean, x_mean, 0)
+                size, failures = min(1.1 * size, 2), 0
+            elif (failures := failures + 1) % _PATIENCE == 0:
+                size *= _SHRINK
+            if best.bound >= enough or size < 1e-4 or clock.out:
+                break
+            rise = size * (target - best.bound)
+            prices = stepped(best.prices, direction, self._reach, self._least, self._greatest, rise)
+        assert best
+        return Ascent(best.bound, best.prices, best.earnings, z_mean, x_mean, step)
+
+    def _at(
+        self, prices: Floats, must: Bools, may: Bools
+    ) -> tuple[float, Floats, Floats, Bools, Ints]:
+        """The bound at some prices, its subgradient, and the sites' earnings and choices."""
+        per_rank, per_unit, per_link, per_row = (prices[part] for part in self._parts)
+        per_rank = per_rank.reshape(self._weight.shape[1], -1)
+        unit_price = per_unit[:, None] + self._links.T @ per_link.reshape(-1, len(may))
+        zones = self._gain, self._starts, self._weight, per_rank
+        earnings, x = site_earnings(*zones, unit_price, self._lower, self._upper, may)
+        earnings += per_row @ self._needs - self._cost
+        key = np.where(must, np.inf, np.where(may, earnings, 0))
+        z = np.zeros(len(may), bool)
+        z[np.argsort(-key, kind="stable")[: self.limit]] = True
+        z &= key > 0
+        x *= z
+        paid = per_rank.sum(dtype=float) + per_unit @ self._units - per_row.sum(dtype=float)
+        slope = _joined(
+            rank_surplus(*zones, x),
+            x.sum(axis=1) - self._units,
+            self._links @ x,
+            1 - self._needs @ z,
+        )
+        return float(self._most - paid - earnings[z].sum()), slope, earnings, z, x
+
+
+def _joined(*parts: Floats | Ints) -> Floats:
+    return np.concatenate([part.ravel() for part in parts], dtype=np.float32)
+
+
+def _gains(cost: Floats, demand: Floats) -> Floats:
+    """As [site, zone], with zones that are alike as one."""
+    gain, same = np.unique(cost.max(axis=0) - cost, axis=1, return_inverse=True)
+    gain = gain * np.bincount(same.ravel(), demand)
+    return gain[:, gain.any(axis=0)]
+
+
+def _covering_rows(problem: Problem) -> Floats:
+    """Sets of sites of which one must be open, as [row, site], without those that hold another."""
+    rows = [each.needs for level in problem.levels for each in level.rows]
+    sets = np.unique(np.vstack([np.zeros((0, problem.sites)), *rows]), axis=0).astype(np.float32)
+    return sets[(sets @ sets.T == sets.sum(axis=1)).sum(axis=1) == 1]

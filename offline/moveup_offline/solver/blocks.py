@@ -1,0 +1,175 @@
+"""Bounding many levels in blocks, since one program for them all is slow.
+
+Leaving out the links between blocks only lowers the cost, so their bounds add up to a bound. The
+blocks start as single levels and grow where the gap is. Within a block, each level is then solved
+in whole numbers by itself, with its links as prices. That gives a cut which fractions cannot
+evade, and its cost adds up over the levels, where one tree for them all would multiply it.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+from moveup_offline.solver.branch_and_cut import branch_and_cut
+from moveup_offline.solver.cuts import ALL_GROUPS, Cuts, Cutter
+from moveup_offline.solver.greedy import rounded
+from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.relaxation import Relaxation
+from moveup_offline.solver.stopping import Record, Steps
+from moveup_offline.solver.swaps import improve
+
+_GROUPS = 12
+_GROWTH = 5
+_PRICINGS = 4
+_STEPS_PER_LEVEL = 100
+
+
+@dataclass(eq=False)
+class _Block:
+    levels: range
+    record: Record
+    relaxation: Relaxation | None = None
+
+    @property
+    def open(self) -> float:
+        return self.record.excess - self.record.bound
+
+
+class Blocks:
+    def __init__(self, record: Record) -> None:
+        self._record, self._problem = record, record.problem
+        self._cutters = [Cutter(level, _GROUPS) for level in self._problem.levels]
+        self._cuts: list[Cuts | None] = [None] * len(record.x)
+        self._guide = record.x.astype(float)
+        self._blocks = [self._block(range(k, k + 1), 0) for k in range(len(record.x))]
+        self._tried: set[bytes] = set()
+
+    def steps(self) -> Steps:
+        for work in self._stages():
+            self._record.prove(sum(block.record.bound for block in self._blocks))
+            yield work
+
+    def _stages(self) -> Steps:
+        yield from self._relax_all()
+        open_alone, size = np.array([block.open for block in self._blocks]), 1
+        while size < len(open_alone):
+            size *= _GROWTH
+            self._merge(size, open_alone)
+            yield from self._relax_all()
+            if size > _GROWTH or size >= len(open_alone):
+                for block in self._worst_first():
+                    if len(block.levels) > 1:
+                        yield from self._price(block)
+        yield from self._branch()
+
+    def _block(self, levels: range, bound: float) -> _Block:
+        own = self._record.x[levels.start : levels.stop]
+        record = Record(self._problem.part(levels), own, 0, self._record.clock)
+        record.prove(bound)
+        return _Block(levels, record)
+
+    def _worst_first(self) -> list[_Block]:
+        """The blocks that are still open, each with its part of the record and of the slack."""
+        for block in self._blocks:
+            own = self._record.x[block.levels.start : block.levels.stop]
+            block.record.x, block.record.excess = own, block.record.problem.excess(own)
+            block.record.slack = self._record.slack * len(own) / len(self._guide) / 4
+        return sorted((b for b in self._blocks if not b.record.done), key=lambda b: -b.open)
+
+    def _merge(self, size: int, open_alone: Floats) -> None:
+        """Join linked blocks up to `size`, first where the levels alone left most open."""
+        starts = {block.levels.start for block in self._blocks} | {len(open_alone)}
+        nearby = np.convolve(open_alone, [1, 2, 2, 1])[1:]
+        for start in sorted(starts - {0, len(open_alone)}, key=lambda start: -nearby[start]):
+            low, high = max(s for s in starts if s < start), min(s for s in starts if s > start)
+            ends = [sorted((link.first, link.second)) for link in self._problem.links]
+            if high - low <= size and any(first < start <= last for first, last in ends):
+                starts.remove(start)
+        merged = []
+        for levels in (range(*ends) for ends in pairwise(sorted(starts))):
+            parts = [block for block in self._blocks if block.levels.start in levels]
+            bound = sum(part.record.bound for part in parts)
+            merged.append(parts[0] if len(parts) == 1 else self._block(levels, bound))
+        self._blocks = merged
+
+    def _relax_all(self) -> Steps:
+        for block in self._worst_first():
+            if not block.relaxation:
+                yield from self._relax(block)
+        self._restart(rounded(self._problem, self._guide))
+        yield 0
+
+    def _relaxation(self, block: _Block) -> Relaxation:
+        own = slice(block.levels.start, block.levels.stop)
+        if not block.relaxation:
+            block.relaxation = Relaxation(block.record, self._cutters[own], self._cuts[own])
+        return block.relaxation
+
+    def _relax(self, block: _Block) -> Steps:
+        relaxation, own = self._relaxation(block), slice(block.levels.start, block.levels.stop)
+        for work in relaxation.tighten():
+            block.record.prove(relaxation.bound)
+            yield work
+        self._cuts[own], self._guide[own] = relaxation.useful_cuts(), relaxation.x
+
+    def _price(self, block: _Block) -> Steps:
+        """Cut each level by its whole-number optimum at the links' prices, while that helps."""
+        for _ in range(_PRICINGS):
+            relaxation, before = self._relaxation(block), block.open
+            yield from self._relax(block)
+            cuts: list[Cuts | None] = []
+            for index, price in zip(block.levels, relaxation.link_prices(), strict=True):
+                cut = yield from self._priced_cut(
+                    index, price - price.min(), block.record.slack / len(block.levels)
+                )
+                cuts.append(cut)
+            relaxation.add(cuts)
+            yield from self._relax(block)
+            self._restart(rounded(self._problem, self._guide))
+            self._worst_first()
+            if block.record.done or block.open > 0.9 * before:
+                return
+
+    def _priced_cut(
+        self, index: int, price: Floats, slack: float
+    ) -> Generator[float, None, Cuts | None]:
+        level = replace(self._problem.levels[index], price=price)
+        alone = Record(
+            Problem((level,)), self._record.x[index : index + 1], slack, self._record.clock
+        )
+        guide = self._guide[index]
+        if (
+            np.abs(guide - np.rint(guide)).max() < 1e-6
+            or level.costs.excess(alone.x[0], level.tail) < slack
+        ):
+            return None
+        relaxation = Relaxation(
+            alone, self._cutters[index : index + 1], self._cuts[index : index + 1]
+        )
+        for work in islice(branch_and_cut(alone, relaxation), _STEPS_PER_LEVEL):
+            yield work
+            if alone.done:
+                break
+        return Cuts(np.array([ALL_GROUPS]), np.array([alone.bound]), price[None])
+
+    def _branch(self) -> Steps:
+        """No links are left between the blocks. Each has its own tree, and the worst goes next."""
+        trees = {b: branch_and_cut(b.record, self._relaxation(b)) for b in self._worst_first()}
+        while trees:
+            block = max(trees, key=lambda block: block.open)
+            before, work = block.record.x, next(trees[block], None)
+            if work is None:
+                del trees[block]
+            if block.record.x is not before:
+                x = self._record.x.copy()
+                x[block.levels.start : block.levels.stop] = block.record.x
+                self._record.offer(x)
+            yield work or 0
+
+    def _restart(self, x: Ints) -> None:
+        if x.tobytes() not in self._tried and self._problem.allows(x):
+            self._tried.add(x.tobytes())
+            self._record.offer(improve(self._problem, x, self._record.clock))

@@ -1,0 +1,72 @@
+"""Branch and cut: the tree search on the linear relaxation."""
+
+from collections.abc import Generator
+from functools import partial
+from itertools import count
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats
+from moveup_offline.solver.greedy import rounded
+from moveup_offline.solver.opening import improve_sites
+from moveup_offline.solver.relaxation import Relaxation
+from moveup_offline.solver.stopping import Record, Steps
+from moveup_offline.solver.tree import Node, branch
+
+_OPENING_IMPORTANCE = 100
+
+
+def branch_and_cut(record: Record, relaxation: Relaxation) -> Steps:
+    problem = record.problem
+    lower = [level.lower for level in problem.levels]
+    upper = [level.upper for level in problem.levels]
+    sizes = np.array([level.excess(x) for level, x in zip(problem.levels, record.x, strict=True)])
+    importance = np.repeat(sizes / (sizes.max() or 1) + 1e-6, problem.sites)
+    if openings := problem.openings:
+        lower.append(openings.open(0 * record.x).astype(int))
+        upper.append(np.ones(problem.sites, int))
+        importance = np.append(importance, np.full(problem.sites, _OPENING_IMPORTANCE))
+    root = Node(np.concatenate(lower).astype(np.int16), np.concatenate(upper).astype(np.int16))
+    return branch(record, root, partial(_relax, record, relaxation, count()), importance, dive=True)
+
+
+def _relax(
+    record: Record, relaxation: Relaxation, visits: "count[int]", node: Node
+) -> Generator[float, None, Floats | None]:
+    relaxation.restrict(node.lower, node.upper)
+    for work in relaxation.tighten(steady=not node.branch, share=0.2 if node.branch else 0.05):
+        if not node.branch:
+            record.prove(relaxation.bound)
+        yield work
+    node.bound = max(node.bound, relaxation.bound)
+    if node.bound >= record.enough or record.clock.out:
+        return None
+    point, visit = relaxation.point, next(visits)
+    if np.abs(point - np.rint(point)).max() < 1e-6:
+        record.offer(np.rint(relaxation.x).astype(int))
+        return None
+    if visit < 4 or visit % 16 == 0:
+        _round(record, relaxation)
+    _narrow(node, relaxation.reduced_costs(), record.excess - relaxation.bound)
+    return point if (node.lower < node.upper).any() else None
+
+
+def _round(record: Record, relaxation: Relaxation) -> None:
+    problem = record.problem
+    if problem.allows(x := rounded(problem, relaxation.x)):
+        record.offer(improve_sites(problem, x, record.clock))
+
+
+def _narrow(node: Node, reduced_costs: Floats, room: float) -> None:
+    """Rule out the values that would alone cost more than the record."""
+    reach = np.minimum(max(room, 0) / np.maximum(np.abs(reduced_costs), 1e-200), 1e4).astype(
+        np.int16
+    )
+    priced = np.abs(reduced_costs) > 1e-6 * abs(room)
+    upper = np.where(
+        priced & (reduced_costs > 0), np.minimum(node.upper, node.lower + reach), node.upper
+    )
+    lower = np.where(
+        priced & (reduced_costs < 0), np.maximum(node.lower, node.upper - reach), node.lower
+    )
+    node.lower, node.upper = lower, upper

@@ -1,0 +1,108 @@
+"""The tree search on which sites are open, bounded by the Lagrangian."""
+
+from collections.abc import Callable, Generator
+from dataclasses import replace
+
+import numpy as np
+
+from moveup_contracts.arrays import Bools, Floats
+from moveup_offline.solver.ascent import Ascent, Lagrangian
+from moveup_offline.solver.greedy import rounded
+from moveup_offline.solver.opening import improve_sites
+from moveup_offline.solver.problem import Bounds, Openings
+from moveup_offline.solver.rules import allowed_near
+from moveup_offline.solver.stopping import Record, Steps
+from moveup_offline.solver.swaps import improve
+from moveup_offline.solver.tree import Node, branch
+
+_ROOT_STEPS, _NODE_STEPS = 1_500, 120
+_SINGLE_PRECISION = 1e-6
+"""The share of the worst cost by which rounding may have overstated a bound."""
+_KEPT_PRICES_BYTES = 2**28
+
+
+class SiteSearch:
+    def __init__(
+        self, record: Record, openings: Openings, prove: Callable[[Record], Steps]
+    ) -> None:
+        """`prove` solves a problem whose open sites are settled."""
+        self._record, self._openings, self._prove = record, openings, prove
+        self._lagrangian = Lagrangian(record.problem, openings)
+        self._rounding = _SINGLE_PRECISION * sum(level.worst for level in record.problem.levels)
+        self._visits, self._tried = 0, set[bytes]()
+
+    def steps(self) -> Steps:
+        levels = self._record.problem.levels
+        must = self._openings.open(np.array([level.lower for level in levels]))
+        may = self._openings.open(np.array([level.upper for level in levels]))
+        root = Node(must.astype(np.int8), may.astype(np.int8), start=self._lagrangian.first_prices)
+        return branch(self._record, root, self._relax, np.ones(len(may)), dive=False)
+
+    def _relax(self, node: Node) -> Generator[float, None, Floats | None]:
+        record, lagrangian = self._record, self._lagrangian
+        must, may = node.lower > 0, node.upper > 0
+        steps = _NODE_STEPS if node.branch else _ROOT_STEPS
+        # Aiming past the record keeps the steps from dying out just short of it.
+        target = 1.004 * record.excess + self._rounding
+        ascent = lagrangian.ascend(
+            node.start, must, may, target, record.enough + self._rounding, steps, record.clock
+        )
+        node.bound = max(node.bound, bound := ascent.bound - self._rounding)
+        yield ascent.steps * lagrangian.step_s
+        if node.bound >= record.enough:
+            return None
+        if self._visits % 10 == 0:
+            self._round(ascent)
+        self._visits += 1
+        if self._visits * ascent.prices.nbytes < _KEPT_PRICES_BYTES:
+            node.start = ascent.prices
+        self._narrow(node, ascent.earnings, record.enough - bound)
+        settled = node.lower.sum() >= lagrangian.limit
+        if not settled and (node.lower < node.upper).any():
+            return ascent.z
+        node.bound = max(node.bound, (yield from self._settled(node.lower > 0)))
+        return None
+
+    def _narrow(self, node: Node, earnings: Floats, room: float) -> None:
+        """Close or open each site for which the other choice would alone use up the `room`."""
+        free, places = node.lower < node.upper, self._lagrangian.limit - int(node.lower.sum())
+        ranked = np.append(np.sort(np.maximum(earnings[free], 0))[::-1], np.zeros(places + 1))
+        last_in, first_out = ranked[places - 1] if places else np.inf, ranked[places]
+        node.upper = node.upper - (free & (last_in - earnings >= room))
+        node.lower = node.lower + (free & (earnings - first_out >= room))
+
+    def _round(self, ascent: Ascent) -> None:
+        record, problem = self._record, self._record.problem
+        usable = np.zeros(problem.sites, bool)
+        usable[np.argsort(-ascent.z, kind="stable")[: round(ascent.z.sum())]] = True
+        if usable.tobytes() in self._tried:
+            return
+        self._tried.add(usable.tobytes())
+        if problem.allows(x := rounded(problem, ascent.x * usable, usable)):
+            x = improve(problem, x, record.clock)
+            if self._visits % 200 == 0 or problem.excess(x) < record.excess:
+                record.offer(improve_sites(problem, x, record.clock))
+
+    def _settled(self, opened: Bools) -> Generator[float, None, float]:
+        """A bound for the plans that open just these sites."""
+        record = self._record
+        levels = tuple(
+            replace(level, rules=(*level.rules, Bounds("closed", upper=level.upper * opened)))
+            for level in record.problem.levels
+        )
+        problem = replace(record.problem, levels=levels, openings=None)
+        x = allowed_near(problem, rounded(problem, record.x.astype(float)), record.clock)
+        if x is None:
+            return np.inf
+        paid = float(self._openings.cost[opened].sum())
+        own = Record(problem, improve(problem, x, record.clock), 0, record.clock)
+        record.offer(own.x)
+        own.slack = own.excess + paid - record.enough
+        for work in self._prove(own):
+            record.offer(own.x)
+            own.slack = own.excess + paid - record.enough
+            yield work
+            if own.done:
+                break
+        record.offer(own.x)
+        return own.bound + paid
