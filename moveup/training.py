@@ -13,14 +13,13 @@ from tempfile import TemporaryDirectory
 from fastapi import FastAPI
 
 from moveup.serving import app_for, service_for
-from moveup_contracts.errors import InputError
 from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.settings.service import FeedSettings
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.stepping import SteppedSimulator
-from moveup_service.console.pace import MAX_SPEED, MIN_SPEED, Pace
+from moveup_service.console.pace import Pace
 from moveup_service.engine import Atlas
 from moveup_service.store.database import Database, StoreDown
 from moveup_service.store.migrations import opened
@@ -95,8 +94,6 @@ def training(
     region: Region, tables: Tables, trace: Trace, speed: float
 ) -> Iterator[tuple[FastAPI, str]]:
     """An application with a running shift, and a trainee's token. Nothing outlasts the block."""
-    if not MIN_SPEED <= speed <= MAX_SPEED:
-        raise InputError(f"the speed must be from {MIN_SPEED} to {MAX_SPEED}, not {speed:g}")
     with (
         TemporaryDirectory(prefix="moveup-") as folder,
         opened(Path(folder, "shift.db")) as database,

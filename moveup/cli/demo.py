@@ -11,14 +11,18 @@ from typing import Annotated, Any
 
 import typer
 
-from moveup.building import tables_for
+from moveup.building import build
 from moveup.cli import options
 from moveup.cli.output import print_json, showing_progress
 from moveup.cli.scoreboard import show
+from moveup.fitting import fitted
 from moveup.loading import load
 from moveup.replaying import calls_for, replay
 from moveup_contracts.errors import InputError
+from moveup_contracts.files.tables import read_tables
+from moveup_contracts.progress import Progress
 from moveup_contracts.region import Region
+from moveup_contracts.settings.console import MAX_SPEED, MIN_SPEED
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.generated_region import generated_region
@@ -49,10 +53,15 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Compare the policies on a generated region, or with --serve work a simulated shift."""
+    if not MIN_SPEED <= speed <= MAX_SPEED:
+        raise InputError(f"--speed must be from {MIN_SPEED} to {MAX_SPEED}, not {speed:g}")
     if serve and report:
         raise InputError("--report is for a replay; leave out --serve")
     overrides = options.overrides(settings)
-    region = load(folder, overrides) if folder else generated_region(settings=overrides)
+    if folder:
+        region = load(folder, overrides)
+    else:
+        region = generated_region(settings={"policy.name": "lookahead"} | overrides)
     if calls is None and trace is None:
         calls = _GENERATED_CALLS
     chosen: dict[str, Any] = {
@@ -63,15 +72,25 @@ def command(
         "seed": seed,
     }
     with showing_progress() as progress:
-        if serve:
-            given = calls_for(region, trace, **chosen, progress=progress)
-            built = tables_for(region, tables, progress)
-        else:
-            result = replay(region, trace, tables=tables, **chosen, progress=progress)
-    if serve:
-        _serve(region, built, given, speed, port, as_json)
-    else:
+        given = calls_for(region, trace, **chosen, progress=progress) if serve else None
+        built = _tables(region, tables, serve, progress)
+        if given is None:
+            result = replay(region, trace, tables=built, **chosen, progress=progress)
+    if given is None:
         show(result, as_json, report)
+    else:
+        _serve(region, built, given, speed, port, as_json)
+
+
+def _tables(region: Region, path: Path | None, serve: bool, progress: Progress) -> Tables:
+    """With a quick fit of the look-ahead policy, where that will run: a full one takes a minute."""
+    if path:
+        tables = read_tables(path, region)
+    else:
+        tables = build(region.changed({"policy.name": "table"}), progress=progress)
+    if tables.lookahead or (serve and region.settings.policy.name != "lookahead"):
+        return tables
+    return fitted(region, tables, progress=progress, price_only=True)
 
 
 def _serve(

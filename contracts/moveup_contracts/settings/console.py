@@ -7,6 +7,9 @@ from pydantic import Field, field_validator
 
 from moveup_contracts.settings.base import Seconds, Section
 
+MIN_SPEED, MAX_SPEED = 1, 3_600
+"""Of a simulated shift, in times real time."""
+
 # The origin goes into the content security policy, so it may hold only what a host name can.
 _TILES = re.compile(r"(https?://(?:\{s\}\.)?[A-Za-z0-9.-]+(?::\d+)?)/\S+")
 _PLACEHOLDERS = {"s", "x", "y", "-y", "z", "r"}

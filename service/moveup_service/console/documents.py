@@ -23,7 +23,8 @@ Document = dict[str, Any]
 def region_document(region: Region) -> Document:
     """What does not change while the service runs."""
     settings, zones = region.settings, region.zones
-    shapes = zip(zones.names, outlines(zones.lat, zones.lon), strict=True)
+    shares = (zones.demand / zones.demand.sum()).tolist()
+    drawn = zip(_places(zones), shares, outlines(zones.lat, zones.lon), strict=True)
     document = {
         "name": settings.name,
         "time_zone": settings.time_zone,
@@ -36,7 +37,7 @@ def region_document(region: Region) -> Document:
             {"name": period.name, "start": f"{period.start:%H:%M}", "days": period.days or []}
             for period in settings.periods
         ],
-        "zones": [{"name": name, "outline": outline} for name, outline in shapes],
+        "zones": [zone | {"demand": share, "outline": shape} for zone, share, shape in drawn],
         "sites": _places(region.sites),
         "hospitals": _places(region.hospitals),
     }
@@ -50,7 +51,7 @@ def region_document(region: Region) -> Document:
 def picture(service: Service, token: Token, pace: Pace | None) -> Document:
     """The fleet as it is: a move that nobody has answered has not been followed yet."""
     with service.reading() as turn:
-        view = turn.engine.view(turn.now_s)
+        view = turn.engine.view(turn.now_s, followed=False)
         coverage = turn.engine.coverage(turn.now_s, followed=False)
         if_followed = turn.engine.coverage(turn.now_s).expected
     health = views.heartbeat(service.replica)
@@ -71,7 +72,8 @@ def picture(service: Service, token: Token, pace: Pace | None) -> Document:
         "coverage_if_followed": if_followed,
         "units": view.units,
         "wanted": [site.wanted for site in view.sites],
-        "moves": [WireMove.of(move) for move in view.moves],
+        # A move to the site that its unit never left only withdraws earlier advice from the CAD.
+        "moves": [WireMove.of(move) for move in view.moves if move.site != move.from_site],
         "shift": pace,
     }
 

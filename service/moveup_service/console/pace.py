@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-MIN_SPEED, MAX_SPEED = 1, 3_600
-
 
 @dataclass
 class Pace:

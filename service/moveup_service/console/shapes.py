@@ -1,13 +1,14 @@
 """Outlines for zones, which have only a centre: Voronoi cells, cut off where no zone is near."""
 
 import numpy as np
-from scipy.spatial import Delaunay, cKDTree
+from scipy.spatial import ConvexHull, Delaunay, cKDTree
 
 from moveup_contracts.arrays import Floats, Ints
 
 Point = tuple[float, float]
 
 _CORNERS = 20
+_MARGIN = 0.45  # of the reach
 _LONE_REACH_DEGREES = 0.02
 
 
@@ -19,11 +20,16 @@ def outlines(lat: Floats, lon: Floats) -> list[list[Point]]:
         np.column_stack([lat, east * squeeze]), axis=0, return_inverse=True
     )
     angle = np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False)
-    disc = (_reach(centres) * np.column_stack([np.cos(angle), np.sin(angle)])).tolist()
+    reach = _reach(centres)
+    disc = reach * np.column_stack([np.cos(angle), np.sin(angle)])
+    # A smooth outer border, where the discs alone would leave a scalloped one.
+    border = ConvexHull((centres[:, None] + _MARGIN * disc).reshape(-1, 2)).equations
     cells = []
     for centre, neighbours in zip(centres, _neighbours(centres), strict=True):
-        cell = disc
-        for towards in (centres[neighbours] - centre).tolist():
+        inside = -(border[:, :2] @ centre + border[:, 2])
+        mirrored = (2 * inside[:, None] * border[:, :2])[inside < reach]
+        cell = disc.tolist()
+        for towards in [*(centres[neighbours] - centre).tolist(), *mirrored.tolist()]:
             cell = _nearer_half(cell, towards)
         corners = (centre + cell) / (1, squeeze) + (0, lon[0])
         cells.append([(y, x) for y, x in corners.round(5).tolist()])
@@ -35,7 +41,7 @@ def _reach(centres: Floats) -> float:
     if len(centres) == 1:
         return _LONE_REACH_DEGREES
     away = cKDTree(centres).query(centres, [min(4, len(centres))])[0]
-    return 0.85 * float(np.quantile(away, 0.9))
+    return 0.95 * float(np.quantile(away, 0.9))
 
 
 def _neighbours(centres: Floats) -> list[Ints]:

@@ -11,8 +11,8 @@ import { duration, localTime, outcome } from "./words.js";
 const RECENT = 6;
 
 /** An empty list is good news only if the picture can be trusted. @param {State} state */
-function calm({ picture, lostSinceMs }) {
-  if (lostSinceMs !== null || !picture.ready) return ["no", "No advice", "The service is down."];
+function calm({ picture, lost }) {
+  if (lost || !picture.ready) return ["no", "No advice", "The service is down."];
   if (!picture.units.length) {
     return ["clock", "No units yet", "They appear when the CAD reports them, or you add them."];
   }
@@ -60,6 +60,7 @@ export function mountActivity(store) {
     );
     const closed = history
       .filter((move) => move.state !== "proposed" && move.state !== "accepted")
+      .filter((move) => move.site !== move.from_site)
       .map((move) => ({ move, ...outcome(move) }))
       .sort((a, b) => b.time_s - a.time_s);
     show(

@@ -67,7 +67,7 @@ function drawLevel({ picture: { level, threshold, units }, region }) {
   fill(find("#table-panel"), {
     "#table-level": `Level ${level}`,
     "#table-threshold":
-      threshold === null ? "no limit K" : `${above ? "above" : "within"} K = ${threshold}`,
+      threshold === null ? "K: no limit" : `${above ? "above" : "within"} K = ${threshold}`,
     "#table-note": (region.policy === "table" && note) || POLICY_NOTES[region.policy],
   });
   const gauge = find("#gauge");

@@ -21,12 +21,13 @@ import { duration, epochSeconds, outcome } from "./words.js";
 const GAP_MS = 2000;
 const SETTLE_MS = 700;
 const KEY_SETTLE_MS = 1200; // a key needs no aim, so the eye gets longer to notice a change
+const DOUBLE_PRESS_MS = 400;
 const RESTING_POINTER_MS = 10_000;
 
 export class Cards {
   #store;
   #live;
-  #list = find("#cards");
+  #queue = find("#queue");
   /** @type {Map<string, Slot>} */
   #slots = new Map();
   /** The card that keys answer. @type {Slot | undefined} */
@@ -39,11 +40,10 @@ export class Cards {
   constructor(store, live) {
     this.#store = store;
     this.#live = live;
-    const queue = find("#queue");
-    queue.addEventListener("pointermove", (event) => {
+    this.#queue.addEventListener("pointermove", (event) => {
       this.#pointer = { y: event.clientY, movedMs: performance.now() };
     });
-    queue.addEventListener("pointerleave", () => {
+    this.#queue.addEventListener("pointerleave", () => {
       this.#pointer = null;
     });
     store.watch(() => this.#draw());
@@ -78,7 +78,9 @@ export class Cards {
     const { picture } = this.#store.state;
     const waiting = picture.moves.filter((move) => move.state === "proposed");
     const ids = new Set(waiting.map((move) => move.id));
-    for (const slot of this.#open()) if (!ids.has(slot.move.id)) this.#close(slot);
+    const closed = this.#open().filter((slot) => !ids.has(slot.move.id));
+    const heights = closed.map(({ node }) => node.getBoundingClientRect().height);
+    for (const [index, slot] of closed.entries()) this.#close(slot, heights[index]);
     for (const move of waiting) if (!this.#slots.has(move.id)) this.#add(move);
     for (const slot of this.#open()) this.#drawExpiry(slot);
     setText(find("#waiting"), waiting.length ? `${waiting.length}` : "");
@@ -98,7 +100,9 @@ export class Cards {
       ".drive": `${duration(move.drive_s)} drive`,
       ".who": move.unit,
       ".where": site,
-      ".why": move.reason,
+      ".why span": move.reason,
+      // A unit without a site already covers some ground, which the reason's figures leave out.
+      ".why small": !move.from_site && move.reason.includes("→") ? "(without → with it)" : "",
     });
     card.dataset.move = move.id;
     card.setAttribute("aria-label", `${move.unit} to ${site}`);
@@ -116,7 +120,7 @@ export class Cards {
       card.addEventListener(type, () => store.update({ pointed }));
     }
     this.#slots.set(move.id, slot);
-    this.#list.append(node);
+    find("#cards").append(node);
   }
 
   /** @param {Slot} slot */
@@ -137,6 +141,7 @@ export class Cards {
     const reason = control(".reason", slot.node).value.trim() || null;
     find(".card", slot.node).focus({ preventScroll: true }); // a disabled button loses the focus
     slot.answered = true;
+    this.#keysArmedMs = performance.now() + DOUBLE_PRESS_MS;
     this.#settle();
     const path = `moves/${encodeURIComponent(slot.move.id)}/${answer}`;
     slot.answered = await this.#live.order(path, { reason });
@@ -148,16 +153,17 @@ export class Cards {
     return this.#store.mayAct && settled && !slot.answered && slot.closedMs === null;
   }
 
-  /** @param {Slot} slot */
-  #close(slot) {
+  /** @param {Slot} slot @param {number} height in pixels */
+  #close(slot, height) {
     const { move, node } = slot;
     const logged = this.#store.state.history.find((each) => each.id === move.id);
-    const { text, icon } = logged ? outcome(logged) : { text: "Closed", icon: "minus" };
+    const { text, icon } = logged ? outcome(logged) : { text: "No longer open", icon: "minus" };
     const gap = stamp("gap");
     setIcon(gap, icon);
     fill(gap, { b: text, span: `${move.unit} → ${this.#store.siteName(move.site)}` });
     const focused = node.contains(document.activeElement);
-    node.style.height = `${node.getBoundingClientRect().height}px`;
+    if (document.activeElement === find(".reason", node)) swallowTyping(gap, slot);
+    node.style.height = `${height}px`;
     slot.closedMs = performance.now();
     node.replaceChildren(gap);
     if (focused) gap.focus({ preventScroll: true });
@@ -167,22 +173,35 @@ export class Cards {
     }
   }
 
+  /** @param {number} nowMs */
+  #closeGaps(nowMs) {
+    const pointer = this.#pointer;
+    let keptDownTo = Number.NEGATIVE_INFINITY;
+    if (pointer && nowMs - pointer.movedMs < RESTING_POINTER_MS) {
+      // In a list that is scrolled, closing a gap below the pointer can move the cards above too.
+      keptDownTo = this.#queue.scrollTop ? Number.POSITIVE_INFINITY : pointer.y;
+    }
+    const done = [...this.#slots.values()]
+      .filter(({ closedMs }) => closedMs !== null && nowMs - closedMs >= GAP_MS)
+      .filter(({ node }) => node.getBoundingClientRect().top > keptDownTo);
+    for (const { node, move } of done) {
+      if (node.contains(document.activeElement))
+        find("#moves-title").focus({ preventScroll: true });
+      node.remove();
+      this.#slots.delete(move.id);
+    }
+  }
+
   /** Close the gaps that may close, and disarm whatever has moved. */
   #settle() {
-    const nowMs = performance.now();
-    const aiming = this.#pointer && nowMs - this.#pointer.movedMs < RESTING_POINTER_MS;
-    for (const [id, { node, closedMs }] of this.#slots) {
-      if (closedMs === null || nowMs - closedMs < GAP_MS) continue;
-      if (aiming && this.#pointer && node.getBoundingClientRect().top <= this.#pointer.y) continue;
-      if (node.contains(document.activeElement)) find("#moves-title").focus();
-      node.remove();
-      this.#slots.delete(id);
-    }
+    const [nowMs, scrollTop] = [performance.now(), this.#queue.scrollTop];
+    this.#closeGaps(nowMs);
+    const jumped = this.#queue.scrollTop !== scrollTop;
     const open = this.#open();
     this.#current ??= open[0];
     for (const slot of open) {
       const top = slot.node.offsetTop;
-      if (Math.abs(top - slot.top) > 1) slot.armedMs = nowMs + SETTLE_MS;
+      if (jumped || Math.abs(top - slot.top) > 1) slot.armedMs = nowMs + SETTLE_MS;
       slot.top = top;
     }
     for (const slot of open) {
@@ -190,8 +209,19 @@ export class Cards {
       const disabled = !this.#takesAnswers(slot);
       for (const button of slot.node.querySelectorAll("button")) button.disabled = disabled;
     }
+    setAttribute(this.#queue, "data-keys", nowMs >= this.#keysArmedMs);
     find("#no-moves").hidden = this.#slots.size > 0;
   }
+}
+
+/** The rest of a reason that was being typed must not be taken for keys that answer.
+ * @param {HTMLElement} gap @param {Slot} slot */
+function swallowTyping(gap, slot) {
+  gap.addEventListener("keydown", (event) => {
+    if (event.key === "Escape" || event.key === "Tab") return;
+    event.stopPropagation();
+    slot.closedMs = performance.now();
+  });
 }
 
 /** What is pointed at after each of a card's events. @param {string} id */

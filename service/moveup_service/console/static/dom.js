@@ -17,6 +17,11 @@ export function dialog(id) {
   return /** @type {HTMLDialogElement} */ (find(`#${id}`));
 }
 
+/** The pixels in a rem, which grows with the screen. */
+export function remPx() {
+  return Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+}
+
 /** A new copy of a template. @param {string} id */
 export function stamp(id) {
   const { content } = /** @type {HTMLTemplateElement} */ (find(`template#${id}`));

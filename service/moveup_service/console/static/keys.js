@@ -56,9 +56,9 @@ function nameOf({ key, target, ctrlKey, metaKey, altKey, defaultPrevented }) {
   if (ctrlKey || metaKey || altKey || defaultPrevented || within("input")) return "";
   if (document.querySelector("dialog[open], #console[hidden]")) return "";
   if (key === "Escape") return "Esc";
-  if (within("select")) return "";
+  if (within(".what-if select")) return "";
   if (key === "ArrowDown" || key === "ArrowUp") {
-    return within("#map, .activity") ? "" : key === "ArrowUp" ? "↑" : "↓";
+    return within("#map, .activity, select") ? "" : key === "ArrowUp" ? "↑" : "↓";
   }
   return key.toUpperCase();
 }

@@ -17,7 +17,7 @@ const TOAST_MS = 6000;
 export async function fetchNews(state) {
   /** @type {Picture} */
   const picture = await request("console/picture");
-  const sameMoves = state?.lostSinceMs === null && openMoves(state.picture) === openMoves(picture);
+  const sameMoves = state?.lost === false && openMoves(state.picture) === openMoves(picture);
   const sameTables = state?.picture.tables_version === picture.tables_version;
   const [history, tables] = await Promise.all([
     sameMoves ? state.history : request("moves?limit=30").then((page) => page.moves),
@@ -34,7 +34,6 @@ function openMoves(picture) {
 export class Live {
   #store;
   #lockedOut;
-  #heardMs = Date.now();
   #stale = false;
   #wake = () => {};
   #toastTimer = 0;
@@ -85,11 +84,10 @@ export class Live {
         const news = await fetchNews(this.#store.state);
         // The service came back with another region, other settings or a newer page.
         if (news.picture.edition !== this.#store.state.region.edition) return location.reload();
-        this.#store.update({ ...news, lostSinceMs: null });
-        this.#heardMs = Date.now();
+        this.#store.update({ ...news, lost: false });
       } catch (error) {
         if (isLockedOut(error)) return this.#lockedOut();
-        this.#store.update({ lostSinceMs: this.#heardMs });
+        this.#store.update({ lost: true });
       }
       // A hidden tab's timers may be held back for a minute, and its sound must not be.
       if (!document.hidden) await sleep(REST_MS);

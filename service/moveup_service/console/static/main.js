@@ -54,7 +54,7 @@ async function firstState() {
       const map = request("console/map", undefined, MAP_TIMEOUT_MS);
       const [region, news] = await Promise.all([map, fetchNews()]);
       note.hidden = true;
-      return { region, ...news, lostSinceMs: null, pointed: null, preview: null };
+      return { region, ...news, lost: false, pointed: null, preview: null };
     } catch (error) {
       if (isLockedOut(error)) return null;
       setText(note, "The service does not answer. Trying again…");

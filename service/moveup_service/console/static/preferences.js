@@ -73,6 +73,6 @@ export function mountSound(store) {
 }
 
 /** @param {import("./types.js").State} state */
-function inTrouble({ lostSinceMs, picture }) {
-  return lostSinceMs !== null || !picture.ready || picture.feed_silent;
+function inTrouble({ lost, picture }) {
+  return lost || !picture.ready || picture.feed_silent;
 }

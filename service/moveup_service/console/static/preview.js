@@ -6,8 +6,8 @@ import { crews } from "./fleet.js";
 /** @import { Picture, Posting, State } from "./types.js" */
 
 /** @param {State} state @returns {Posting | null} */
-function wanted({ picture, pointed, unit, site, lostSinceMs }) {
-  if (lostSinceMs !== null) return null;
+function wanted({ picture, pointed, unit, site, lost }) {
+  if (lost) return null;
   const move = picture.moves.find((each) => each.id === pointed && each.state === "proposed");
   if (move) return { unit: move.unit, site: move.site };
   return site && crews(picture).get(unit)?.status === "available" ? { unit, site } : null;

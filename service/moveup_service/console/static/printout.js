@@ -45,10 +45,11 @@ function sheet(store, { period, levels, homes }) {
     .map(({ start, days }) => `From ${start}${days.length ? ` on ${days.join(", ")}` : ""}. `);
   const day = localTime(region.time_zone, { dateStyle: "long", timeStyle: "short" });
   const rows = levels.slice(0, region.threshold ?? undefined);
+  const beyond = rows.length < homes.length ? `With over ${rows.length} free, units go home. ` : "";
   fill(node, {
     h3: [region.name, starts.length ? period : "", "compliance table"].filter(Boolean).join(" · "),
     ".when": `${starts.join("")}Version ${picture.tables_version}, as of ${day(picture.time_s)}.`,
-    ".homes": `${rows.length < homes.length ? `With more than ${rows.length} free, units go home. ` : ""}Home sites: ${listed(store, homes)}.`,
+    ".homes": `${beyond}Home sites: ${listed(store, homes)}.`,
   });
   for (const [index, sites] of rows.entries()) {
     const below = levels[index - 1] ?? [];
@@ -57,5 +58,6 @@ function sheet(store, { period, levels, homes }) {
     row.append(element("th", `${index + 1}`), ...cells.map((c) => element("td", listed(store, c))));
     find("tbody", node).append(row);
   }
+  node.classList.toggle("nested", !node.querySelector("td:nth-child(3):not(:empty)"));
   return node;
 }

@@ -42,6 +42,6 @@ export class Store {
   }
 
   get mayAct() {
-    return this.state.picture.may_act && this.state.lostSinceMs === null;
+    return this.state.picture.may_act && !this.state.lost;
   }
 }

@@ -7,11 +7,11 @@ import { duration, localTime } from "./words.js";
 /** @typedef {{kind: string, icon: string, badge: string, title: string, advice: string}} Alarm */
 
 /** The gravest first. @param {State} state @param {(seconds: number) => string} clock */
-function alarms({ picture, lostSinceMs }, clock) {
+function alarms({ picture, lost }, clock) {
   /** @type {Alarm[]} */
   const raised = [];
-  if (lostSinceMs !== null) {
-    const frozen = `This picture froze at ${clock(lostSinceMs / 1000)}.`;
+  if (lost) {
+    const frozen = `This picture froze at ${clock(picture.time_s)}.`;
     raised.push({
       kind: "lost",
       icon: "no",

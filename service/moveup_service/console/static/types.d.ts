@@ -32,7 +32,7 @@ export interface Region {
   tiles: string | null;
   tiles_credit: string;
   periods: { name: string; start: string; days: string[] }[];
-  zones: { name: string; outline: [number, number][] }[];
+  zones: (Place & { demand: number; outline: [number, number][] })[];
   sites: Place[];
   hospitals: Place[];
 }
@@ -133,8 +133,7 @@ export interface State {
   tables: Tables;
   picture: Picture;
   history: LoggedMove[];
-  /** When the last picture came, by this computer's clock, if the connection is lost. */
-  lostSinceMs: number | null;
+  lost: boolean;
   /** The id of the move that the pointer or the keyboard is on. */
   pointed: string | null;
   /** What is picked for "what if". Empty: nothing. */

@@ -1,18 +1,18 @@
 // An arrow for each move: dashed while it waits for an answer, solid once it is accepted.
 
-import { setAttribute } from "../dom.js";
+import { remPx, setAttribute } from "../dom.js";
 import { crews } from "../fleet.js";
 import * as L from "../leaflet.js";
 
 const STEPS = 16;
 const BEND = 0.14; // of the length, so that two arrows between the same sites stay apart
-const CLEAR_PX = 11; // of the site's own symbol
+const CLEAR_REM = 0.8; // of the site's own symbol
 
-/** @param {L.Map} map @param {L.LatLng} from @param {L.LatLng} to */
-function curve(map, from, to) {
+/** @param {L.Map} map @param {L.LatLng} from @param {L.LatLng} to @param {number} clearPx */
+function curve(map, from, to, clearPx) {
   const start = map.project(from);
   const { x, y } = map.project(to).subtract(start);
-  const reach = Math.max(1 - CLEAR_PX / Math.hypot(x, y), 0);
+  const reach = Math.max(1 - clearPx / Math.hypot(x, y), 0);
   return Array.from({ length: STEPS + 1 }, (_, step) => {
     const along = (reach * step) / STEPS;
     const aside = 2 * BEND * along * (1 - along);
@@ -26,6 +26,7 @@ export function mountArrows(map, store, locate) {
   /** By unit. @type {Map<string, L.Polyline>} */
   const arrows = new Map();
   const renderer = L.svg();
+  const clearPx = CLEAR_REM * remPx();
 
   function draw() {
     const { picture, preview } = store.state;
@@ -39,7 +40,7 @@ export function mountArrows(map, store, locate) {
       gone.delete(unit);
       const options = { renderer, interactive: false, smoothFactor: 0, noClip: true };
       const arrow = arrows.get(unit) ?? L.polyline([], options).addTo(map);
-      arrows.set(unit, arrow.setLatLngs(curve(map, locate({ lat, lon }), locate(site))));
+      arrows.set(unit, arrow.setLatLngs(curve(map, locate({ lat, lon }), locate(site), clearPx)));
       setAttribute(/** @type {Element} */ (arrow.getElement()), "class", `arrow ${kind}`);
     }
     for (const unit of gone) {

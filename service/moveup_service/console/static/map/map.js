@@ -2,8 +2,9 @@
 
 import { find, setText } from "../dom.js";
 import * as L from "../leaflet.js";
-import { coverageChange } from "../words.js";
+import { percent } from "../words.js";
 import { mountArrows } from "./arrows.js";
+import { mountDemand } from "./demand.js";
 import { mountPlaces } from "./places.js";
 import { mountUnits } from "./units.js";
 import { mountZones } from "./zones.js";
@@ -22,7 +23,7 @@ export function mountMap(store) {
     zoomAnimation: false,
     maxZoom: 18,
   });
-  const middle = zones[0].outline[0][1];
+  const middle = zones[0].lon;
   /** @type {Locate} */
   const locate = ({ lat, lon }) => L.latLng(lat, lon - 360 * Math.round((lon - middle) / 360));
   const bounds = L.latLngBounds(zones.flatMap((zone) => zone.outline));
@@ -53,6 +54,7 @@ export function mountMap(store) {
     setText(find("#credit"), tiles_credit);
   }
   mountZones(map, store);
+  mountDemand(map, store, locate, bounds);
   mountPlaces(map, store, locate);
   mountUnits(map, store, locate, bounds);
   mountArrows(map, store, locate);
@@ -63,6 +65,6 @@ export function mountMap(store) {
     if (!preview) return;
     const posting = `${preview.unit} at ${store.siteName(preview.site)}`;
     setText(find("span", note), `Preview: ${posting}`);
-    setText(find("b", note), coverageChange(preview));
+    setText(find("b", note), `Coverage then: ${percent(preview.after.expected)}`);
   });
 }

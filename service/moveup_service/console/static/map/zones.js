@@ -1,7 +1,8 @@
 // Zones, shaded by expected coverage, on a canvas. Only those that change are drawn again.
 
-import { find, setText } from "../dom.js";
+import { find, remPx, setText } from "../dom.js";
 import * as L from "../leaflet.js";
+import { percent } from "../words.js";
 
 const BAND_FLOORS = [0, 1, 50, 75, 90]; // per cent; the legend names the same bands
 const TILE_PX = 10;
@@ -28,8 +29,11 @@ function colour(name) {
 /** @param {number} band @param {keyof typeof TEXTURES} texture */
 function paintOf(band, texture) {
   if (texture === "plain") return colour(`band-${band}`);
-  const tile = Object.assign(document.createElement("canvas"), { width: TILE_PX, height: TILE_PX });
+  const scale = Math.round(remPx() / 15);
+  const tile = document.createElement("canvas");
+  tile.width = tile.height = scale * TILE_PX;
   const pen = /** @type {CanvasRenderingContext2D} */ (tile.getContext("2d"));
+  pen.scale(scale, scale);
   pen.fillStyle = colour(`band-${band}`);
   pen.fillRect(0, 0, TILE_PX, TILE_PX);
   pen.strokeStyle = colour(texture === "hatched" ? "hatch" : "texture");
@@ -48,9 +52,11 @@ export function mountZones(map, store) {
   map.createPane("zones");
   const renderer = L.canvas({ pane: "zones" });
   const note = find("#zone-note");
-  const shapes = zones.map(({ outline, name }, zone) =>
+  const shapes = zones.map(({ outline, name, demand }, zone) =>
     L.polygon(outline, { renderer, weight: 0.6, fillOpacity: 1, smoothFactor: 0 })
-      .on("mouseover", () => setText(note, `${name}: ${shown().zones[zone]}% covered`))
+      .on("mouseover", () =>
+        setText(note, `${name}: ${shown().zones[zone]}% covered, ${percent(demand, 2)} of calls`),
+      )
       .on("mouseout", () => setText(note, ""))
       .addTo(map),
   );
