@@ -33,9 +33,9 @@ def lscp(stations: Stations, method: Method) -> Plan:
     """Of the smallest sets of sites it prefers one with short responses."""
     if not stations.covers.any():
         raise InputError("no site reaches any zone within response.threshold_s")
-    # A fixed site is like a zone that only it reaches.
-    needs = np.hstack([stations.covers, np.diag(stations.fixed & stations.usable)])
-    fewest = _fewest(stations, within_reach("a site within reach of every zone", needs), method)
+    # A fixed site is like a zone that only it reaches. Only such a row can be impossible.
+    needs = np.hstack([stations.covers, np.diag(stations.fixed)])
+    fewest = _fewest(stations, within_reach("a unit at each of locate.fixed_sites", needs), method)
     count, locate = round(fewest.objective), stations.region.settings.locate
     problem = stations.problem(count, stations.times, cover_all=True)
     x = improve(problem, np.minimum(fewest.x, 1), Clock(locate.time_limit_s))
