@@ -6,30 +6,65 @@ from typing import Annotated
 import typer
 
 from moveup.building import build
-from moveup.cli.options import JsonOption, RegionArgument, SetOption, overrides
-from moveup.cli.output import print_json, print_table, showing_progress, warn
+from moveup.cli import options
+from moveup.cli.output import print_json, showing_progress, warn
+from moveup.cli.table_sheet import print_tables
 from moveup.loading import load
-from moveup_contracts.files.tables import write_tables
+from moveup_contracts.errors import InputError
+from moveup_contracts.files.tables import read_tables, write_tables
 from moveup_offline.solver.method import Solver
 
 
 def command(
-    region: RegionArgument,
-    out: Annotated[Path | None, typer.Option(help="Write the tables here, as JSON.")] = None,
+    region: options.RegionArgument,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(help="Write the tables here: JSON, or CSV if it ends in .csv. Repeatable."),
+    ] = None,
+    previous: Annotated[
+        Path | None, typer.Option(help="Among equally good tables, stay nearest to these.")
+    ] = None,
     solver: Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")] = "fast",
-    settings: SetOption = None,
-    as_json: JsonOption = False,
+    write_model: Annotated[
+        Path | None, typer.Option(help="With --solver textbook: write the model as .lp or .mps.")
+    ] = None,
+    trace: Annotated[
+        Path | None, typer.Option(help="Fit the look-ahead policy on these past calls.")
+    ] = None,
+    where: options.WhereOption = None,
+    since: options.SinceOption = None,
+    until: options.UntilOption = None,
+    report: options.ReportOption = None,
+    settings: options.SetOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Build each period's compliance table and home sites."""
-    loaded = load(region, overrides(settings))
+    loaded, calls = load(region, options.overrides(settings)), None
+    if trace and loaded.settings.policy.name != "lookahead":
+        raise InputError("--trace fits the look-ahead policy; add --set policy.name=lookahead")
+    before = read_tables(previous, loaded) if previous else None
     with showing_progress() as progress:
-        tables = build(loaded, solver=solver, progress=progress)
-    if out:
-        write_tables(out, tables)
+        if trace or where or since or until:
+            from moveup.replaying import calls_for  # the simulator is slow to import
+
+            calls = calls_for(loaded, trace, where or (), since, until, progress=progress)
+        tables = build(
+            loaded,
+            solver=solver,
+            previous=before,
+            trace=calls,
+            write_model=write_model,
+            progress=progress,
+        )
+    for path in out or ():
+        write_tables(path, tables)
+    if report:
+        from moveup_replay.report import write_build_report  # plotting is slow to import
+
+        write_build_report(report, loaded, tables)
     for warning in tables.warnings:
         warn(warning)
     if as_json:
         print_json(tables.model_dump(mode="json"))
-        return
-    for table in tables.tables:
-        print_table(["Free", "Sites"], [[str(len(s)), " ".join(s)] for s in table.levels], "rl")
+    else:
+        print_tables(loaded, tables)

@@ -7,18 +7,20 @@ import numpy as np
 
 from moveup_contracts.arrays import Ints
 from moveup_contracts.penalties import mix_of
+from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
 from moveup_contracts.tables import Table, Tables
 from moveup_offline.models.mexprep import (
     as_defined,
-    level_chances,
     level_count,
     local_rules,
     table_problem,
 )
-from moveup_offline.models.siting import counted, expected_coverage, listed, reach, stopped_early
+from moveup_offline.models.siting import counted, listed, stopped_early
+from moveup_offline.models.table_scores import TableScores
 from moveup_offline.models.td_mexclp import home_sites
-from moveup_offline.solver import Costs, Limits, Method, Problem
+from moveup_offline.solver import Costs, Limits, Method, Problem, Solution
+from moveup_offline.solver.method import Formulation
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.ties import near, quick, settle
 
@@ -30,59 +32,49 @@ def build_tables(region: Region, method: Method, previous: Tables | None = None)
     warnings = []
     if list(mix_of(region.settings)) != ["coverage"] and region.settings.table.model == "mecrp":
         warnings.append("MECRP knows only coverage, so table.penalty is not used")
-    plan = home_sites(region, method.part("homes"), partial(local_rules, region))
+    plan = homes_for_tables(region, method.part("homes"))
     warnings += plan.warnings
     before = {table.period: table for table in previous.tables} if previous else {}
     tables = []
     for period, homes in zip(region.periods, plan.periods, strict=True):
-        own = method if len(region.periods) == 1 else method.part(period.name)
+        own = method if len(region.periods) == 1 else method.part(f"table-{period.name}")
         table, stopped = best_table(region, period, homes.homes, own, before.get(period.name))
         tables.append(table)
         warnings += stopped
     return Tables(region=region.settings.name, tables=tables, warnings=warnings)
 
 
+def homes_for_tables(region: Region, method: Method) -> Plan:
+    """The home sites, under the tables' local rules."""
+    return home_sites(region, method, partial(local_rules, region))
+
+
 def best_table(
     region: Region, period: Period, homes: list[str], method: Method, previous: Table | None = None
 ) -> tuple[Table, list[str]]:
     """One period's table, and any warnings."""
-    settings, at_home = region.settings.table, counted(region, homes)
-    if not (levels := level_count(region, period)):
-        coverage = table_coverage(region, period, np.zeros((0, len(at_home)), int), at_home)
-        nothing = {"objective": 0, "bound": 0, "gap": 0, "seconds": 0, "status": "optimal"}
-        return Table(
-            period=period.name, levels=[], homes=homes, expected_coverage=coverage, **nothing
-        ), []
-    clock, limits = Clock(), Limits(settings.gap, settings.time_limit_s)
-    problem = table_problem(region, period, levels)
+    settings, at_home, clock = region.settings.table, counted(region, homes), Clock()
+    problem = table_problem(region, period, level_count(region, period))
     what = "the table" if len(region.periods) == 1 else f"the table for {period.name}"
-    printed = "covering" if settings.model == "mecrp" else "ranked"
-    solution = method.solve(problem, limits, printed, f"Solving {what}")
-    x = _preferred(region, period, problem, solution.x, at_home, previous)
+    solution = Solution(np.zeros((0, len(at_home)), int), 0, 0, 0, "optimal", 0)
+    if problem.levels:
+        limits = Limits(settings.gap, settings.time_limit_s)
+        printed: Formulation = "covering" if settings.model == "mecrp" else "ranked"
+        solution = method.solve(problem, limits, printed, f"Solving {what}")
+        x = _preferred(region, period, problem, solution.x, at_home, previous)
+        solution = solution.instead(x, problem, limits)
     table = Table(
         period=period.name,
-        levels=in_order(region, x),
+        levels=in_order(region, solution.x),
         homes=homes,
         objective=as_defined(region, problem, solution.objective),
         bound=as_defined(region, problem, solution.bound),
         gap=solution.gap,
         status=solution.status,
+        expected_coverage=TableScores(region, period, solution.x, at_home).coverage()[0],
         seconds=clock.spent_s,
-        expected_coverage=table_coverage(region, period, x, at_home),
     )
     return table, stopped_early(what, solution, "table")
-
-
-def table_coverage(region: Region, period: Period, x: Ints, at_home: Ints) -> float:
-    """The expected coverage of each level, weighed by its chance.
-
-    Past the table's last level the units are at home. Any of them may be the busy ones, so those
-    levels count as the whole fleet at its homes.
-    """
-    placed = np.vstack([x, np.tile(at_home, (max(period.units - len(x), 0), 1))])[: period.units]
-    return float(
-        level_chances(period)[1:] @ expected_coverage(period, reach(region, period), placed)
-    )
 
 
 def in_order(region: Region, x: Ints) -> list[list[str]]:
@@ -111,4 +103,4 @@ def _preferred(
         if problem.allows(before) and problem.excess(before) <= problem.excess(x) * (1 + _AS_GOOD):
             return before
         preferences.append(near(before, drive_s))
-    return settle(problem, x, preferences, Clock(region.settings.table.time_limit_s))
+    return settle(problem, x, preferences, Clock(region.settings.table.time_limit_s / 4))

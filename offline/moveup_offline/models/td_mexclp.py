@@ -101,10 +101,10 @@ def _solved(
     limits = limits_of(region)
     solution = method.solve(problem, limits, "covering", "Choosing home sites")
     times = [Costs(own_s, period.demand) for period, own_s in zip(periods, response_s, strict=True)]
-    x = settle(problem, solution.x, [quick(problem, times)], Clock(limits.time_limit_s))
+    x = settle(problem, solution.x, [quick(problem, times)], Clock(limits.time_limit_s / 4))
     starting = sum(k.cost * max(levels[k.second].units - levels[k.first].units, 0) for k in links)
     most = sum(level.tail[0] for level in levels) - starting
-    plan = plan_of(region, model, replace(solution, x=x), most)
+    plan = plan_of(region, model, solution.instead(x, problem, limits), most)
     everywhere = np.broadcast_to(x, (len(region.periods), problem.sites))
     return plan.model_copy(update={"figures": plan.figures | costs_of(region, everywhere)})
 

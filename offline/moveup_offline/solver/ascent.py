@@ -84,7 +84,7 @@ class Lagrangian:
         steps: int,
         clock: Clock,
     ) -> Ascent:
-        """Raise the bound towards `target` for the plans that open all of `must`, and only `may`."""
+        """Raise the bound towards `target`, for plans that open all of `must` and only `may`."""
         best, size, failures = None, _FIRST_SIZE, 0
         direction, z_mean, x_mean = 0 * prices, np.zeros(len(may)), np.zeros(self._upper.shape)
         for step in range(1, steps + 1):

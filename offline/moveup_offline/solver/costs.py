@@ -28,9 +28,9 @@ class Costs:
 
     def __init__(self, cost: Floats, demand: Floats) -> None:
         """`cost` is [site, zone], and `demand` is [zone]."""
-        self.cost, self.demand, self.sites = cost, demand, len(cost)
+        self.cost, self.demand, self.sites = np.asarray(cost, float), demand, len(cost)
         order = np.argsort(cost, axis=0, kind="stable")
-        ranked = np.take_along_axis(np.asarray(cost, float), order, axis=0)
+        ranked = np.take_along_axis(self.cost, order, axis=0)
         self.nearest = float((ranked[0] * demand).sum())
         """The cost if every zone were served from its best site."""
         steps = np.diff(ranked, axis=0, append=ranked[-1:]) * demand
@@ -68,6 +68,8 @@ class Costs:
 
         In a large region the far zones' share of a saving is left out, so it is never overstated.
         """
+        if len(tail) > 2 and not tail[1]:
+            return tail[0] * self._swaps_of_nearest(x, origins)
         counts = self.counts(x)
         slope = np.diff(tail, append=0)
         gained = from_depth(self.step * slope[counts])
@@ -81,6 +83,15 @@ class Costs:
             negligible = _NEGLIGIBLE * (self.step.size > _LARGE)
             shared = np.array([_shared_with(origin, both, negligible) for origin in origins])
         return self._per_site(lost)[origins, None] + self._per_site(gained) - shared
+
+    def _swaps_of_nearest(self, x: Ints, origins: Ints) -> Floats:
+        """Where only a zone's best unit counts, its two best decide every swap (Whitaker 1983)."""
+        placed = np.repeat(np.arange(self.sites), x)
+        own = self.cost[placed]
+        best, second = np.partition(own, 1, axis=0)[:2]
+        served = (placed[own.argmin(axis=0)] == origins[:, None]) * self.demand  # [origin, zone]
+        gained = np.minimum(self.cost - best, 0) @ self.demand
+        return gained + served @ (np.clip(self.cost, best, second) - best).T
 
     def _per_site(self, values: Floats) -> Floats:
         return np.bincount(self.order.ravel(), values.ravel(), self.sites).astype(float)

@@ -27,7 +27,7 @@ from moveup_offline.solver.stopping import (
 from moveup_offline.solver.swaps import improve
 
 _FREE_S = 0.1
-"""So little work is not worth saving. Until it is spent, the aim is the optimum whatever the gap."""
+"""This little work is not worth saving: until it is spent, the aim is the optimum itself."""
 _GROUPS, _GROUPS_WITH_OPENINGS = 300, 60
 _HEAD_START_S, _SITE_SEARCH_SHARE = 0.5, 10
 

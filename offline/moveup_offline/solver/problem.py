@@ -26,6 +26,9 @@ class Bounds:
     lower: Ints | int = 0
     upper: Ints | int | None = None
 
+    def allows(self, x: Ints) -> bool:
+        return bool((x >= self.lower).all() and (self.upper is None or (x <= self.upper).all()))
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -45,6 +48,9 @@ class Rows:
         """Whether all rows hold, for values of matrix · x given as [..., row]."""
         above = activity >= self.lower - ROW_TOLERANCE
         return (above & (activity <= self.upper + ROW_TOLERANCE)).all(axis=-1)
+
+    def allows(self, x: Ints) -> bool:
+        return bool(self.hold(self.matrix @ x))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +102,7 @@ class Level:
 
     def allows(self, x: Ints) -> bool:
         within = (self.lower <= x).all() and (x <= self.upper).all() and x.sum() == self.units
-        return bool(within and all(rows.hold(rows.matrix @ x) for rows in self.rows))
+        return bool(within and all(rows.allows(x) for rows in self.rows))
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ class Relaxation:
         self._highs.changeColsBounds(len(self._columns), self._columns, *sides)
 
     def tighten(self, steady: bool = True, share: float = 0.05) -> Steps:
-        """Add cuts until `bound` is enough, or more could add only that `share` of what it lacks."""
+        """Add cuts until `bound` is enough, or more could add only a `share` of what it lacks."""
         record, self.bound = self._record, 0.0
         while self._run():
             iterations = self._highs.getInfo().simplex_iteration_count

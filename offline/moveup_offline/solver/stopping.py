@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -35,6 +35,12 @@ class Solution:
     gap: float
     status: Status
     seconds: float
+
+    def instead(self, x: Ints, problem: Problem, limits: Limits) -> "Solution":
+        """The same proof, for another placement that is at least as good."""
+        judged = solution_of(problem, x, self.bound - problem.floor, limits, Clock())
+        # A tie may differ in the last digits, which must not cost it its status.
+        return replace(judged if judged.gap < self.gap else self, x=x, seconds=self.seconds)
 
 
 class Clock:
