@@ -128,6 +128,11 @@ def test_remarks_in_titles_are_understood(trace_of):
     assert (trace.time_s[0], trace.zone[0]) == (1_704_067_200, 2)
 
 
+def test_a_time_stamp_goes_before_a_date_or_a_vague_title(trace_of):
+    trace = trace_of("Event,Call Date,Timestamp,zone\nFall,2024-01-01,2024-01-01 01:00,01\n")
+    assert trace.time_s.tolist() == [1_704_067_200]
+
+
 def test_an_address_is_no_position(trace_of):
     with pytest.raises(InputError, match=r"row 2: location '12 Main St'.*columns\.position"):
         trace_of("time,location\n2024-01-01 00:00,12 Main St\n")

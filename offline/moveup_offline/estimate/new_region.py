@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.calls.ledger import Ledger
 from moveup_contracts.files.calls.placing import Area
@@ -75,7 +74,7 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     trace = ledger = network = None
     if sources.calls:
         trace, ledger = read_calls(sources.calls, settings, Area(sites, hospitals, zones), progress)
-    if sources.roads and not (sources.travel and (zones or trace)):
+    if sources.roads and not sources.travel:
         network = Network(read_roads(sources.roads, settings.travel, progress))
     witness = zones or trace or (network.roads if network else sites)
     sites = placed_near(sites, witness.lat, witness.lon, sources.sites)
@@ -87,10 +86,7 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
         zones = zones_along_roads(network, sites, sources.resolution, reach_km)
     assert zones  # by `_require_enough`
     nodes = Nodes.numbered(zones, sites, hospitals)
-    travel = Travel(nodes.lat, nodes.lon, settings.travel)
-    travel = replace(
-        travel, measured_s=_measured_s(sources, nodes, travel, network, settings, progress)
-    )
+    travel = _travel(sources, nodes, network, settings, progress)
     sheet.set_periods(daily_periods(trace.time_s, settings.time_zone) if trace else [])
     region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
     if trace:
@@ -116,24 +112,22 @@ def _zoned(trace: Trace, resolution: int | None) -> tuple[Zones, Trace]:
     return zones, replace(trace, zone=Nearest(zones.lat, zones.lon).find(trace.lat, trace.lon)[0])
 
 
-def _measured_s(
-    sources: Sources,
-    nodes: Nodes,
-    curve: Travel,
-    network: Network | None,
-    settings: Settings,
-    progress: Progress,
-) -> Floats | None:
+def _travel(
+    sources: Sources, nodes: Nodes, network: Network | None, settings: Settings, progress: Progress
+) -> Travel:
+    curve = Travel(nodes.lat, nodes.lon, settings.travel)
     if sources.travel:
-        return agency_matrix_s(sources.travel, nodes, curve, settings.input)
+        return replace(
+            curve, measured_s=agency_matrix_s(sources.travel, nodes, curve, settings.input)
+        )
     if network:
         routed = network.route(nodes.lat, nodes.lon, progress)
     elif sources.osrm:
         routed = ask_osrm(sources.osrm, nodes.lat, nodes.lon, progress)
         routed.seconds[:] /= settings.response.relocation_factor  # a car has no sirens
     else:
-        return None
-    return door_to_door_s(routed, nodes, settings.travel)
+        return curve
+    return replace(curve, measured_s=door_to_door_s(routed, nodes, settings.travel))
 
 
 def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet) -> NewRegion:

@@ -17,9 +17,10 @@ DURATIONS = ("on_scene_s", "handover_s", "response_s")
 _LOOKS = {"time": "time|dttm|zeit|tijd", "lat": "lat$|latitude", "lon": "(lon|lng|long)$|longitude"}
 
 
-def _stamp_names(stems: str) -> list[str]:
-    forms = listed("{} dttm, {} datetime, {} timestamp, {} time, time {}, {} at, {} dt, {} ts, {}")
-    forms += listed("unit {} time, time unit {}, first {} datetime, {} date")
+def _stamp_names(stems: str, bare: bool = True) -> list[str]:
+    forms = listed("{} dttm, {} datetime, {} timestamp, {} time, time {}, {} at, {} dt, {} ts")
+    forms += listed("unit {} time, time unit {}, first {} datetime")
+    forms += listed("{}, {} date") if bare else []
     return [form.format(stem) for form in forms for stem in listed(stems)]
 
 
@@ -36,8 +37,9 @@ ALIASES = {
     ]
     + listed("call, incident, einsatznummer"),
     "time": [
-        *_stamp_names("received, call received, call, incident, created, create, reported, event"),
+        *_stamp_names("received, call received, call, incident, event", bare=False),
         *listed("timestamp, datetime, date and time, time of call, alarm time, alarm datetime"),
+        *_stamp_names("received, call received, created, create, reported"),
         *listed("entry dttm, response date, start time, zeit, zeitpunkt, uhrzeit, tijd, tijdstip"),
         *listed("heure, hora"),
     ],

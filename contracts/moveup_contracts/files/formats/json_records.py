@@ -60,6 +60,8 @@ def _records(text: IO[str], path: Path) -> Iterator[tuple[int, dict[str, str]]]:
 
 def _flat(record: dict[str, Any]) -> dict[str, str]:
     """An inner object's keys join the outer ones, and a geometry becomes x and y."""
+    if set(map(type, record.values())) == {str}:
+        return record
     flat: dict[str, str] = {}
     for key, value in record.items():
         if isinstance(value, str):
