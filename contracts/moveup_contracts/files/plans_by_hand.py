@@ -34,7 +34,10 @@ def read_by_hand(path: Path, region: Region) -> Tables | Plan:
 def _table(period: str, own: list[Posting], region: Region) -> Table:
     by_level: dict[int, list[Posting]] = defaultdict(list)
     for posting in own:
-        by_level[posting.level or HOME].append(posting)
+        if posting.level == 0 and posting.units:
+            raise InputError("level 0 has no units to place", row=posting.row)
+        if posting.level != 0:
+            by_level[posting.level or HOME].append(posting)
     homes = _sites(by_level.pop(HOME, []), region)
     for free, level in enumerate(sorted(by_level), start=1):
         if level != free:
@@ -43,14 +46,13 @@ def _table(period: str, own: list[Posting], region: Region) -> Table:
             )
     levels = [by_level[level] for level in sorted(by_level)]
     # One site to a level is an order of priority: each level adds its site to those before.
-    if all(sum(posting.units for posting in level) == 1 for level in levels):
+    if all(len(level) == 1 and level[0].units == 1 for level in levels):
         levels = list(accumulate(levels))
     sites = [_sites(level, region) for level in levels]
     for free, (level, ids) in enumerate(zip(levels, sites, strict=True), start=1):
         if len(ids) != free:
-            raise InputError(
-                f"level {free} places {len(ids)} units, and needs {free}", row=level[0].row
-            )
+            units = "1 unit" if len(ids) == 1 else f"{len(ids)} units"
+            raise InputError(f"level {free} places {units}, and needs {free}", row=level[0].row)
     return Table(period=period, levels=sites, homes=homes)
 
 

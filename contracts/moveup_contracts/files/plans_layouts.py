@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from itertools import islice
 from pathlib import Path
 
 from moveup_contracts.errors import InputError, unknown
@@ -15,7 +15,7 @@ from moveup_contracts.files.rows import clean, read_rows
 from moveup_contracts.files.sheet import all_names, match_columns
 from moveup_contracts.region import Region
 
-HOME = 0
+HOME = -1
 """The level that stands for the home sites."""
 
 _MAX_ROWS = 1_000_000
@@ -52,7 +52,7 @@ def postings(path: Path, region: Region) -> Iterator[Posting]:
     require_within(len(body), _MAX_ROWS, "rows", path)
     layout = _Layout(path, region, (first, header), body)
     for row, cells in layout.body:
-        if fold(cells[0]) not in ("total", "sum") or layout.is_site(cells[0]):
+        if not _is_total(cells[0]) or layout.is_site(cells[0]):
             try:
                 yield from layout.read(row, cells + [""] * (len(layout.header) - len(cells)))
             except InputError as error:
@@ -68,7 +68,7 @@ class _Layout:
         self._at = at = match_columns(self.header, _COLUMNS, path)
         if not at and self.header[0] == "1" and self.is_site("".join(self.header[1:])):
             at["level"], self.header, self.body = 0, ["level"], [first, *body]
-        rest = [k for k in range(len(self.header)) if k not in at.values()]
+        self._rest = rest = [k for k in range(len(self.header)) if k not in at.values()]
         numbered = [k for k in rest if _NUMBERED_SITE.fullmatch(fold(self.header[k]))]
         if "units" in at and "level" not in at and ("site" not in at or self._lists_sites()):
             at["level"] = at.pop("units")
@@ -100,15 +100,22 @@ class _Layout:
         """A row names one site or several, and perhaps their level and their units."""
         period, level = self._cell("period", cells), self._level(cells)
         units = _count(cells[self._at["units"]]) if "units" in self._at else 1
-        for cell in chain((cells[k] for k in self._listing), cells[len(self.header) :]):
+        named = [*(cells[k] for k in self._listing), *cells[len(self.header) :]]
+        if units and "units" in self._at and not any(named):
+            raise InputError("there are units, but no site")
+        for cell in named:
             for site in self._sites_in(cell):
                 yield Posting(row, period, level, site, units)
 
     def _sites_across(self, row: int, cells: list[str]) -> Iterator[Posting]:
         """A row for each level, and a column of counts for each site."""
         period, level = self._cell("period", cells), self._level(cells)
-        for k in self._by_site:
-            yield Posting(row, period, level, self._find(self.header[k]), _count(cells[k]))
+        for k in self._rest:
+            # A count under any other title is most likely a misspelt site.
+            if k in self._by_site or (
+                cells[k] in ("1", "x", "X") and not _is_total(self.header[k])
+            ):
+                yield Posting(row, period, level, self._site(self.header[k]), _count(cells[k]))
 
     def _sites_down(self, row: int, cells: list[str]) -> Iterator[Posting]:
         """A row for each site, and a column of counts for each period or level."""
@@ -146,19 +153,18 @@ class _Layout:
         """Whether columns called 1, 2, 3 … hold a level's first, second, third … site."""
         if [self.header[k] for k in columns] != [str(k + 1) for k in range(len(columns))]:
             return False
-        for _, cells in self.body:
-            padded = dict(zip_longest(range(len(self.header)), cells, fillvalue=""))
-            filled = [padded[k] for k in columns if padded[k]]
-            if not all(map(self.is_site, filled)):
-                return False
-            if (
-                all(map(str.isdecimal, filled))
-                and str(sum(map(int, filled))) != padded[self._at["level"]]
-            ):
-                return True
-            if not all(map(str.isdecimal, filled)):
-                return True
-        return False
+        level = self._at["level"]
+        rows = [
+            [cells[k] for k in columns if k < len(cells) and cells[k]] for _, cells in self.body
+        ]
+        if not all(self.is_site(cell) for cells in rows for cell in cells):
+            return False
+        # Where ids are numbers too, counts are what adds up to the level.
+        return not all(
+            all(map(str.isdecimal, own))
+            and [str(sum(map(int, own)))] == re.findall(r"\d+", "".join(cells[level : level + 1]))
+            for own, (_, cells) in zip(rows, self.body, strict=True)
+        )
 
     def _find(self, text: str) -> int:
         return site if (site := self._ids.find(text)) >= 0 else self._names.find(text)
@@ -181,6 +187,10 @@ class _Layout:
 
 def _parts(cell: str) -> list[str]:
     return [part.strip() for part in re.split(r"[,;|+\n]", cell) if part.strip(" -")]
+
+
+def _is_total(text: str) -> bool:
+    return fold(text) in ("total", "sum")
 
 
 def _is_home(text: str) -> bool:

@@ -59,7 +59,9 @@ def best_table(
     solution = Solution(np.zeros((0, len(at_home)), int), 0, 0, 0, "optimal", 0)
     if problem.levels:
         limits = Limits(settings.gap, settings.time_limit_s)
-        printed: Formulation = "covering" if settings.model == "mecrp" else "ranked"
+        printed: Formulation = (
+            "covering" if settings.model == "mecrp" and not settings.travel_cv else "ranked"
+        )
         solution = method.solve(problem, limits, printed, f"Solving {what}")
         x = _preferred(region, period, problem, solution.x, at_home, previous)
         solution = solution.instead(x, problem, limits)

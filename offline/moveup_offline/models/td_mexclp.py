@@ -18,6 +18,7 @@ from itertools import pairwise
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.errors import InputError
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
 from moveup_contracts.week import WEEK_S
@@ -38,7 +39,11 @@ def td_mexclp(region: Region, method: Method) -> Plan:
     plan = home_sites(region, method)
     if len(region.periods) == 1:
         return plan
-    blind = mexclp(region, replace(method, export=None))
+    try:
+        blind = mexclp(region, replace(method, export=None))
+    except InputError as error:
+        warning = f"there is no plan that ignores time to compare with: on average inputs, {error}"
+        return plan.model_copy(update={"warnings": [*plan.warnings, warning]})
     return plan.model_copy(update={"ignoring_time": _on_real_inputs(region, blind)})
 
 

@@ -67,9 +67,6 @@ def covering(problem: Problem) -> Printed:
         ):
             y = [variable(model, f"y_{i}_{rank}_{k}", 1) for rank in range(len(weights))]
             objective += [(each, w * float(demand)) for each, w in zip(y, weights, strict=True)]
-            # With random travel times a unit is only likely to cover, which this cannot state.
-            if not np.isin(costs, (0, 1)).all():
-                raise InputError("this textbook model needs fixed travel times")
             within = [(x[k][j], 1) for j in np.flatnonzero(costs == 0)]
             add_row(model, [*within, *((each, -1) for each in y)], pulp.LpConstraintGE, 0)
     model.setObjective(pulp.LpAffineExpression(objective))
