@@ -5,7 +5,6 @@ from math import inf
 from pathlib import Path
 
 from moveup.building import tables_for
-from moveup.fitting import ready_for_lookahead
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.calls.timing import moment_s
 from moveup_contracts.files.trace import read_trace
@@ -14,7 +13,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.week import DAY_S
 from moveup_offline.estimate.workload import Jobs
 from moveup_replay.shadow.export import from_export
-from moveup_replay.shadow.history import History, from_log
+from moveup_replay.shadow.history import from_log
 from moveup_replay.shadow.result import Shadow
 from moveup_replay.shadow.watching import shadow
 
@@ -36,7 +35,7 @@ def shadow_export(
         history = from_export(region, trace, lambda *jobs: Jobs(*jobs).shifts_s())
     except InputError as error:
         raise InputError(error.cause, export) from None
-    return _shadow(region, tables, history, progress)
+    return shadow(region, tables_for(region, tables, progress), history, progress)
 
 
 def shadow_log(
@@ -55,11 +54,4 @@ def shadow_log(
     with logged(db, region, since_s - _WARM_UP_S, until_s) as log:
         calls, accepted = log.calls(), log.accepted()
         history = from_log(region, log.events(), accepted, calls, since_s)
-        return _shadow(region, tables, history, progress)
-
-
-def _shadow(region: Region, path: Path | None, history: History, progress: Progress) -> Shadow:
-    tables = tables_for(region, path, progress)
-    if region.settings.policy.name == "lookahead":
-        tables = ready_for_lookahead(region, tables, progress)
-    return shadow(region, tables, history, progress)
+        return shadow(region, tables_for(region, tables, progress), history, progress)

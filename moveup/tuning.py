@@ -13,8 +13,7 @@ from moveup_contracts.settings.policy import PolicyName
 from moveup_contracts.trace import Trace
 from moveup_replay.tune import search
 from moveup_replay.tune.candidates import MAX_BUDGET
-from moveup_replay.tune.cluster import dask_pool
-from moveup_replay.tune.pools import cores, local_pool
+from moveup_replay.tune.pools import Pool, cores, local_pool
 from moveup_replay.tune.result import Tuning
 
 
@@ -45,9 +44,15 @@ def tune(
         budget,
         build=build,
         fit=fitted,
-        pool=partial(dask_pool, scheduler)
-        if scheduler
-        else partial(local_pool, workers or cores()),
+        pool=_cluster(scheduler) if scheduler else partial(local_pool, workers or cores()),
         generated=generated,
         progress=progress,
     )
+
+
+def _cluster(address: str) -> Pool:
+    try:
+        from moveup_replay.tune.cluster import dask_pool
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'moveup[dask]'") from None
+    return partial(dask_pool, address)

@@ -32,6 +32,8 @@ COMMANDS = {
     "tune": "tune {region} {export} --policy dmexclp --workers 1",
     "shadow": "shadow {region} {export}",
     "build": "build {region}",
+    "evaluate_table": "evaluate {region} {table}",
+    "evaluate_plan": "evaluate {region} {plan}",
     "locate": "locate {region} --model td-mexclp",
     "fair": f"locate {{region}} --model fair {QUICK_FAIR}",
     "compare": "compare {region} --set compare.scenarios=5",
@@ -56,9 +58,11 @@ def reports(tmp_path_factory):
     ]
     header = "id", "zone", "priority", "unit", "time", "dispatched", "on_scene", "available"
     write_csv(folder / "export.csv", header, rows)
-    files = {"region": folder / "region", "export": folder / "export.csv"}
+    (folder / "table.csv").write_text("level,site\n1,S0\n2,S0\n2,S1\n3,S0\n3,S1\n3,S2\n")
+    (folder / "plan.csv").write_text("period,site,units\nday,S0,3\nnight,S5,2\n")
+    files = {name: folder / f"{name}.csv" for name in ("export", "table", "plan")}
     for name, command in COMMANDS.items():
-        arguments = [word.format(**files) for word in command.split()]
+        arguments = [word.format(region=folder / "region", **files) for word in command.split()]
         with pytest.raises(SystemExit) as ended:
             main([*arguments, "--report", str(folder / f"{name}.html")])
         assert not ended.value.code, name

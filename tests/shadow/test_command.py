@@ -14,8 +14,8 @@ TABLES = nested([3, 1, 4])
 HEADER = "id,time,zone,unit,dispatched,on_scene,available"
 RESPONSES = [
     ("1", "10:00", "Z0", "=A", "10:00", "10:04", "10:30"),
-    ("2", "11:00", "Z3", "=A", "11:00", "11:09", "11:30"),
-    ("3", "12:00", "Z5", "=A", "12:00", "12:20", "12:30"),
+    ("2", "11:00", "Z1", "=A", "11:00", "11:10", "11:30"),
+    ("3", "12:00", "Z2", "=A", "12:00", "12:15", "12:30"),
 ]
 
 
@@ -53,11 +53,12 @@ def log(tmp_path):
     return path
 
 
-def test_a_unit_without_a_home_waits_nearest_to_its_next_call(shadow, tmp_path):
+def test_a_unit_without_a_home_waits_as_far_from_its_next_call_as_its_trip_took(shadow, tmp_path):
     result = shadow(export(tmp_path), "--json").json
     assert result["source"] == "export"
     assert result["late"]["calls"] == 2
     assert {(move["site"], move["fate"]) for move in result["moves"]} == {("S3", "unknown")}
+    # Two hops from Z1 is S3, and three from Z2 is S5.
     # 30 minutes at S3 cover 3 zones, and 30 at S5 cover 2, each half of the time.
     assert result["coverage"]["without_advice"] == pytest.approx((3 + 2) / 6 / 2 / 4)
     assert result["coverage"]["with_advice"] == pytest.approx((3 + 3) / 6 / 2 / 4)

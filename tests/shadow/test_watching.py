@@ -5,9 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.shadow_guess import both_ways
+from moveup.building import build
 from moveup_contracts.errors import InputError
 from moveup_contracts.events import Event, Status
 from moveup_contracts.trace import Trace
+from moveup_replay.generated_region import generated_region
 from moveup_replay.shadow.history import History
 from moveup_replay.shadow.watching import shadow
 from tests.engine.towns import MONDAY, dispatched, freed, nested, parked, position, road
@@ -114,6 +117,15 @@ def test_one_event_gives_the_coverage_at_that_moment():
 def test_no_events_are_refused():
     with pytest.raises(InputError, match="no events"):
         watched()
+
+
+@pytest.mark.parametrize("policy", ["dmexclp", "table", "lookahead"])
+def test_a_fleet_that_follows_the_advice_agrees_with_it_and_has_nothing_to_gain(policy):
+    region = generated_region(zones=60, sites=8, units=7, settings={"policy.name": policy})
+    summary = both_ways(region, build(region), policy, calls=200)["log"]
+    assert summary["agreement"] > 0.9
+    without, advised = summary["coverage"].values()
+    assert advised == pytest.approx(without, abs=0.005)
 
 
 STEPS = st.tuples(

@@ -82,8 +82,17 @@ def test_a_scheduler_that_is_not_there_is_named(region, calls, monkeypatch):
             tune(region, calls, scheduler=address)
 
 
+@pytest.mark.parametrize(
+    "address", ["foo://127.0.0.1:1", "127.0.0.1", "127.0.0.1:x", "127.0.0.1:0"]
+)
+def test_a_malformed_address_is_refused_before_connecting(region, calls, address):
+    with pytest.raises(InputError, match="tcp://HOST:PORT"):
+        tune(region, calls, scheduler=address)
+
+
 def test_without_dask_it_says_what_to_install(region, calls, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
+    monkeypatch.delitem(sys.modules, cluster.__name__)
     with pytest.raises(InputError, match=r"moveup\[dask\]"):
         tune(region, calls, scheduler="tcp://127.0.0.1:1")
 

@@ -20,6 +20,9 @@ Shifts = Callable[[Ints, Floats, Floats], tuple[Floats, Floats]]
 """From each job's unit, start and end, to each shift's start and end. Both go by unit and time."""
 
 _BUSY = (Status.ON_SCENE, Status.TRANSPORTING, Status.AT_HOSPITAL)
+_LEAST_SCATTER = 0.15
+_WITHIN_ZONE_S = 60
+"""Added to both times, since the travel times say 0 for a site's own zone."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +107,7 @@ def _jobs(
         hospital = np.where(trace.hospital[call] >= 0, trace.hospital[call], nearest)
         carried = np.isfinite(busy_s[:, 1:]).any(axis=1)
         freed_at[carried] = np.column_stack([hospitals.lat, hospitals.lon])[hospital[carried]]
-    first_due = region.travel.between(region.sites.node, zones.node).argmin(axis=0)[zone]
+    came_from = _origins(region, zone, start_s, busy_s[:, 0] - start_s)
     beside = Nearest(region.sites.lat, region.sites.lon).find(*freed_at.T)[0]
     homes = _homes(region)
     for job, name in enumerate(responses.unit[rows]):
@@ -116,9 +119,26 @@ def _jobs(
             busy_s[job].tolist(),
             tuple(scene[job].tolist()),
             tuple(freed_at[job].tolist()),
-            homes.get(name, first_due.item(job)),
+            homes.get(name, came_from.item(job)),
             homes.get(name, beside.item(job)),
         )
+
+
+def _origins(region: Region, zone: Ints, start_s: Floats, trip_s: Floats) -> Ints:
+    """The likeliest site of each response, by how long its trip took and how near the site is.
+
+    Trips scatter lognormally, and the k-th nearest site is taken to answer 1/k as often.
+    """
+    settings, period_of = region.settings, region.calendar.values(start_s)
+    scatter, origin = max(settings.travel.noise, _LEAST_SCATTER), np.zeros(len(zone), int)
+    for index, period in enumerate(region.periods):
+        drive_s = period.drive_s(region.sites.node, region.zones.node).T  # [zone, site]
+        rank = 1 + drive_s.argsort(axis=1, kind="stable").argsort(axis=1)
+        expected = np.log(_WITHIN_ZONE_S + settings.response.chute_s + drive_s)
+        for job in np.flatnonzero(period_of == index):
+            off = (np.log(_WITHIN_ZONE_S + trip_s[job]) - expected[zone[job]]) / scatter
+            origin[job] = (np.nan_to_num(off**2 / 2) + np.log(rank[zone[job]])).argmin()
+    return origin
 
 
 def _shift_events(region: Region, jobs: list[_Job], on_s: float, off_s: float) -> Iterator[Event]:
@@ -155,11 +175,13 @@ def _assumptions(responses: Responses, rows: Ints, homeless: int) -> list[str]:
     if homeless:
         where += (
             f" A unit without a home in units.csv ({homeless:,} here) is taken to wait at the site "
-            "nearest to its next call. That is hindsight, so single calls cannot be judged."
+            "that best explains its trip to its next call. That is hindsight, so single calls "
+            "cannot be judged."
         )
     assumptions = [
         where,
-        "It does not show relocations, so agreement counts only where units went after a call.",
+        "It does not show relocations, so agreement counts only where units went after a call. "
+        "The guess tends to overstate the gain in coverage, and to understate agreement.",
         "Shifts are judged from each unit's calls. Breaks, and units without calls, are not seen.",
     ]
     if unended := int(np.isnan(responses.available_s[rows]).sum()):

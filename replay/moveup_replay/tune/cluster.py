@@ -1,56 +1,73 @@
 """Running replays on a Dask cluster."""
 
+import logging
 import pickle
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from importlib.metadata import version
-from typing import TYPE_CHECKING
+from typing import Any, TypeVar
+
+from distributed import Client, KilledWorker
+from distributed.client import ClosedClientError
+from distributed.comm import get_address_host_port
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.notes import note
 from moveup_replay.tune.pools import Submit
 
-if TYPE_CHECKING:
-    from distributed import Client
+T = TypeVar("T")
 
 _CONNECT_S = 10
 
 
 @contextmanager
 def dask_pool(address: str, study: object) -> Iterator[Submit]:
-    with _connected(address) as client, warnings.catch_warnings():
-        from distributed import KilledWorker
-
-        _require_same_version(client)
-        # As a task's result the study outlives a worker's death. Scattered, it would be lost.
-        warnings.filterwarnings("ignore", "Sending large graph")
-        shared = client.submit(pickle.loads, pickle.dumps(study), pure=False)
+    with _hushed(), _connected(address) as client:
         try:
-            yield (
-                lambda task, *arguments: client.submit(task, shared, *arguments, pure=False).result
-            )
+            _require_same_version(client)
+            # As a task's result the study outlives a worker's death. Scattered, it would be lost.
+            shared = client.submit(pickle.loads, pickle.dumps(study), pure=False)
+
+            def submit(task: Callable[..., T], *arguments: Any) -> Callable[[], T]:
+                return client.submit(task, shared, *arguments, pure=False).result
+
+            yield submit
         except KilledWorker:
             raise InputError(
                 "one replay ended several Dask workers; give them more memory"
             ) from None
-        except (CancelledError, OSError):
+        except (CancelledError, ClosedClientError, OSError):
             raise InputError(f"lost the Dask scheduler at {address}") from None
 
 
-def _connected(address: str) -> "Client":
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Dask logs tracebacks for failures that it raises as well."""
+    logging.disable(logging.ERROR)
     try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'moveup[dask]'") from None
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _connected(address: str) -> Client:
+    try:
+        # The client hangs on an address that it cannot parse.
+        if not 0 < get_address_host_port(address)[1] < 65_536:
+            raise ValueError(address)
+    except ValueError:
+        raise InputError(f"--scheduler takes tcp://HOST:PORT, not {address!r}") from None
     try:
         return Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+    except (OSError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
-def _require_same_version(client: "Client") -> None:
+def _require_same_version(client: Client) -> None:
     ours, theirs = version("moveup"), client.run(version, "moveup", on_error="return")
     if not theirs:
         note("the Dask scheduler has no workers yet; waiting")

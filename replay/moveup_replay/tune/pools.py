@@ -9,7 +9,7 @@ import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from threading import Thread
 from typing import Any, Protocol, TypeVar
@@ -22,6 +22,10 @@ T = TypeVar("T")
 class Submit(Protocol):
     def __call__(self, task: Callable[..., T], *arguments: Any) -> Callable[[], T]:
         """Start `task(study, *arguments)`, and give the function that waits for its result."""
+
+
+Pool = Callable[[object], AbstractContextManager[Submit]]
+"""Starts workers for a study."""
 
 
 def cores() -> int:

@@ -1,7 +1,6 @@
 """The search: replay each candidate on the earlier calls, and the best on the later ones."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -17,7 +16,7 @@ from moveup_replay.records import Records
 from moveup_replay.scores import Score, differences, score
 from moveup_replay.tune import tasks
 from moveup_replay.tune.candidates import STATIC, Candidate, current, grid, nearby
-from moveup_replay.tune.pools import Submit
+from moveup_replay.tune.pools import Pool, Submit
 from moveup_replay.tune.result import Confirmation, Tuning, best_within
 
 T = TypeVar("T")
@@ -35,7 +34,7 @@ def tune(
     *,
     build: Callable[[Region], Tables],
     fit: Fit,
-    pool: Callable[[tasks.Study], AbstractContextManager[Submit]],
+    pool: Pool,
     generated: bool = False,
     progress: Progress = quiet,
 ) -> Tuning:
