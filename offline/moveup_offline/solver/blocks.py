@@ -15,7 +15,7 @@ import numpy as np
 from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.branch_and_cut import branch_and_cut
 from moveup_offline.solver.cuts import ALL_GROUPS, Cuts, Cutter
-from moveup_offline.solver.greedy import rounded
+from moveup_offline.solver.greedy import fill, rounded, spread
 from moveup_offline.solver.problem import Problem
 from moveup_offline.solver.relaxation import Relaxation
 from moveup_offline.solver.stopping import Record, Steps
@@ -23,6 +23,7 @@ from moveup_offline.solver.swaps import improve
 
 _GROUPS = 12
 _GROWTH = 5
+_ANCHORS = 3
 _PRICINGS = 4
 _STEPS_PER_LEVEL = 100
 
@@ -55,11 +56,15 @@ class Blocks:
     def _stages(self) -> Steps:
         yield from self._relax_all()
         open_alone, size = np.array([block.open for block in self._blocks]), 1
+        anchors = iter(np.argsort(-open_alone, kind="stable").tolist())
         while size < len(open_alone):
             size *= _GROWTH
             self._merge(size, open_alone)
             yield from self._relax_all()
             if size > _GROWTH or size >= len(open_alone):
+                for anchor in islice(anchors, _ANCHORS):
+                    self._restart_from(anchor)
+                    yield 0
                 for block in self._worst_first():
                     if len(block.levels) > 1:
                         yield from self._price(block)
@@ -168,6 +173,12 @@ class Blocks:
                 x[block.levels.start : block.levels.stop] = block.record.x
                 self._record.offer(x)
             yield work or 0
+
+    def _restart_from(self, anchor: int) -> None:
+        """Make a table round the placement that one level would like best."""
+        problem, clock = self._problem, self._record.clock
+        own = improve(problem.part(range(anchor, anchor + 1)), self._record.x[[anchor]], clock)
+        self._restart(spread(problem, anchor, own[0], lambda k, x: fill(problem.levels[k], x)))
 
     def _restart(self, x: Ints) -> None:
         if x.tobytes() not in self._tried and self._problem.allows(x):
