@@ -59,7 +59,7 @@ def read_positions(sheet: Sheet) -> tuple[Floats, Floats]:
         lat, lon, x_first = _split(sheet)
     size = np.maximum(abs(lat), abs(lon))
     size = size[size > 0]
-    is_projected = len(size) > 0 and np.median(size) > 1_000
+    is_projected = bool((size > 1_000).sum() > len(size) / 2)
     if not in_columns:
         x_first |= is_projected
         lat, lon = np.where(x_first, lon, lat), np.where(x_first, lat, lon)

@@ -66,8 +66,8 @@ def place(sheet: Sheet, area: Area, call: Ints, ledger: Ledger) -> tuple[Floats,
     witness[call[inside]] = np.flatnonzero(inside)
     borrows = ~inside & (witness[call] >= 0)
     ledger.repair(borrows, "the position was taken from another row of the call")
-    for column in (lat, lon, zone):
-        column[borrows] = column[witness[call[borrows]]]
+    for values in (lat, lon, zone):
+        values[borrows] = values[witness[call[borrows]]]
     lost = ~inside & ~borrows
     unplaced = np.isnan(lat) | np.isnan(lon)
     if zones:
