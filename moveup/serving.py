@@ -41,8 +41,8 @@ def service_for(
         return Apart(partial(first_tables, region, tables)).result(progress)
 
     editions.adopt(service.replica, tables, complete)
-    with service.reading():  # loads the snapshot and the log's tail
-        return service
+    service.warm_up()
+    return service
 
 
 def app_for(service: Service, history: History | None = None) -> FastAPI:

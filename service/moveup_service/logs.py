@@ -1,7 +1,11 @@
 """One JSON object a line on standard error, from the service and its libraries alike."""
 
 import logging
-import sys
+import os
+import threading
+import time
+from contextlib import suppress
+from queue import Full, Queue
 from typing import Any
 
 import structlog
@@ -14,6 +18,32 @@ _HUSHED = {
     "alembic": logging.WARNING,
     "uvicorn.error": logging.WARNING,
 }
+_BACKLOG_LINES = 10_000
+_LAST_WORDS_S = 1
+
+
+class _Unhurried(logging.Handler):
+    """Writes from a thread, and drops lines rather than let a stalled reader stop a decision."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: Queue[str] = Queue(_BACKLOG_LINES)
+        threading.Thread(target=self._write, daemon=True).start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(Full):
+            self._lines.put_nowait(self.format(record))
+
+    def flush(self) -> None:
+        deadline = time.monotonic() + _LAST_WORDS_S
+        while self._lines.unfinished_tasks and time.monotonic() < deadline:
+            time.sleep(0.005)
+
+    def _write(self) -> None:
+        while True:
+            with suppress(OSError):
+                os.write(2, f"{self._lines.get()}\n".encode())
+            self._lines.task_done()
 
 
 def log_as_json() -> None:
@@ -23,10 +53,9 @@ def log_as_json() -> None:
         structlog.processors.format_exc_info,  # without the values of variables
     ]
     formatter, as_json = structlog.stdlib.ProcessorFormatter, structlog.processors.JSONRenderer()
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _Unhurried()
     handler.setFormatter(formatter(processors=[*stamps, formatter.remove_processors_meta, as_json]))
     logging.basicConfig(handlers=[handler], level=logging.INFO, force=True)
-    logging.raiseExceptions = False  # a full disk under the log must not stop a decision
     for name, level in _HUSHED.items():
         logging.getLogger(name).setLevel(level)
     structlog.configure(

@@ -1,14 +1,15 @@
 """Prometheus metrics. Counters are this replica's own; gauges describe the whole region."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import product
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, Metric, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from sqlalchemy import Connection
 
-from moveup_contracts.moves import MoveKind, MoveState
+from moveup_contracts.moves import Move, MoveKind, MoveState
 from moveup_contracts.wire.admin import BuildOutcome, DeliveryState
 from moveup_service.replica import Replica
 from moveup_service.store import outbox, versions
@@ -24,28 +25,31 @@ class Metrics:
         self.registry = CollectorRegistry()
         self.registry.register(self)
         ProcessCollector(registry=self.registry)
-        self.decision_s = Histogram(
+        self._decision_s = Histogram(
             "moveup_decision_seconds",
             "From validated events to their commit.",
             buckets=_BUCKETS_S,
             registry=self.registry,
         )
-        self.events = self._counter("events", "Events taken.", "result")
-        self.moves = self._counter("moves", "States that moves took.", "kind", "state")
+        events = self._counter("events", "Events taken.", "result")
+        self._new, self._duplicates = events.labels("new"), events.labels("duplicate")
+        moves = self._counter("moves", "States that moves took.", "kind", "state")
         self.errors = self._counter("http_errors", "Requests that were refused.", "status")
         self.attempts = self._counter("webhook_attempts", "Webhooks sent.", "endpoint", "result")
         self.builds = self._counter("builds", "Builds that ended.", "outcome")
         # A rate needs a series to exist before its first count.
-        for kind in MoveKind:
-            for state in MoveState:
-                self.moves.labels(kind.value, state.value)
+        self._moves = {labels: moves.labels(*labels) for labels in product(MoveKind, MoveState)}
         for status in (401, 403, 413, 422, 500, 503):
             self.errors.labels(status)
 
     def took(self, new: int, duplicates: int, seconds: float) -> None:
-        self.decision_s.observe(seconds)
-        self.events.labels("new").inc(new)
-        self.events.labels("duplicate").inc(duplicates)
+        self._decision_s.observe(seconds)
+        self._new.inc(new)
+        self._duplicates.inc(duplicates)
+
+    def moved(self, changes: Iterable[Move]) -> None:
+        for move in changes:
+            self._moves[move.kind, move.state].inc()
 
     def collect(self) -> Iterator[Metric]:
         replica = self._replica

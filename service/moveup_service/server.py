@@ -44,9 +44,6 @@ def run(app: FastAPI, listener: socket.socket, when_ready: Callable[[], None]) -
     gc.collect()
     gc.freeze()
     sys.setswitchinterval(0.001)
-    # uvicorn raises the signal again once it has stopped, and a clean stop should exit with 0.
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, signal.SIG_IGN)
     config = uvicorn.Config(
         app,
         log_config=None,
@@ -56,4 +53,8 @@ def run(app: FastAPI, listener: socket.socket, when_ready: Callable[[], None]) -
         timeout_keep_alive=75,  # longer than proxies and clients keep theirs
         timeout_graceful_shutdown=_GRACE_S,
     )
-    Server(config).run([listener])
+    server = Server(config)
+    # uvicorn raises the signal again once it has stopped, and a clean stop should exit with 0.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, server.handle_exit)
+    server.run([listener])

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 
 import structlog
 
-from moveup_contracts.events import Event
+from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.wire.base import utc
@@ -43,6 +43,13 @@ class Service:
     def reading(self) -> AbstractContextManager[Turn]:
         """`with service.reading() as turn: turn.engine.view(turn.now_s)`. Keep the block short."""
         return self.replica.reading()
+
+    def warm_up(self) -> None:
+        """Load the log, and decide once on a spare engine: a policy may first have to compile."""
+        with self.reading() as turn:
+            spare, now_s = Engine(self.region, turn.engine.tables), time.time()
+        position = self.region.zones.lat.item(0), self.region.zones.lon.item(0)
+        spare.apply([Event(unit, now_s, Status.AVAILABLE, *position) for unit in "12"], now_s)
 
     def take(
         self, events: Sequence[tuple[str, Event]], actor: str, *, from_feed: bool = True
@@ -120,13 +127,11 @@ class Service:
             raise Refused(error.field, error.cause, places[error.index]) from None
 
     def _committed(self, turn: WritingTurn) -> None:
+        self.metrics.moved(step.move for step in turn.steps if step.move)
         for _, action, move, actor, note in turn.steps:
-            if move:
-                self.metrics.moves.labels(move.kind.value, move.state.value).inc()
-                logger.info(
-                    f"move {action}", move=move.id, unit=move.unit, site=move.site, by=actor
-                )
-            else:
+            if actor and move:
+                logger.info(f"move {action}", move=move.id, unit=move.unit, by=actor)
+            elif actor:
                 logger.info(action, by=actor, note=note)
 
 

@@ -35,7 +35,7 @@ class Database:
         """A transaction that sees the database as it was at one moment."""
         with self._connected() as connection:
             if self.file:
-                connection.exec_driver_sql("BEGIN")
+                connection.connection.execute("BEGIN")
             else:
                 connection.execution_options(isolation_level="REPEATABLE READ")
                 if at_length:
@@ -43,11 +43,16 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """A transaction that is on disk when the block ends."""
+    def writing(self, *, durable: bool = True) -> Iterator[Connection]:
+        """A transaction that is on disk when the block ends, or soon after if not `durable`."""
         with self._writers_turn(), self._connected() as connection:
+            connection.begin()
+            driver = connection.connection
             if self.file:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
+                driver.execute("BEGIN IMMEDIATE")
+            elif not durable:
+                driver.execute("SET LOCAL synchronous_commit = off")
             yield connection
             connection.commit()
 
@@ -62,7 +67,7 @@ class Database:
         try:
             with self._engine.connect() as connection:
                 yield connection
-        except (exc.DBAPIError, exc.TimeoutError, sqlite3.Error) as error:
+        except (exc.DBAPIError, exc.TimeoutError, self._engine.dialect.loaded_dbapi.Error) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise StoreDown(cause) from None
 
@@ -103,12 +108,15 @@ def _url(address: str) -> URL:
 
 def _sqlite(url: URL) -> Engine:
     options = {"timeout": PATIENCE_S, "isolation_level": None}
-    engine = create_engine(url, connect_args=options, hide_parameters=True, pool_use_lifo=True)
+    engine = create_engine(
+        url, connect_args=options, paramstyle="named", hide_parameters=True, pool_use_lifo=True
+    )
 
     @event.listens_for(engine, "connect")
-    def durable(connection: sqlite3.Connection, _: Any) -> None:
+    def write_ahead(connection: sqlite3.Connection, _: Any) -> None:
         connection.execute("PRAGMA journal_mode = WAL")
-        connection.execute("PRAGMA synchronous = FULL")
+        # The commit that runs a checkpoint is slow, so make that rare.
+        connection.execute("PRAGMA wal_autocheckpoint = 4000")
         connection.execute("PRAGMA journal_size_limit = 67108864")
 
     return engine

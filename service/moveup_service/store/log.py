@@ -10,8 +10,9 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move
-from moveup_service.store.database import Database, insert_new
+from moveup_service.store.database import Database, StoreDown, insert_new
 from moveup_service.store.moves import move_of
+from moveup_service.store.prepared import Prepared, setting
 from moveup_service.store.schema import events, journal, regions, snapshots
 
 JOURNAL_LENGTH = 5_000
@@ -43,13 +44,14 @@ class Entry(NamedTuple):
 
 
 _MINE = regions.c.region == bindparam("name")
-_HEAD = select(*(regions.c[field.name] for field in fields(Head))).where(_MINE)
-_LOCKED_HEAD = _HEAD.with_for_update()
-_SAVE_HEAD = update(regions).where(_MINE)
-_ADD_ENTRY, _ADD_EVENTS = insert(journal), insert(events)
-_SEEN = select(events.c.id).where(
-    events.c.region == bindparam("name"), events.c.id.in_(bindparam("ids", expanding=True))
-)
+_HEAD_QUERY = select(*(regions.c[field.name] for field in fields(Head))).where(_MINE)
+_HEAD, _LOCKED_HEAD = Prepared(_HEAD_QUERY), Prepared(_HEAD_QUERY.with_for_update())
+_MOVING = [field.name for field in fields(Head)[2:]]
+_SAVE_HEAD = Prepared(update(regions).where(_MINE).values(setting(*_MOVING)))
+_ADD_ENTRY, _ADD_EVENTS = Prepared(insert(journal)), Prepared(insert(events))
+_IDS = select(events.c.id).where(events.c.region == bindparam("name"))
+_SEEN_ONE = Prepared(_IDS.where(events.c.id == bindparam("id")))
+_SEEN = _IDS.where(events.c.id.in_(bindparam("ids", expanding=True)))
 
 
 def join(database: Database, region: str) -> None:
@@ -59,16 +61,21 @@ def join(database: Database, region: str) -> None:
 
 
 def read_head(connection: Connection, region: str, *, lock: bool = False) -> Head:
-    return Head(*connection.execute(_LOCKED_HEAD if lock else _HEAD, {"name": region}).one())
+    rows = (_LOCKED_HEAD if lock else _HEAD).rows(connection, {"name": region})
+    if not rows:
+        raise StoreDown(f"the database no longer has the region {region!r}")
+    head = Head(*rows[0])
+    head.pinned = bool(head.pinned)
+    return head
 
 
 def append(connection: Connection, head: Head, state: dict[str, Any], entry: Entry) -> None:
     """Write transaction `head.seq`."""
     changes = {"units": entry.units, "moves": [(move._asdict(), by) for move, by in entry.moves]}
     row = {"state": to_json(state).decode(), "changes": to_json(changes).decode()}
-    connection.execute(_ADD_ENTRY, {"region": head.region, "seq": head.seq, **row})
-    moving = {field.name: getattr(head, field.name) for field in fields(Head)[2:]}
-    connection.execute(_SAVE_HEAD, {"name": head.region, **moving})
+    _ADD_ENTRY.run(connection, [{"region": head.region, "seq": head.seq, **row}])
+    moving = {name: getattr(head, name) for name in _MOVING}
+    _SAVE_HEAD.run(connection, [{"name": head.region, **moving}])
 
 
 def save_snapshot(connection: Connection, head: Head, state: dict[str, Any]) -> None:
@@ -107,6 +114,8 @@ def _after(connection: Connection, region: str, seq: int, column: str) -> Iterat
 
 def seen(connection: Connection, region: str, ids: Sequence[str]) -> set[str]:
     """Those of `ids` that are in the log."""
+    if len(ids) == 1:
+        return {each for (each,) in _SEEN_ONE.rows(connection, {"name": region, "id": ids[0]})}
     chunks = (ids[at : at + _IDS_PER_QUERY] for at in range(0, len(ids), _IDS_PER_QUERY))
     return {
         each
@@ -123,7 +132,7 @@ def add_events(
         {**common, "position": position, "id": key, **event._asdict()}
         for position, (key, event) in enumerate(by_id.items())
     ]
-    connection.execute(_ADD_EVENTS, rows)
+    _ADD_EVENTS.run(connection, rows)
 
 
 def events_between(

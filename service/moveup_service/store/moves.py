@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Row, bindparam, insert, select
 from moveup_contracts.moves import NEXT_STATES, Move, MoveKind, MoveState
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import Action, ActionPage, LoggedMove, MovePage, Step
+from moveup_service.store.prepared import Prepared, setting
 from moveup_service.store.schema import moves, steps
 
 
@@ -21,9 +22,11 @@ class NewStep(NamedTuple):
     note: str | None
 
 
-_ADD_STEPS, _ADD_MOVES = insert(steps), insert(moves)
-_CHANGE_MOVES = update(moves).where(
-    moves.c.region == bindparam("name"), moves.c.id == bindparam("move_id")
+_ADD_STEPS, _ADD_MOVES = Prepared(insert(steps)), Prepared(insert(moves))
+_CHANGE_MOVES = Prepared(
+    update(moves)
+    .where(moves.c.region == bindparam("name"), moves.c.id == bindparam("move_id"))
+    .values(setting("state", "changed_s", "move"))
 )
 
 
@@ -42,7 +45,7 @@ def add_steps(
     """Log steps, and bring their moves up to date. `new` has the ids of moves not yet stored."""
     common = {"region": region, "time_s": now_s}
     rows = [{**common, **step._asdict(), "move": step.move and step.move.id} for step in taken]
-    connection.execute(_ADD_STEPS, rows)
+    _ADD_STEPS.run(connection, rows)
     added: dict[str, dict[str, Any]] = {}
     changed = []
     for step in taken:
@@ -54,10 +57,8 @@ def add_steps(
             added.setdefault(move.id, first).update(latest)
         else:
             changed.append({"name": region, "move_id": move.id, **latest})
-    if added:
-        connection.execute(_ADD_MOVES, list(added.values()))
-    if changed:
-        connection.execute(_CHANGE_MOVES, changed)
+    _ADD_MOVES.run(connection, list(added.values()))
+    _CHANGE_MOVES.run(connection, changed)
 
 
 def current_moves(connection: Connection, region: str, ids: Sequence[str]) -> dict[str, Move]:

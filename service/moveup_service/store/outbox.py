@@ -13,9 +13,10 @@ from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import WireMove
 from moveup_service.store.database import insert_new
 from moveup_service.store.moves import NewStep, move_of, move_text, page
+from moveup_service.store.prepared import Prepared
 from moveup_service.store.schema import endpoints, outbox
 
-_ADD = insert(outbox)
+_ADD = Prepared(insert(outbox))
 
 
 class Queue(NamedTuple):
@@ -53,7 +54,7 @@ def enqueue(
     connection: Connection, queues: Sequence[Queue], now_s: float, taken: Sequence[NewStep]
 ) -> None:
     wall_s = time.time()
-    fresh = {"state": DeliveryState.PENDING.value, "resent": False, "attempts": 0}
+    fresh = {"state": DeliveryState.PENDING.value, "resent": False, "attempts": 0, "error": None}
     times = {"changed_s": now_s, "queued_s": wall_s, "due_s": wall_s}
     rows = [
         {"id": f"msg_{uuid4().hex}", "number": step.number, "unit": step.move.unit}
@@ -62,8 +63,7 @@ def enqueue(
         if step.move
         for queue in queues
     ]
-    if rows:
-        connection.execute(_ADD, rows)
+    _ADD.run(connection, rows)
 
 
 def due(connection: Connection, queue: Queue, limit: int) -> list[Parcel]:

@@ -10,6 +10,7 @@ from sqlalchemy import bindparam, insert, select, update
 
 from moveup_contracts.errors import InputError
 from moveup_service.store.database import Database
+from moveup_service.store.prepared import Prepared
 from moveup_service.store.schema import tokens
 
 
@@ -33,7 +34,7 @@ class Token(NamedTuple):
 
 
 _ALL = select(*(tokens.c[field] for field in Token._fields))
-_BY_DIGEST = _ALL.where(tokens.c.digest == bindparam("digest"))
+_BY_DIGEST = Prepared(_ALL.where(tokens.c.digest == bindparam("digest")))
 
 
 def create_token(
@@ -49,8 +50,8 @@ def create_token(
 
 def find_token(database: Database, secret: str) -> Token | None:
     with database.reading() as connection:
-        row = connection.execute(_BY_DIGEST, {"digest": _digest(secret)}).first()
-    return Token(*row) if row else None
+        rows = _BY_DIGEST.rows(connection, {"digest": _digest(secret)})
+    return Token(*rows[0]) if rows else None
 
 
 def list_tokens(database: Database) -> list[Token]:

@@ -22,6 +22,10 @@ class Reply(NamedTuple):
     pause_s: float = 0  # as Retry-After asks
 
     @property
+    def unreachable(self) -> bool:
+        return self.status in (None, 502, 503, 504)
+
+    @property
     def hopeless(self) -> bool:
         """The endpoint refuses this very message. Trying on would hold up the unit's next ones."""
         return self.status in (410, 413, 422)

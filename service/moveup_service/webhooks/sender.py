@@ -1,9 +1,13 @@
-"""Emptying one endpoint's outbox. Every replica does so, and each delivery is leased to one."""
+"""Emptying one endpoint's outbox. Every replica does so, and each delivery is leased to one.
+
+Its own writes need not be durable: to lose one is only to send a message again.
+"""
 
 import asyncio
 import random
 import ssl
 import time
+from contextlib import suppress
 
 import httpx
 import structlog
@@ -15,6 +19,7 @@ from moveup_contracts.wire.admin import DeliveryState
 from moveup_service.service import Service
 from moveup_service.signing import keys_of
 from moveup_service.store import outbox
+from moveup_service.store.database import StoreDown
 from moveup_service.store.moves import current_moves
 from moveup_service.store.outbox import Parcel
 from moveup_service.webhooks.message import Reply, body_of, headers_of, reply_of
@@ -42,6 +47,7 @@ class Sender:
         self._queue = outbox.Queue(service.replica.name, settings.name)
         self._tls = ssl.create_default_context()  # the system's authorities, a private one included
         self._replies: list[tuple[Parcel, Reply]] = []  # not yet stored
+        self._misses, self._replied_s = 0, 0.0  # in a row, and when the last reply came
         self._last_error: str | None = None
 
     async def run(self) -> None:
@@ -51,7 +57,7 @@ class Sender:
             try:
                 while True:
                     await self._store_replies()
-                    if room := _AT_ONCE - len(flying):
+                    if (room := self._capacity() - len(flying)) > 0:
                         for parcel, body in await asyncio.to_thread(self._lease, room):
                             flying[asyncio.create_task(self._send(client, parcel, body))] = parcel
                     await self._land(flying, _LOOK_EVERY_S, asyncio.FIRST_COMPLETED)
@@ -61,7 +67,8 @@ class Sender:
                 for task, parcel in flying.items():
                     task.cancel()
                     self._replies.append((parcel, Reply(None, "the attempt was broken off")))
-                await self._store_replies()
+                with suppress(StoreDown):  # it must not take the place of a cancellation
+                    await self._store_replies()
 
     async def _land(
         self, flying: dict[asyncio.Task[Reply], Parcel], wait_s: float, until: str
@@ -69,8 +76,17 @@ class Sender:
         if not flying:
             return await asyncio.sleep(wait_s)
         done, _ = await asyncio.wait(flying, timeout=wait_s, return_when=until)
-        self._replies += [(flying.pop(task), task.result()) for task in done]
+        for task in done:
+            self._replies.append((flying.pop(task), reply := task.result()))
+            self._misses = self._misses + 1 if reply.unreachable else 0
+            self._replied_s = time.monotonic()
         return None
+
+    def _capacity(self) -> int:
+        """An endpoint that is down is tried with one delivery at a time, whatever the backlog."""
+        if self._misses < _AT_ONCE:
+            return _AT_ONCE
+        return int(time.monotonic() >= self._replied_s + self._settings.retry_s)
 
     def _lease(self, room: int) -> list[tuple[Parcel, bytes]]:
         database, queue = self._service.database, self._queue
@@ -81,7 +97,7 @@ class Sender:
             return []
         self._service.keep_time()  # so that advice which has run out is known to have
         until_s = time.time() + self._settings.timeout_s + _LEASE_MARGIN_S
-        with database.writing() as connection:
+        with database.writing(durable=False) as connection:
             if standing.disabled:
                 outbox.fail_pending(connection, queue, "the endpoint is disabled: it answered 410")
                 return []
@@ -114,7 +130,7 @@ class Sender:
 
     async def _store_replies(self) -> None:
         def store(replies: list[tuple[Parcel, Reply]]) -> None:
-            with self._service.database.writing() as connection:
+            with self._service.database.writing(durable=False) as connection:
                 for parcel, reply in replies:
                     self._settle(connection, parcel, reply)
 
