@@ -9,6 +9,7 @@ import json
 import random
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,7 +21,7 @@ import numpy as np
 import psutil
 
 from benchmarks.measure import report, timed
-from benchmarks.served import Served
+from benchmarks.served import Served, free_port
 from moveup.building import build
 from moveup_contracts.files.region import write_region
 from moveup_contracts.files.tables import write_tables
@@ -129,7 +130,7 @@ def main() -> None:
     parser.add_argument("--events", type=int, default=1_000_000)
     parser.add_argument("--db")
     given = parser.parse_args()
-    settings = {"nightly.trace": "calls.csv", "nightly.enabled": False}
+    settings = {"nightly.trace": "calls.csv", "nightly.enabled": False, "table.gap": 0.01}
     region = generated_region(zones=600, sites=60, units=UNITS, settings=settings)
     with TemporaryDirectory() as name:
         folder, tables = Path(name, "region"), Path(name, "tables.json")
@@ -140,13 +141,17 @@ def main() -> None:
         with opened(db) as database:
             token, _ = create_token(database, Role.ADMIN)
         gc.freeze()  # the client's pauses are not the service's
-        with Served(folder, db, token, Path(name, "serve.log"), "--tables", tables) as served:
+        start = partial(Served, folder, db, token, Path(name, "serve.log"), "--tables", tables)
+        with start() as served:
             events = fleet_events(region)
             _seconds(served.client.post, "/v1/events", json=list(islice(events, UNITS + BUSY)))
             latency(served, events, "one event")
             if given.events:
                 endurance(served, with_fixes(region, events), given.events)
             latency_during_build(served, events)
+        dead = f'{{url="http://127.0.0.1:{free_port()}", secret="whsec_{"A" * 32}"}}'
+        with start("--set", f"webhooks=[{dead}]") as served:
+            latency(served, events, "one event, with a dead webhook endpoint")
 
 
 if __name__ == "__main__":

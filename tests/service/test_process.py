@@ -91,7 +91,7 @@ def test_the_log_is_json_and_holds_no_secret(serve, postgresql, region, receiver
     shown += served.client.get("/v1/webhooks/cad/deliveries?state=pending").text
     served.stop()
     text = served.log.read_text()
-    assert {"serving", "move proposed", "stopped"} <= {
+    assert {"serving", "webhook failed, and will be sent again", "stopped"} <= {
         json.loads(line)["event"] for line in text.splitlines()
     }
     for secret in (served.token, "mu_mistyped", SECRET[6:], "k3y", PASSWORD):

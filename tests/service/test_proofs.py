@@ -183,6 +183,15 @@ def test_the_database_crashes_and_comes_back(serve, stack, region, tables, recei
     check(cad, served, db, receiver)
 
 
+def test_it_stops_cleanly_while_the_database_is_down(serve, stack, region, receiver):
+    cluster = stack.enter_context(Cluster())
+    receiver.answer = lambda message: cluster.crash(check=False) or 204
+    served = serve(cluster.new_database(), *sending_to(receiver))
+    ok(served.client.post("/v1/events", json=event(region, "A", "available", 59, NOON_S)))
+    wait_for(lambda: receiver.taken and not served.ready())
+    assert served.stop() == 0
+
+
 @pytest.fixture
 def small_disk(tmp_path, stack):
     """A folder, and a function that takes all of its free space or gives that back."""
