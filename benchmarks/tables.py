@@ -103,7 +103,7 @@ def sized(
 ) -> Callable[[float], None]:
     def case(cap_s: float) -> None:
         for penalty in penalties.split():
-            settings = {"table.penalty": penalty, "table.gap": gap, "table.time_limit_s": 0.9 * 600}
+            settings = {"table.penalty": penalty, "table.gap": gap, "table.time_limit_s": 540}
             fast = run(size, settings)
             met = fast.table.status != "time_limit" and fast.seconds <= seconds
             target = f"gap {gap:.2%} in {seconds} s and {megabytes:,} MB"
@@ -125,6 +125,7 @@ CASES = {
     "zones": zones,
     "medium": sized((600, 25, 25), 0.0001, 5, 1_024, "time"),
     "large": sized((2_000, 60, 60), 0.001, 30, 1_024, "time coverage"),
+    # The target here is any proven gap.
     "huge": sized((5_000, 150, 200), 0.005, 600, 4_096, "time coverage"),
 }
 

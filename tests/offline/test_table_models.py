@@ -189,6 +189,13 @@ def test_a_zone_out_of_reach_is_named_and_stops_nothing():
     assert warning.endswith(": Z7")
 
 
+def test_a_site_that_holds_no_unit_reaches_no_zone():
+    region = tiny_region(0, {"locate.cover_all": True}, capacity=[0, 9, 9, 9])
+    region.travel.measured_s[:] = 60
+    region.travel.measured_s[region.sites.node[1:], 6] = 2_000
+    assert moveup.build(region).warnings[0].endswith(": Z7")
+
+
 def all_within_reach():
     """Every table has the same coverage."""
     own = {"response.threshold_s": 7_200}

@@ -49,10 +49,10 @@ def _table(period: str, own: list[Posting], region: Region) -> Table:
     if all(len(level) == 1 and level[0].units == 1 for level in levels):
         levels = list(accumulate(levels))
     sites = [_sites(level, region) for level in levels]
-    for free, (level, ids) in enumerate(zip(levels, sites, strict=True), start=1):
+    for free, (rows, ids) in enumerate(zip(levels, sites, strict=True), start=1):
         if len(ids) != free:
             units = "1 unit" if len(ids) == 1 else f"{len(ids)} units"
-            raise InputError(f"level {free} places {units}, and needs {free}", row=level[0].row)
+            raise InputError(f"level {free} places {units}, and needs {free}", row=rows[-1].row)
     return Table(period=period, levels=sites, homes=homes)
 
 

@@ -177,7 +177,7 @@ class _Layout:
     def _sites_in(self, cell: str) -> list[int]:
         if self.is_site(cell):
             return [self._find(cell)]
-        sites = []
+        sites: list[int] = []
         for part in _parts(cell):
             words = part.split()
             spaced = not self.is_site(part) and any(map(self.is_site, words))

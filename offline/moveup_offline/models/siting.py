@@ -8,7 +8,7 @@ from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.plans import Plan, PlanPeriod
 from moveup_contracts.region import Period, Region
-from moveup_offline.solver import Bounds, Limits, Openings, Solution
+from moveup_offline.solver import Bounds, Limits, Openings, Rows, Solution
 
 _NAMED_ZONES = 10
 
@@ -57,7 +57,18 @@ def limits_of(region: Region) -> Limits:
 
 def reach(region: Region, period: Period) -> Bools:
     """Whether a parked unit is on time, as [site, zone]."""
-    return region.response_s(period) <= region.settings.response.threshold_s
+    return in_time(region, region.response_s(period))
+
+
+def in_time(region: Region, response_s: Floats) -> Bools:
+    """A site that holds no unit reaches no zone."""
+    holds_any = region.sites.capacity[:, None] > 0
+    return (response_s <= region.settings.response.threshold_s) & holds_any
+
+
+def within_reach(name: str, covers: Bools) -> Rows:
+    """A unit within reach of each zone that has a site within reach."""
+    return Rows(name, np.unique(covers.T[covers.any(axis=0)], axis=0).astype(float), lower=1)
 
 
 def expected_coverage(period: Period, covers: Bools, x: Ints) -> Floats:

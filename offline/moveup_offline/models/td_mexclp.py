@@ -22,7 +22,14 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
 from moveup_contracts.week import WEEK_S
-from moveup_offline.models.siting import capacities, limits_of, openings_of, plan_of
+from moveup_offline.models.siting import (
+    capacities,
+    in_time,
+    limits_of,
+    openings_of,
+    plan_of,
+    within_reach,
+)
 from moveup_offline.solver import Bounds, Costs, Level, Link, Method, Problem, Rows, busy_ranks
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.ties import quick, settle
@@ -115,13 +122,12 @@ def _solved(
 
 
 def _level(region: Region, period: Period, response_s: Floats, local: Sequence[Bounds]) -> Level:
-    covers = response_s <= region.settings.response.threshold_s
+    covers = in_time(region, response_s)
     rules: list[Bounds | Rows] = [capacities(region), *local]
     if region.settings.locate.cover_all:
         name = f"a unit within reach of every zone (locate.cover_all), with {period.units} units"
         name += f" in period {period.name}" if len(region.periods) > 1 else ""
-        sets = np.unique(covers.T[covers.any(axis=0)], axis=0)
-        rules.append(Rows(name, sets.astype(float), lower=1))
+        rules.append(within_reach(name, covers))
     ranks = busy_ranks(period.busy_fraction, period.units)
     return Level(Costs(1.0 - covers, period.demand), ranks, period.call_share, tuple(rules))
 

@@ -8,11 +8,11 @@ is at best a zone's m-th, so it earns
 
 where gain is how much better the site is than the zone's worst. A site takes the units that earn
 their price, and the sites that earn most are opened. Any prices give a bound. The volume algorithm
-(Barahona and Anbil 2000) improves them along a running mean of the subgradients.
+improves them, by steps from the best prices so far along a running mean of the subgradients.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from moveup_offline.solver.stopping import Clock
 _MEMORY = 0.012
 """The weight of the newest subgradient in their running mean."""
 _FIRST_SIZE, _PATIENCE, _SHRINK = 0.1, 5, 0.7
-_HUGE = 1e30
+_UNIT_REACH, _HUGE = 0.03, 1e30
 _LAST_RANK = 1e-4
 """Ranks with less than this share of the first's weight are free, and so cannot run out."""
 
@@ -51,28 +51,33 @@ class Lagrangian:
         )
         padded = [np.append(k.weight * k.rank_weights, np.zeros(ranks))[:ranks] for k in levels]
         self._weight = np.array(padded, np.float32)  # [level, rank]
-        self._most = sum(level.worst for level in levels)
+        self._most = problem.worst
         self._lower, self._upper = np.array([[k.lower, k.upper] for k in levels]).swapaxes(0, 1)
         self._units = np.array([level.units for level in levels])
         self._needs = _covering_rows(problem)  # [row, site]
         self._links = np.zeros((len(problem.links), len(levels)))  # [link, level]
         for row, link in zip(self._links, problem.links, strict=True):
             row[[link.first, link.second]] = 1, -1
+        self.step_s = 1e-4 + 1e-10 * self._gain.size * ranks
+        self._lay_out_prices(problem)
+
+    def _lay_out_prices(self, problem: Problem) -> None:
+        """All prices are one vector: per rank and zone, per unit, per link and site, per row."""
         per_rank = np.repeat(self._weight, np.diff(self._starts), axis=0).T * self._gain.max(axis=0)
         per_rank[-1] = 0
-        per_unit = np.array([0.03 * level.worst / level.units for level in levels])
+        per_unit = np.array([_UNIT_REACH * level.worst / level.units for level in problem.levels])
         per_link = np.repeat([link.cost for link in problem.links], problem.sites)
-        rows = np.ones(len(self._needs))
-        ends = np.cumsum([0, per_rank.size, len(levels), per_link.size, len(rows)]).tolist()
-        self._parts = [slice(*each) for each in pairwise(ends)]
-        self._reach = _joined(
-            per_rank, per_unit, 0 * per_link + per_unit.mean(), rows * per_unit.sum()
-        )
+        sizes = per_rank.size, per_unit.size, per_link.size, len(self._needs)
+        self._parts = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+        def prices(*parts: Floats | float) -> Floats:
+            return _joined(*map(np.broadcast_to, map(np.ravel, parts), sizes))
+
+        self.first_prices = prices(per_rank / 2, 0, per_link / 2, 0)
+        self._least = prices(0, -_HUGE, 0, 0)
+        self._greatest = prices(per_rank, _HUGE, per_link, _HUGE)
+        self._reach = prices(per_rank, per_unit, per_unit.mean(), per_unit.sum())
         """How far a price moves in a step, against the others."""
-        self._least = _joined(0 * per_rank, per_unit - _HUGE, 0 * per_link, 0 * rows)
-        self._greatest = _joined(per_rank, per_unit + _HUGE, per_link, rows * _HUGE)
-        self.first_prices = _joined(per_rank / 2, 0 * per_unit, per_link / 2, 0 * rows)
-        self.step_s = 1e-4 + 1e-10 * self._gain.size * ranks
 
     def ascend(
         self,

@@ -89,7 +89,7 @@ def stepped(
         free = (up & (prices[i] < greatest[i])) | (down & (prices[i] > least[i]))
         moved[i] = reach[i] * direction[i] * np.float32(free)
         steepness += moved[i] * direction[i]
-    length = np.float32(min(rise / steepness, 1e3))
+    length = np.float32(min(rise / float(steepness), 1e3))
     for i in range(len(prices)):
         moved[i] = min(max(prices[i] + length * moved[i], least[i]), greatest[i])
     return moved

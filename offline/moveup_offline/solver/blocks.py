@@ -35,7 +35,12 @@ class _Block:
     relaxation: Relaxation | None = None
 
     @property
+    def rows(self) -> slice:
+        return slice(self.levels.start, self.levels.stop)
+
+    @property
     def open(self) -> float:
+        """How much of the gap is this block's."""
         return self.record.excess - self.record.bound
 
 
@@ -76,22 +81,25 @@ class Blocks:
         record.prove(bound)
         return _Block(levels, record)
 
-    def _worst_first(self) -> list[_Block]:
-        """The blocks that are still open, each with its part of the record and of the slack."""
+    def _share_out(self) -> None:
+        """Give each block its part of the record, and of a quarter of the slack."""
         for block in self._blocks:
-            own = self._record.x[block.levels.start : block.levels.stop]
+            own = self._record.x[block.rows]
             block.record.x, block.record.excess = own, block.record.problem.excess(own)
             block.record.slack = self._record.slack * len(own) / len(self._guide) / 4
+
+    def _worst_first(self) -> list[_Block]:
+        self._share_out()
         return sorted((b for b in self._blocks if not b.record.done), key=lambda b: -b.open)
 
     def _merge(self, size: int, open_alone: Floats) -> None:
         """Join linked blocks up to `size`, first where the levels alone left most open."""
         starts = {block.levels.start for block in self._blocks} | {len(open_alone)}
+        spans = [sorted((link.first, link.second)) for link in self._problem.links]
         nearby = np.convolve(open_alone, [1, 2, 2, 1])[1:]
         for start in sorted(starts - {0, len(open_alone)}, key=lambda start: -nearby[start]):
             low, high = max(s for s in starts if s < start), min(s for s in starts if s > start)
-            ends = [sorted((link.first, link.second)) for link in self._problem.links]
-            if high - low <= size and any(first < start <= last for first, last in ends):
+            if high - low <= size and any(first < start <= last for first, last in spans):
                 starts.remove(start)
         merged = []
         for levels in (range(*ends) for ends in pairwise(sorted(starts))):
@@ -108,13 +116,13 @@ class Blocks:
         yield 0
 
     def _relaxation(self, block: _Block) -> Relaxation:
-        own = slice(block.levels.start, block.levels.stop)
+        own = block.rows
         if not block.relaxation:
             block.relaxation = Relaxation(block.record, self._cutters[own], self._cuts[own])
         return block.relaxation
 
     def _relax(self, block: _Block) -> Steps:
-        relaxation, own = self._relaxation(block), slice(block.levels.start, block.levels.stop)
+        relaxation, own = self._relaxation(block), block.rows
         for work in relaxation.tighten():
             block.record.prove(relaxation.bound)
             yield work
@@ -125,35 +133,25 @@ class Blocks:
         for _ in range(_PRICINGS):
             relaxation, before = self._relaxation(block), block.open
             yield from self._relax(block)
-            cuts: list[Cuts | None] = []
+            cuts, slack = list[Cuts | None](), block.record.slack / len(block.levels)
             for index, price in zip(block.levels, relaxation.link_prices(), strict=True):
-                cut = yield from self._priced_cut(
-                    index, price - price.min(), block.record.slack / len(block.levels)
-                )
+                cut = yield from self._priced_cut(index, price - price.min(), slack)
                 cuts.append(cut)
             relaxation.add(cuts)
             yield from self._relax(block)
             self._restart(rounded(self._problem, self._guide))
-            self._worst_first()
+            self._share_out()
             if block.record.done or block.open > 0.9 * before:
                 return
 
     def _priced_cut(
         self, index: int, price: Floats, slack: float
     ) -> Generator[float, None, Cuts | None]:
-        level = replace(self._problem.levels[index], price=price)
-        alone = Record(
-            Problem((level,)), self._record.x[index : index + 1], slack, self._record.clock
-        )
-        guide = self._guide[index]
-        if (
-            np.abs(guide - np.rint(guide)).max() < 1e-6
-            or level.costs.excess(alone.x[0], level.tail) < slack
-        ):
+        level, x, guide = self._problem.levels[index], self._record.x[[index]], self._guide[index]
+        if np.abs(guide - np.rint(guide)).max() < 1e-6 or level.excess(x[0]) < slack:
             return None
-        relaxation = Relaxation(
-            alone, self._cutters[index : index + 1], self._cuts[index : index + 1]
-        )
+        alone = Record(Problem((replace(level, price=price),)), x, slack, self._record.clock)
+        relaxation = Relaxation(alone, [self._cutters[index]], [self._cuts[index]])
         for work in islice(branch_and_cut(alone, relaxation), _STEPS_PER_LEVEL):
             yield work
             if alone.done:
@@ -170,7 +168,7 @@ class Blocks:
                 del trees[block]
             if block.record.x is not before:
                 x = self._record.x.copy()
-                x[block.levels.start : block.levels.stop] = block.record.x
+                x[block.rows] = block.record.x
                 self._record.offer(x)
             yield work or 0
 

@@ -39,7 +39,7 @@ def _relax(
             record.prove(relaxation.bound)
         yield work
     node.bound = max(node.bound, relaxation.bound)
-    if node.bound >= record.enough or record.clock.out:
+    if node.bound >= record.enough or not relaxation.solved:
         return None
     point, visit = relaxation.point, next(visits)
     if np.abs(point - np.rint(point)).max() < 1e-6:
@@ -48,7 +48,11 @@ def _relax(
     if visit < 4 or visit % 16 == 0:
         _round(record, relaxation)
     _narrow(node, relaxation.reduced_costs(), record.excess - relaxation.bound)
-    return point if (node.lower < node.upper).any() else None
+    if (node.lower < node.upper).any():
+        return point
+    record.offer(node.lower[: record.x.size].astype(int).reshape(record.x.shape))
+    node.bound = record.excess
+    return None
 
 
 def _round(record: Record, relaxation: Relaxation) -> None:

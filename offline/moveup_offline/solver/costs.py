@@ -10,7 +10,10 @@ where step(S) adds up demand × step over the zones. The sets of one zone form a
 a chain's counts are one cumulative sum, so nothing here is larger than the cost matrix.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from moveup_contracts.arrays import Floats, Ints
 
@@ -49,7 +52,7 @@ class Costs:
             self._groupings[groups] = group, (group * self.sites + self.order).ravel()
         return self._groupings[groups]
 
-    def counts(self, x: Floats | Ints) -> Floats | Ints:
+    def counts(self, x: NDArray[Any]) -> NDArray[Any]:
         """The sum of `x[site, ...]` over each set, as [depth, chain, ...]."""
         return np.cumsum(x[self.order], axis=0)
 
@@ -85,7 +88,7 @@ class Costs:
         return self._per_site(lost)[origins, None] + self._per_site(gained) - shared
 
     def _swaps_of_nearest(self, x: Ints, origins: Ints) -> Floats:
-        """Where only a zone's best unit counts, its two best decide every swap (Whitaker 1983)."""
+        """Where only a zone's best unit counts, its two best decide every swap."""
         placed = np.repeat(np.arange(self.sites), x)
         own = self.cost[placed]
         best, second = np.partition(own, 1, axis=0)[:2]
@@ -114,7 +117,7 @@ def _distinct_sets(order: Ints, steps: Floats) -> tuple[Ints, Floats]:
     zones = np.lexsort(order[:8][::-1])
     order, steps = order.T[zones], steps.T[zones]
     # A set's key is the sum of its sites' random 64-bit keys, whatever their order.
-    keys = np.random.default_rng(0).integers(2**64, size=order.shape[1], dtype=np.uint64)
+    keys = np.random.default_rng(0).integers(0, 2**64, (order.shape[1],), np.uint64)
     paid = np.flatnonzero(steps)
     set_keys = np.cumsum(keys[order], axis=1).ravel()[paid]
     _, first, same = np.unique(set_keys, return_index=True, return_inverse=True)

@@ -22,6 +22,7 @@ from moveup_offline.solver.problem import Level
 
 ALL_GROUPS = -1
 _ROUNDING = 1e-9
+_SET_S = 2e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,9 @@ class Cuts:
 class Cutter:
     def __init__(self, level: Level, groups: int) -> None:
         self._costs = costs = level.costs
-        self.groups, self.size = min(groups, costs.chains), costs.order.size
+        self.groups = min(groups, costs.chains)
+        self.work_s = _SET_S * costs.order.size
+        """About how long making the cuts takes."""
         self._group, self._cell = costs.grouped(self.groups)
         self._b = -np.diff(level.tail, append=0)
         self._a = level.tail + self._b * np.arange(len(level.tail))
@@ -67,6 +70,7 @@ class Cutter:
         costs, last = self._costs, len(self._a) - 1
         # No set's best line lies past the number of units that it holds.
         lines = np.arange(min(int(costs.counts(x)[-1].max(initial=0)) + 1, last) + 1)
+        self.work_s = _SET_S * costs.order.size * len(lines) / 2
         stacked = np.minimum((x + _ROUNDING) / (z + _ROUNDING), last).astype(int)
         own = np.maximum(stacked[:, None], lines)  # [site, line]: m_j
         on_x, on_z = self._b[own], self._a[lines] - self._a[own]
@@ -79,8 +83,8 @@ class Cutter:
 
     def _height(self, line: Ints) -> Floats:
         per_chain = (self._costs.step * self._a.take(line, mode="clip")).sum(axis=0)
-        return np.bincount(self._group, per_chain, self.groups)
+        return np.bincount(self._group, per_chain, self.groups).astype(float)
 
     def _per_group(self, values: Floats) -> Floats:
         cells = np.bincount(self._cell, values.ravel(), self.groups * self._costs.sites)
-        return cells.reshape(self.groups, self._costs.sites)
+        return cells.astype(float).reshape(self.groups, self._costs.sites)

@@ -80,26 +80,22 @@ def _whole(record: Record, groups: int) -> Steps:
 
 
 def _with_openings(record: Record, openings: Openings) -> Steps:
-    """The linear program is exact, and wins where opening sites is cheap. Otherwise the Lagrangian
-    wins by far, so they take turns. Only a problem that needs it waits for it to be compiled."""
-    linear, linear_s, sites_s = _whole(record, _GROUPS_WITH_OPENINGS), 0.0, 0.0
-    sites: Steps | None = None
-    while True:
-        if linear_s <= _HEAD_START_S + sites_s / _SITE_SEARCH_SHARE:
-            linear_s += (step_s := next(linear, np.inf))
-        else:
-            from moveup_offline.solver.site_search import SiteSearch
-
-            sites = (
-                sites
-                or SiteSearch(
-                    record, openings, partial(_whole, groups=_GROUPS_WITH_OPENINGS)
-                ).steps()
-            )
-            sites_s += (step_s := next(sites, np.inf))
-        if linear_s == sites_s == np.inf:
-            return
+    """Two searches take turns: the linear program wins where opening a site is cheap, and else
+    the Lagrangian wins by far."""
+    searches = [_whole(record, _GROUPS_WITH_OPENINGS), _by_sites(record, openings)]
+    charged_s = [-_HEAD_START_S * _SITE_SEARCH_SHARE, 0.0]
+    while min(charged_s) < np.inf:
+        turn = int(charged_s[1] < charged_s[0])
+        step_s = next(searches[turn], np.inf)
+        charged_s[turn] += step_s * (1 if turn else _SITE_SEARCH_SHARE)
         yield step_s if step_s < np.inf else 0
+
+
+def _by_sites(record: Record, openings: Openings) -> Steps:
+    # Imported here, so that only a problem that needs it waits for its loops to be compiled.
+    from moveup_offline.solver.site_search import SiteSearch
+
+    yield from SiteSearch(record, openings, partial(_whole, groups=_GROUPS_WITH_OPENINGS)).steps()
 
 
 def _share_done(record: Record) -> float:

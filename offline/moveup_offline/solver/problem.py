@@ -47,7 +47,7 @@ class Rows:
     def hold(self, activity: Floats) -> Bools:
         """Whether all rows hold, for values of matrix · x given as [..., row]."""
         above = activity >= self.lower - ROW_TOLERANCE
-        return (above & (activity <= self.upper + ROW_TOLERANCE)).all(axis=-1)
+        return np.asarray((above & (activity <= self.upper + ROW_TOLERANCE)).all(axis=-1))
 
     def allows(self, x: Ints) -> bool:
         return bool(self.hold(self.matrix @ x))
@@ -129,7 +129,7 @@ class Openings:
     name: str = "the limit on open sites"
 
     def open(self, x: Ints) -> Bools:
-        used = x.any(axis=0)
+        used = x.sum(axis=0) > 0
         return used if self.fixed is None else used | self.fixed
 
 
@@ -149,6 +149,10 @@ class Problem:
     def floor(self) -> float:
         """The cost that every placement has."""
         return float(sum(level.tail[0] * level.costs.nearest for level in self.levels))
+
+    @cached_property
+    def worst(self) -> float:
+        return sum(level.worst for level in self.levels)
 
     def excess(self, x: Ints) -> float:
         total = sum(level.excess(own) for level, own in zip(self.levels, x, strict=True))

@@ -43,8 +43,8 @@ class Program:
     ) -> Ints:
         """The new columns' indices, in the shape of `cost`."""
         first, none = self.highs.getNumCol(), np.zeros(0, np.int32)
-        sides = [_flat(side, cost.shape) for side in (cost, lower, upper)]
-        self.highs.addCols(cost.size, *sides, 0, none, none, np.zeros(0))
+        costs, least, most = (_flat(side, cost.shape) for side in (cost, lower, upper))
+        self.highs.addCols(cost.size, costs, least, most, 0, none, none, np.zeros(0))
         return first + np.arange(cost.size).reshape(cost.shape)
 
     def add_rows(
@@ -59,9 +59,9 @@ class Program:
         kept = values != 0
         sizes = kept.sum(axis=1)
         starts = (np.cumsum(sizes) - sizes).astype(np.int32)
-        sides = [_flat(side, sizes.shape) for side in (lower, upper)]
+        least, most = _flat(lower, sizes.shape), _flat(upper, sizes.shape)
         entries = columns[kept].astype(np.int32), values[kept].astype(float)
-        self.highs.addRows(len(sizes), *sides, int(sizes.sum()), starts, *entries)
+        self.highs.addRows(len(sizes), least, most, int(sizes.sum()), starts, *entries)
 
     def require_integers(self, columns: Ints) -> None:
         kinds = np.full(columns.size, highspy.HighsVarType.kInteger.value, np.uint8)
@@ -80,7 +80,7 @@ class Program:
         """What a unit at each [level, site] costs the other levels, by the links' dual values."""
         duals, prices = np.array(self.highs.getSolution().row_dual), np.zeros(self.x.shape)
         for link, first_row in self._link_rows:
-            own = duals[first_row : first_row + prices.shape[1]]
+            own = duals[first_row : first_row + len(prices[0])]
             prices[link.first] -= own
             prices[link.second] += own
         return prices

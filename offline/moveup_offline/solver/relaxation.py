@@ -8,7 +8,7 @@ from highspy import HighsModelStatus
 from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.cuts import ALL_GROUPS, Cuts, Cutter
 from moveup_offline.solver.program import Program
-from moveup_offline.solver.stopping import Record, Steps
+from moveup_offline.solver.stopping import RESOLUTION, Record, Steps
 
 # The tolerances of HiGHS are absolute, so the objective and each group's column get fixed sizes.
 _OBJECTIVE, _GROUP = 1e4, 10
@@ -25,7 +25,7 @@ class Relaxation:
     ) -> None:
         """The first cuts are made at the record. `known` holds more, for each level."""
         self._record, self._cutters, problem = record, cutters, record.problem
-        self._scale = _OBJECTIVE / max(record.excess, 1e-9 * abs(problem.floor), 1e-200)
+        self._scale = _OBJECTIVE / max(record.excess, RESOLUTION * problem.worst, 1e-200)
         self._program = program = Program.of(problem, self._scale)
         self._highs = program.highs
         self._highs.setOptionValue("presolve", "off")
@@ -36,7 +36,7 @@ class Relaxation:
         self._own = [np.append(own, program.z) for own in program.x]
         self._unit, self._theta = [], []
         for level, cutter, x in zip(problem.levels, cutters, record.x, strict=True):
-            size = max(level.costs.excess(x, level.tail), 1e-4 * level.worst, 1e-200)
+            size = max(level.costs.excess(x, level.tail), RESOLUTION * level.worst, 1e-200)
             self._unit.append(unit := size / max(cutter.groups, 1) / _GROUP)
             self._theta.append(program.add_columns(np.full(cutter.groups, unit * self._scale)))
         self._values = np.zeros(self._highs.getNumCol())
@@ -46,7 +46,7 @@ class Relaxation:
         self._centre = self._values.copy()
         self._cuts = Cuts(np.zeros(0, int), np.zeros(0), np.zeros((0, len(self._own[0]))))
         self._level, self._idle = np.zeros(0, int), np.zeros(0, int)  # [cut]
-        self.bound = 0.0
+        self.bound, self.solved = 0.0, False
         self.add(self._violated(self._values)[0])
         self.add(known)
 
@@ -80,8 +80,8 @@ class Relaxation:
         record, self.bound = self._record, 0.0
         while self._run():
             iterations = self._highs.getInfo().simplex_iteration_count
-            sets = sum(cutter.size for cutter in self._cutters)
-            yield 4e-4 + iterations * (1e-5 + 5e-9 * self._highs.getNumNz()) + 4e-8 * sets
+            cutting_s = sum(cutter.work_s for cutter in self._cutters)
+            yield 4e-4 + iterations * (1e-5 + 5e-9 * self._highs.getNumNz()) + 2 * cutting_s
             if self.bound >= record.enough:
                 return
             cuts, shortfall = self._violated(self._values)
@@ -124,7 +124,8 @@ class Relaxation:
             status = self._program.run(clock.left_s)
         if status == HighsModelStatus.kInfeasible:
             self.bound = np.inf
-        if status != HighsModelStatus.kOptimal:
+        self.solved = status == HighsModelStatus.kOptimal
+        if not self.solved:
             return False
         solution = self._highs.getSolution()
         self.bound = self._highs.getObjectiveValue() / self._scale

@@ -28,7 +28,7 @@ class SiteSearch:
         """`prove` solves a problem whose open sites are settled."""
         self._record, self._openings, self._prove = record, openings, prove
         self._lagrangian = Lagrangian(record.problem, openings)
-        self._rounding = _SINGLE_PRECISION * sum(level.worst for level in record.problem.levels)
+        self._rounding = _SINGLE_PRECISION * record.problem.worst
         self._visits, self._tried = 0, set[bytes]()
 
     def steps(self) -> Steps:
@@ -56,6 +56,7 @@ class SiteSearch:
         self._visits += 1
         if self._visits * ascent.prices.nbytes < _KEPT_PRICES_BYTES:
             node.start = ascent.prices
+        node.ruled_out = record.enough
         self._narrow(node, ascent.earnings, record.enough - bound)
         settled = node.lower.sum() >= lagrangian.limit
         if not settled and (node.lower < node.upper).any():
@@ -96,13 +97,11 @@ class SiteSearch:
             return np.inf
         paid = float(self._openings.cost[opened].sum())
         own = Record(problem, improve(problem, x, record.clock), 0, record.clock)
-        record.offer(own.x)
-        own.slack = own.excess + paid - record.enough
-        for work in self._prove(own):
+        steps = self._prove(own)
+        while True:
             record.offer(own.x)
             own.slack = own.excess + paid - record.enough
+            if own.done or (work := next(steps, None)) is None:
+                record.offer(own.x)
+                return own.bound + paid
             yield work
-            if own.done:
-                break
-        record.offer(own.x)
-        return own.bound + paid

@@ -18,6 +18,8 @@ That is reckoned from sizes and counts and never read from a clock, so every run
 
 EXACT = 1e-7
 """A gap this small is within the tolerances of HiGHS."""
+RESOLUTION = 1e-4
+"""An excess counts as at least this share of the worst, or its gap would be lost in rounding."""
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,8 @@ class Record:
 
 
 def gap_unit(problem: Problem, excess: float) -> float:
-    """What a gap is a share of. An excess that is lost in rounding counts as none."""
-    return problem.gap_unit or max(excess, 1e-6 * abs(problem.floor), 1e-12)
+    """What a gap is a share of."""
+    return problem.gap_unit or max(excess, RESOLUTION * problem.worst, 1e-12)
 
 
 def status_of(gap: float, limits: Limits) -> Status:

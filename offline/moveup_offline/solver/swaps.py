@@ -49,7 +49,7 @@ def improve(problem: Problem, x: Ints, clock: Clock, tie_break: TieBreak | None 
     """`x` must meet the rules, and so will the result. It opens no site that has a price."""
     x, usable, swaps = x.copy(), _usable(problem, x), dict[int, Swaps]()
     stale = np.ones(len(x), bool)
-    least = max(_ROUNDING * sum(level.worst for level in problem.levels), 1e-300)
+    least = max(_ROUNDING * problem.worst, 1e-300)
     while True:
         for index in np.flatnonzero(stale).tolist():
             if clock.out:

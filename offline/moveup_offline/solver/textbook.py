@@ -36,10 +36,10 @@ def solve(
     highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
     highs.changeObjectiveOffset(scale * ((printed.most or 0) - problem.floor))
     gap = max(limits.gap, EXACT / 2)
-    highs.setOptionValue(
-        "mip_abs_gap" if problem.gap_unit else "mip_rel_gap",
-        float(gap * (_OBJECTIVE if problem.gap_unit else 1)),
-    )
+    if problem.gap_unit:
+        highs.setOptionValue("mip_abs_gap", gap * _OBJECTIVE)
+    else:
+        highs.setOptionValue("mip_rel_gap", gap)
     highs.setOptionValue("time_limit", float(clock.left_s))
     highs.run()
     if highs.getSolution().value_valid:

@@ -18,7 +18,7 @@ _TINY = 1e-11
 
 def settle(problem: Problem, x: Ints, preferences: Sequence[TieBreak], clock: Clock) -> Ints:
     """Swap units at no cost, for each preference in turn. So the last one counts most."""
-    size = _TINY * (float(np.mean([level.worst for level in problem.levels])) or 1)
+    size = _TINY * (problem.worst / len(x) or 1)
     changes = (Swaps.of(level, own).change for level, own in zip(problem.levels, x, strict=True))
     if any(
         (np.abs(change) <= size).any() for change in takewhile(lambda _: not clock.out, changes)

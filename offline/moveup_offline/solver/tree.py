@@ -27,6 +27,8 @@ class Node:
     """What the relaxation hands on from a node to its children."""
     branch: tuple[int, int, float] | None = None
     """The side (0 down, 1 up), column and distance by which it differs from its parent."""
+    ruled_out: float = np.inf
+    """A bound for the placements that narrowing has removed."""
 
 
 Relax = Callable[[Node], Generator[float, None, Floats | None]]
@@ -68,7 +70,7 @@ def branch(record: Record, root: Node, relax: Relax, importance: Floats, dive: b
             point = yield from relax(node)
             if node.branch:
                 gains.learn(node.branch, max(min(node.bound, record.excess) - before, 0))
-        children = []
+        children, closed = [], min(closed, node.ruled_out)
         if point is None or node.bound >= record.enough:
             closed = min(closed, node.bound)
         else:
