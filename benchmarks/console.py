@@ -17,6 +17,7 @@ from typing import IO, Any, cast
 
 import httpx
 import numpy as np
+import psutil
 from playwright.sync_api import Page
 
 from benchmarks.browser import chromium, retained
@@ -106,23 +107,33 @@ def held_when_empty(page: Page, cad: Cad) -> dict[str, float]:
     return retained(page)
 
 
+def processor_s() -> float:
+    """Of the service and the browser together. Unlike the delay, it holds on a busy machine."""
+    return sum(sum(each.cpu_times()[:2]) for each in psutil.Process().children(recursive=True))
+
+
 def main(minutes: float = 10) -> None:
     settings = {"table.time_limit_s": 20, "policy.expire_s": 30}
     region = generated_region(zones=ZONES, sites=SITES, units=UNITS, settings=settings)
     with served(region) as link, chromium() as browser:
         url, token = link.split("/#token=")
-        with httpx.Client(base_url=url, headers={"Authorization": f"Bearer {token}"}) as client:
+        headers = {"Authorization": f"Bearer {token}"}
+        with httpx.Client(base_url=url, headers=headers, timeout=None) as client:
             cad = Cad(region, client)
             page = browser.new_page(viewport={"width": 1920, "height": 1080})
+            page.set_default_timeout(120_000)
             page.goto(link)
             page.locator("#map canvas").first.wait_for()
+            started_s = processor_s()
             delays = delays_s(page, cad, 0.2 * 60 * minutes)
             first = held_when_empty(page, cad)
             delays += delays_s(page, cad, 0.8 * 60 * minutes)
             last = held_when_empty(page, cad)
+            each_s = (processor_s() - started_s) / len(delays)
     median, p99 = np.quantile(delays, [0.5, 0.99])
     shown = f"median {median:.2f} s, 99% within {p99:.2f} s, slowest {max(delays):.2f} s"
     report(f"event to screen, {len(delays):,} updates", shown, "1 s", p99 <= 1)
+    report("processor time of service and browser", f"{each_s:.2f} s an update", "1 s", each_s <= 1)
     for what in first:
         measured = f"{first[what]:,.0f} after a fifth of the run, {last[what]:,.0f} at its end"
         report(what, measured, "at most 1.1 times", last[what] <= 1.1 * first[what])

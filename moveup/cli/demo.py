@@ -101,7 +101,7 @@ def _serve(
     from moveup_service import logs, server
 
     logs.log_as_json()
-    logging.getLogger().setLevel(logging.WARNING)  # else every move is printed
+    logging.getLogger().setLevel(logging.ERROR)  # else every move is printed
     if hasattr(signal, "SIGHUP"):  # closing the terminal cleans up too
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     with (

@@ -8,6 +8,7 @@ from matplotlib.path import Path as Polygon
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.geo import Nearest
+from moveup_service.console.labels import labels
 from moveup_service.console.shapes import outlines
 from tests.console.room import county
 
@@ -79,6 +80,17 @@ def test_the_page_has_a_strict_policy_and_only_its_own_files_are_served(room):
 def test_a_tile_address_that_cannot_work_is_refused(tiles):
     with pytest.raises(InputError, match=r"console\.tiles"):
         county(console__tiles=tiles)
+
+
+def test_labels_drop_a_shared_start_and_stay_distinct():
+    names = [f"San Francisco Fire Station {n}" for n in (1, 2, 3, 4)]
+    names += ["Station 4", "Lower Merion Township Depot", "Zeist", "Zeist"]
+    assert labels("abcdefgh", names) == [
+        *("Station 1", "Station 2", "Station 3", "San Francisco Fire Station 4", "Station 4"),
+        *("Lower Merion Township Depot", "Zeist (g)", "Zeist (h)"),
+    ]
+    towns = ["Botany", "Howick", "New Lynn", "St Heliers"]
+    assert labels("abcd", [f"St John {town}" for town in towns]) == towns
 
 
 @given(

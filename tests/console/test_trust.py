@@ -7,6 +7,7 @@ from fastapi import FastAPI, Response
 from playwright.sync_api import expect
 
 from moveup_contracts.events import Event, Status
+from moveup_service.store.database import StoreDown
 from moveup_service.store.tokens import revoke_token
 from tests.console.room import county, serving
 
@@ -61,6 +62,20 @@ def test_a_silent_feed_and_stale_positions_show_until_it_speaks(room, visit):
     expect(marker).to_have_css("border-top-style", "solid")
 
 
+def test_a_service_that_cannot_store_says_so(room, visit, monkeypatch):
+    room.park("A1", 1)
+    page = visit(room.link())
+
+    def full_disk():
+        raise StoreDown("the disk is full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(room.database, "writing", full_disk)
+        assert room.ask("/v1/console/hold", {"unit": "A1", "hold": True}).status_code == 503
+        expect(alarms(page)).to_contain_text("The service cannot decide")
+    expect(alarms(page)).to_be_empty()
+
+
 def test_shadow_mode_is_announced(open_room, visit):
     page = visit(open_room(shadow=True).link())
     expect(alarms(page)).to_contain_text("Shadow mode")
@@ -107,7 +122,7 @@ def test_names_are_only_ever_text(open_room, visit):
     room.free(MARKUP, 1)
     page = visit(room.link(name=MARKUP))
     for selector in (".card .who", ".card .where", "#region-name", "#viewer", "#map .label"):
-        expect(page.locator(selector).first).to_have_text(MARKUP)
+        expect(page.locator(selector).first).to_contain_text(MARKUP)
     page.get_by_role("button", name="Accept").click()
     expect(page.locator("#driving")).to_contain_text(f"Accepted by {MARKUP}")
     page.get_by_role("button", name="Full table").click()

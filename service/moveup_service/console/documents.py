@@ -9,6 +9,7 @@ from pydantic_core import to_json
 from moveup_contracts.region import Places, Region
 from moveup_contracts.wire.moves import WireMove
 from moveup_service import views
+from moveup_service.console.labels import labels
 from moveup_service.console.pace import Pace
 from moveup_service.console.page import FILES, PAGE
 from moveup_service.console.shapes import outlines
@@ -22,9 +23,10 @@ Document = dict[str, Any]
 @lru_cache(maxsize=1)
 def region_document(region: Region) -> Document:
     """What does not change while the service runs."""
-    settings, zones = region.settings, region.zones
+    settings, zones, sites = region.settings, region.zones, region.sites
     shares = (zones.demand / zones.demand.sum()).tolist()
     drawn = zip(_places(zones), shares, outlines(zones.lat, zones.lon), strict=True)
+    labelled = zip(_places(sites), labels(sites.ids, sites.names), strict=True)
     document = {
         "name": settings.name,
         "time_zone": settings.time_zone,
@@ -38,7 +40,7 @@ def region_document(region: Region) -> Document:
             for period in settings.periods
         ],
         "zones": [zone | {"demand": share, "outline": shape} for zone, share, shape in drawn],
-        "sites": _places(region.sites),
+        "sites": [site | {"label": label} for site, label in labelled],
         "hospitals": _places(region.hospitals),
     }
     # An open page reloads when this changes, as after an upgrade.

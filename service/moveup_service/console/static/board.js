@@ -80,7 +80,7 @@ function drawLevel({ picture: { level, threshold, units }, region }) {
 /** @param {Store} store */
 function drawSites({ state }) {
   const rows = siteStates(state).filter((row) => row.pips.length);
-  rows.sort((a, b) => inOrder(a.site.name, b.site.name));
+  rows.sort((a, b) => inOrder(a.site.label, b.site.label));
   showList(
     find("#site-rows"),
     rows.map((row) => [row.site.id, row]),
@@ -89,7 +89,7 @@ function drawSites({ state }) {
       setAttribute(node, "class", kind);
       setAttribute(find("button", node), "aria-pressed", site.id === state.site);
       const detail = here.map((crew) => crew.id).join(", ");
-      fill(node, { ".name": site.name, ".detail": detail, ".state": label });
+      fill(node, { ".name": site.label, ".detail": detail, ".state": label });
       showList(
         find(".pips", node),
         pips.slice(-MOST_PIPS).map((pip, i) => [`${i}`, pip]),

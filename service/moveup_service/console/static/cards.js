@@ -9,7 +9,7 @@ import { duration, epochSeconds, outcome } from "./words.js";
 
 /** @import { Live } from "./live.js" */
 /** @import { Store } from "./store.js" */
-/** @import { Move } from "./types.js" */
+/** @import { Move, Site } from "./types.js" */
 /** @typedef {object} Slot
  * @property {Move} move
  * @property {HTMLElement} node
@@ -94,7 +94,7 @@ export class Cards {
     /** @type {Slot} */
     const slot = { move, node, top: Number.NaN, armedMs: 0, answered: false, closedMs: null };
     const card = find(".card", node);
-    const site = store.siteName(move.site);
+    const site = fullName(store.sites.get(move.site)) ?? move.site;
     fill(card, {
       ".kind": move.from_site ? `Move from ${store.siteName(move.from_site)}` : "Needs a site",
       ".drive": `${duration(move.drive_s)} drive`,
@@ -222,6 +222,11 @@ function swallowTyping(gap, slot) {
     event.stopPropagation();
     slot.closedMs = performance.now();
   });
+}
+
+/** A card has room for the whole name. @param {Site | undefined} site */
+function fullName(site) {
+  return site?.label.includes(site.name) ? site.label : site?.name;
 }
 
 /** What is pointed at after each of a card's events. @param {string} id */

@@ -1,4 +1,4 @@
-/** @import { Place, State } from "./types.js" */
+/** @import { Site, State } from "./types.js" */
 
 /** The page's state, and who redraws when it changes. */
 export class Store {
@@ -10,7 +10,7 @@ export class Store {
   /** @param {State} state */
   constructor(state) {
     this.state = state;
-    /** @type {Map<string, Place>} */
+    /** @type {Map<string, Site>} */
     this.sites = new Map(state.region.sites.map((site) => [site.id, site]));
   }
 
@@ -38,7 +38,7 @@ export class Store {
 
   /** @param {string} id */
   siteName(id) {
-    return this.sites.get(id)?.name ?? id;
+    return this.sites.get(id)?.label ?? id;
   }
 
   get mayAct() {

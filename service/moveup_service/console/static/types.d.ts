@@ -19,6 +19,11 @@ export interface Place {
   lon: number;
 }
 
+export interface Site extends Place {
+  /** The name, made short and distinct. */
+  label: string;
+}
+
 export interface Region {
   edition: string;
   name: string;
@@ -33,7 +38,7 @@ export interface Region {
   tiles_credit: string;
   periods: { name: string; start: string; days: string[] }[];
   zones: (Place & { demand: number; outline: [number, number][] })[];
-  sites: Place[];
+  sites: Site[];
   hospitals: Place[];
 }
 

@@ -12,9 +12,9 @@ import { coverageChange, duration, inOrder, STATUSES, staleness } from "./words.
 
 /** @param {Store} store @param {Live} live */
 export function mountWhatIf(store, live) {
-  const sites = [...store.sites.values()].sort((a, b) => inOrder(a.name, b.name));
+  const sites = [...store.sites.values()].sort((a, b) => inOrder(a.label, b.label));
   /** @type {[string, string][]} */
-  const choices = [["", "Choose…"], ...sites.map((site) => pair(site.id, site.name))];
+  const choices = [["", "Choose…"], ...sites.map((site) => pair(site.id, site.label))];
   showOptions(find("#site"), choices);
   showOptions(find("#join-site"), choices);
   const statuses = Object.entries(STATUSES).map(([status, { label }]) => pair(status, label));

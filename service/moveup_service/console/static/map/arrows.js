@@ -4,7 +4,8 @@ import { remPx, setAttribute } from "../dom.js";
 import { crews } from "../fleet.js";
 import * as L from "../leaflet.js";
 
-const STEPS = 16;
+const STEP_PX = 24; // Leaflet rounds to whole pixels, so shorter steps would wobble
+const MOST_STEPS = 16;
 const BEND = 0.14; // of the length, so that two arrows between the same sites stay apart
 const CLEAR_REM = 0.8; // of the site's own symbol
 
@@ -12,9 +13,11 @@ const CLEAR_REM = 0.8; // of the site's own symbol
 function curve(map, from, to, clearPx) {
   const start = map.project(from);
   const { x, y } = map.project(to).subtract(start);
-  const reach = Math.max(1 - clearPx / Math.hypot(x, y), 0);
-  return Array.from({ length: STEPS + 1 }, (_, step) => {
-    const along = (reach * step) / STEPS;
+  const length = Math.hypot(x, y);
+  const reach = Math.max(1 - clearPx / length, 0);
+  const steps = Math.min(Math.floor(length / STEP_PX) + 1, MOST_STEPS);
+  return Array.from({ length: steps + 1 }, (_, step) => {
+    const along = (reach * step) / steps;
     const aside = 2 * BEND * along * (1 - along);
     return map.unproject(start.add([along * x + aside * y, along * y - aside * x]));
   });

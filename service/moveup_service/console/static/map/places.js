@@ -11,7 +11,7 @@ export function mountPlaces(map, store, locate) {
   const sitePins = sites.map((site) => {
     const pin = stamp("site-pin");
     pin.dataset.site = site.id;
-    fill(pin, { ".label": site.name });
+    fill(pin, { ".label": site.label });
     return pin;
   });
   const places = [...hospitals, ...sites];

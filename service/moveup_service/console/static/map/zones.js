@@ -9,6 +9,7 @@ const TILE_PX = 10;
 /** Strokes on a tile, as x0, y0, x1, y1. They tell by texture what colour alone would. */
 const TEXTURES = {
   plain: [],
+  dotted: [[4, 5.5, 5.5, 4]],
   hatched: [
     [-1, 11, 11, -1],
     [-1, 1, 1, -1],
@@ -20,6 +21,8 @@ const TEXTURES = {
   ],
   worse: [[2, 4.5, 7, 4.5]],
 };
+
+const BAND_TEXTURES = /** @type {const} */ (["hatched", "dotted"]);
 
 /** @param {string} name */
 function colour(name) {
@@ -36,7 +39,7 @@ function paintOf(band, texture) {
   pen.scale(scale, scale);
   pen.fillStyle = colour(`band-${band}`);
   pen.fillRect(0, 0, TILE_PX, TILE_PX);
-  pen.strokeStyle = colour(texture === "hatched" ? "hatch" : "texture");
+  pen.strokeStyle = colour(texture === "better" || texture === "worse" ? "texture" : "hatch");
   for (const [x0, y0, x1, y1] of TEXTURES[texture]) {
     pen.moveTo(x0, y0);
     pen.lineTo(x1, y1);
@@ -69,7 +72,7 @@ export function mountZones(map, store) {
   /** @param {number} covered @param {number} change */
   function styleOf(covered, change) {
     const band = BAND_FLOORS.filter((floor) => covered >= floor).length - 1;
-    const texture = change > 0 ? "better" : change < 0 ? "worse" : band ? "plain" : "hatched";
+    const texture = change > 0 ? "better" : change < 0 ? "worse" : (BAND_TEXTURES[band] ?? "plain");
     const key = band + texture;
     const style = styles.get(key) ?? { fillColor: paintOf(band, texture), color: colour("border") };
     styles.set(key, style);
