@@ -35,6 +35,7 @@ COMMANDS = {
     "evaluate_table": "evaluate {region} {table}",
     "evaluate_plan": "evaluate {region} {plan}",
     "locate": "locate {region} --model td-mexclp",
+    "sites": "locate {region} --model mclp --set locate.max_sites=2",
     "fair": f"locate {{region}} --model fair {QUICK_FAIR}",
     "compare": "compare {region} --set compare.scenarios=5",
 }
@@ -106,11 +107,14 @@ def test_a_table_shows_what_each_level_adds_and_covers(tmp_path):
 
 @pytest.mark.parametrize("zones", [1, 6])
 def test_a_plan_that_hit_the_time_limit_is_not_called_optimal(tmp_path, zones):
-    plan = Plan(periods=[PlanPeriod(name="all", sites={"S0": 2})], status="time_limit", gap=0.02)
+    period = PlanPeriod(name="all", sites={"S0": 2}, expected_coverage=0.25)
+    plan = Plan(periods=[period], status="time_limit", gap=0.02)
     write_locate_report(tmp_path / "a.html", road(zones), plan)
     page = Page(tmp_path / "a.html")
     assert "2.000% Stopped at the time limit" in page.text() and "optimal" not in page.text()
-    assert page.text("h1") == f"2 units at 1 site put {min(2 / zones, 1):.1%} of calls within reach"
+    assert (
+        page.text("h1") == f"{min(2 / zones, 1):.1%} of calls are within reach of 2 units at 1 site"
+    )
 
 
 def test_the_same_result_gives_the_same_bytes(tmp_path):

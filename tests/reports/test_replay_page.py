@@ -57,7 +57,7 @@ def test_it_leads_with_the_best_policy_within_the_budget(page):
 
 def test_a_gain_that_only_a_policy_over_the_budget_makes_says_so(page):
     shown = page(table=records(EVERY_TENTH, 20), dmexclp=records(EVERY_FIFTH))
-    assert "compliance table" in shown.text("h1")
+    assert shown.text("h1").endswith("by 50%, but goes over the move budget")
     assert "20.0 times per 24 hours on duty, over the budget" in shown.text()
 
 

@@ -121,8 +121,10 @@ def test_no_events_are_refused():
 
 @pytest.mark.parametrize("policy", ["dmexclp", "table", "lookahead"])
 def test_a_fleet_that_follows_the_advice_agrees_with_it_and_has_nothing_to_gain(policy):
-    region = generated_region(zones=60, sites=8, units=7, settings={"policy.name": policy})
-    summary = both_ways(region, build(region), policy, calls=200)["log"]
+    region = generated_region(zones=60, sites=8, units=7)
+    summary = both_ways(region.changed({"policy.name": policy}), build(region), policy, calls=200)[
+        "log"
+    ]
     assert summary["agreement"] > 0.9
     without, advised = summary["coverage"].values()
     assert advised == pytest.approx(without, abs=0.005)

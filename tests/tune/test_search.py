@@ -113,6 +113,14 @@ def test_every_candidate_is_a_valid_setting_and_is_tried_once(units, threshold, 
     assert tables[-1].threshold == (None if threshold is None else units)
 
 
+def test_a_budget_of_nothing_chooses_a_policy_that_never_relocates(region, calls):
+    pool, unfitted = partial(local_pool, 1), lambda region, tables, *_: tables
+    policies = ["dmexclp", "lookahead"]
+    result = search.tune(region, calls, policies, 0, build=build, fit=unfitted, pool=pool)
+    assert result.choice.policy in policies
+    assert result.held_out.scores[result.choice].moves_per_unit_day == 0
+
+
 def test_a_mixed_penalty_is_tried_and_printed_as_toml(region, calls):
     mix = {"coverage": 600.0, "time": 1.0}
     own = region.changed({"table.penalty": mix})

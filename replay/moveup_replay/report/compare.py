@@ -4,16 +4,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from markupsafe import Markup
-
 from moveup_contracts.region import Region
 from moveup_contracts.studies import Contender, ModelComparison
 from moveup_replay.report import words
 from moveup_replay.report.page import write_page
+from moveup_replay.report.placements import sites_map
 from moveup_replay.report.plots.efficiency import efficiency
 from moveup_replay.report.plots.indicator import indicator
-from moveup_replay.report.plots.zone_map import zone_map
-from moveup_replay.report.shadings import by_response
 
 _INDICATORS = {
     "coverage": "On time",
@@ -44,7 +41,7 @@ def write_compare_report(path: Path, region: Region, comparison: ModelComparison
         comparison=comparison,
         indicators=_INDICATORS,
         counts=counts,
-        maps=[_map(region, own[0].plan) for own in counts[:_MOST_MAPS]],
+        maps=[sites_map(region, own[0].plan.open_sites) for own in counts[:_MOST_MAPS]],
         plots={
             name: indicator(comparison.plans, name, title) for name, title in _INDICATORS.items()
         },
@@ -70,13 +67,3 @@ def _distinct(plans: list[Contender]) -> list[Alike]:
 def _title(alike: Alike) -> str:
     first, *others = alike.models
     return f"{words.counted(alike.plan.sites, 'site')}: {first}" + f" +{len(others)}" * bool(others)
-
-
-def _map(region: Region, plan: Contender) -> Markup:
-    sites = [region.sites.index[site] for site in plan.open_sites]
-    nearest_s = sum(
-        period.call_share * region.response_s(period)[sites].min(axis=0)
-        for period in region.periods
-    )
-    shading = by_response(nearest_s, region.settings.response.threshold_s)
-    return zone_map(region, shading, dict.fromkeys(plan.open_sites, 1))

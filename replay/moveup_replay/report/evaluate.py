@@ -25,7 +25,10 @@ def _period(reach: Reach, own: PeriodEvaluation, kind: str) -> dict[str, Any]:
     given, optimal = own.given, own.optimal
     before, after = _chance(reach, given), _chance(reach, optimal)
     homes = [Counter(each.homes) if kind == "plan" else None for each in (given, optimal)]
-    lines = [("Your table", GREY, given.level_coverage), ("Optimal", BLUE, optimal.level_coverage)]
+    lines = [
+        ("Your table", GREY, given.level_coverage),
+        ("The solver's", BLUE, optimal.level_coverage),
+    ]
     both = zip(given.levels, optimal.levels, strict=False)
     return {
         "period": reach.period,
@@ -35,9 +38,7 @@ def _period(reach: Reach, own: PeriodEvaluation, kind: str) -> dict[str, Any]:
         "homes": _change(given.homes, optimal.homes),
         "plot": given.levels and levels(lines, reach.level_chances),
         "map": zone_map(reach.region, by_chance(before), homes[0]),
-        "change": zone_map(
-            reach.region, by_change(after - before, "With the optimal one"), homes[1]
-        ),
+        "change": zone_map(reach.region, by_change(after - before, "Change in cover"), homes[1]),
     }
 
 

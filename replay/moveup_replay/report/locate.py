@@ -1,5 +1,6 @@
 """The report of a location plan."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.studies import FairPlan
 from moveup_replay.report.fair import write_fair_report
 from moveup_replay.report.page import write_page
-from moveup_replay.report.placements import Reach, reaches
+from moveup_replay.report.placements import Reach, sites_map
 from moveup_replay.report.plots.reach import reach_times
 
 
@@ -16,28 +17,37 @@ def write_locate_report(path: Path, region: Region, plan: Plan) -> None:
     if isinstance(plan, FairPlan):
         write_fair_report(path, region, plan)
         return
-    by_name = reaches(region)
-    periods = [_period(by_name[each.name], each) for each in plan.periods]
+    # The models that only choose sites know nothing of a fleet, or of busy units.
+    has_fleet = plan.periods[0].expected_coverage is not None
+    periods = [_period(region, plan, each, has_fleet) for each in plan.periods]
     used = {site for each in plan.periods for site, units in each.sites.items() if units}
+    open_sites = [site for site in region.sites.ids if site in used or site in plan.open_sites]
     write_page(
         path,
         "locate",
         region,
         plan=plan,
+        has_fleet=has_fleet,
         periods=periods,
-        open_sites=[site for site in region.sites.ids if site in used or site in plan.open_sites],
-        expected=sum(each["period"].call_share * each["expected"] for each in periods),
+        open_sites=open_sites,
+        sites_map=None if has_fleet else sites_map(region, open_sites),
+        expected=sum(each["period"].call_share * (each["expected"] or 0) for each in periods),
         once=sum(each["period"].call_share * each["once"] for each in periods),
     )
 
 
-def _period(reach: Reach, planned: PlanPeriod) -> dict[str, Any]:
+def _period(region: Region, plan: Plan, planned: PlanPeriod, has_fleet: bool) -> dict[str, Any]:
+    period = next(each for each in region.periods if each.name == planned.name)
+    # A model may have sized the fleet, and worked out how busy it would be.
+    busy = plan.figures.get(f"busy_fraction_{period.name}", plan.figures.get("busy_fraction"))
+    period = replace(period, units=len(planned.homes), busy_fraction=busy or period.busy_fraction)
+    reach = Reach(region, period)
     return {
-        "period": reach.period,
+        "period": period,
         "units": planned.sites,
-        "expected": reach.expected(planned.sites),
+        "expected": planned.expected_coverage,
         "once": reach.share(planned.sites),
         "twice": reach.share(planned.sites, at_least=2),
-        "map": reach.map(planned.sites),
-        "plot": reach_times(reach.region, reach.period, planned.sites),
+        "map": has_fleet and reach.map(planned.sites),
+        "plot": reach_times(region, period, planned.sites),
     }

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Period, Region
 from moveup_replay.report.plots.zone_map import zone_map
-from moveup_replay.report.shadings import by_chance
+from moveup_replay.report.shadings import by_chance, by_response
 
 Placement = Iterable[str] | Mapping[str, int]
 """A site for each unit, or the units at each site."""
@@ -56,6 +56,17 @@ class Reach:
 
     def map(self, sites: Placement) -> Markup:
         return zone_map(self.region, by_chance(self.chance(sites)), Counter(sites))
+
+
+def sites_map(region: Region, open_sites: list[str]) -> Markup:
+    """The response time from the nearest open site, over the week."""
+    sites = [region.sites.index[site] for site in open_sites]
+    nearest_s = sum(
+        period.call_share * region.response_s(period)[sites].min(axis=0)
+        for period in region.periods
+    )
+    shading = by_response(nearest_s, region.settings.response.threshold_s)
+    return zone_map(region, shading, dict.fromkeys(open_sites, 1))
 
 
 def reaches(region: Region) -> dict[str, Reach]:

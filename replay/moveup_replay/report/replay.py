@@ -100,7 +100,7 @@ def _zones(result: Replay, name: str | None) -> dict[str, Any]:
     def listed(sign: int) -> list[ZoneChange]:
         order = np.argsort(-sign * saved, kind="stable")[:_LISTED_ZONES]
         return [
-            ZoneChange(words.place(zones, at), calls[at], before[at], after[at])
+            ZoneChange(words.zone(region, at), calls[at], before[at], after[at])
             for at in order
             if sign * saved[at] > 0
         ]

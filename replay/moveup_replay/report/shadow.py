@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from moveup_contracts.moves import MoveKind
 from moveup_replay.report.hours import hourly_means, local_hours
 from moveup_replay.report.page import write_page
 from moveup_replay.report.plots.by_hour import by_hour
@@ -28,7 +27,7 @@ def write_shadow_report(path: Path, result: Shadow) -> None:
         )
     ]
     gain = np.divide(cover.zone_gain_s, cover.watched_s.sum())
-    relocations = (each.move for each in result.advice if each.move.kind is MoveKind.RELOCATION)
+    relocations = (each.move for each in result.advice if each.move.from_site)
     late = [call for call in result.late if call.open_advice]
     write_page(
         path,

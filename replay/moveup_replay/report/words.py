@@ -1,11 +1,13 @@
 """Numbers and settings as a reader would say them. Each is a filter in the templates."""
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from moveup_contracts.region import Places
+from moveup_contracts.geo import distance_m
+from moveup_contracts.region import Places, Region
 
 MISSING = "–"
 
@@ -44,7 +46,7 @@ def percent(share: float | None, digits: int = 1, signed: bool = False) -> str:
 
 def points(share: float | None, digits: int = 1) -> str:
     """A difference between two shares."""
-    return MISSING if share is None else f"{number(100 * share, digits, signed=True)} points"
+    return MISSING if share is None else f"{number(100 * share, digits, signed=True)}\xa0points"
 
 
 def figure(value: float | None) -> str:
@@ -76,7 +78,21 @@ def moment(time_s: float, time_zone: str, clock: bool = False) -> str:
 def place(places: Places, index: int) -> str:
     """Its name and its id, since names need not be distinct."""
     name, own_id = places.names[index], places.ids[index]
-    return name if name == own_id else f"{name} ({own_id})"
+    return name if name == own_id or own_id in name.split() else f"{name} ({own_id})"
+
+
+def zone(region: Region, index: int) -> str:
+    """A zone that has only an id is told by its nearest site."""
+    zones, sites = region.zones, region.sites
+    if zones.names[index] != zones.ids[index]:
+        return place(zones, index)
+    nearest = distance_m(zones.lat[index], zones.lon[index], sites.lat, sites.lon).argmin()
+    return f"{zones.ids[index]}, near {sites.names[nearest]}"
+
+
+def heading(key: str) -> str:
+    """A figure's name in a result, as a heading."""
+    return re.sub("_s$", ", in seconds", key).replace("_", " ").capitalize()
 
 
 def policy(name: str) -> str:
@@ -102,6 +118,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
         *(number, percent, points, figure, duration, counted, moment),
-        *(place, policy, advice, status, penalty),
+        *(place, zone, heading, policy, advice, status, penalty),
     )
 }

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from distributed import Client, KilledWorker
 from distributed.client import ClosedClientError
-from distributed.comm import get_address_host_port
+from distributed.comm.addressing import get_address_host_port
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.notes import note

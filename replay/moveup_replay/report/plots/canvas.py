@@ -93,11 +93,11 @@ def legend_above(axes: Axes) -> None:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
 
 
-def upright(axes: Axes, at: float, text: str) -> None:
-    """A dashed line at a limit, named at its foot."""
+def upright(axes: Axes, at: float, text: str, height: float = 0) -> None:
+    """A dashed line at a limit. Its name stands at a share of its height."""
     axes.axvline(at, c=INK, lw=1, ls=(0, (4, 3)))
-    foot = ("data", "axes fraction")
-    axes.annotate(text, (at, 0), (4, 4), xycoords=foot, textcoords="offset points", size=8.5)
+    along = ("data", "axes fraction")
+    axes.annotate(text, (at, height), (4, 4), xycoords=along, textcoords="offset points", size=8.5)
 
 
 def as_rows(axes: Axes, names: list[str], row_in: float = 0.34) -> None:

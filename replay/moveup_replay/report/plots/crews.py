@@ -16,6 +16,6 @@ def crews(axes: Axes, moves_per_day: Mapping[str, Floats], budget: float) -> Non
     for row, (name, by_unit) in enumerate(moves_per_day.items()):
         apart = 0.1 * (np.arange(len(by_unit)) % 5 - 2)
         axes.plot(by_unit, row + apart, "o", c=POLICY_COLOURS[name], alpha=0.6, mew=0)
-    upright(axes, budget, f"Budget: {budget:g}")
+    upright(axes, budget, f"Budget: {budget:g}", height=1)
     as_rows(axes, [words.policy(name) for name in moves_per_day], row_in=0.42)
     axes.set_xlabel("Relocations per 24 hours on duty")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -63,7 +64,15 @@ def _places(axes: Axes, region: Region, units: Mapping[str, int]) -> None:
         axes.text(east, north, amount, c="white", size=7.5, ha="center", va="center", zorder=6)
     named = np.flatnonzero(used) if units else np.arange(len(sites))
     if len(named) <= _MOST_NAMED_SITES:
-        _name_sites(axes, [sites.names[site] for site in named], xy_km[named])
+        _name_sites(axes, _shortened([sites.names[site] for site in named]), xy_km[named])
+
+
+def _shortened(names: list[str]) -> list[str]:
+    """Without the words that all of them start with, but for one: "Station 4" is enough."""
+    words = [name.split() for name in names]
+    shared = takewhile(lambda column: len(set(column)) == 1, zip(*words, strict=False))
+    dropped = max(len(list(shared)) - 1, 0) if len(set(names)) > 1 else 0
+    return [" ".join(own[dropped:]) for own in words]
 
 
 def _name_sites(axes: Axes, names: list[str], xy_km: Floats) -> None:
@@ -79,7 +88,7 @@ def _name_sites(axes: Axes, names: list[str], xy_km: Floats) -> None:
                 for x, y, half in taken
             ):
                 box = {"fc": "white", "ec": "none", "alpha": 0.75, "boxstyle": "round,pad=0.12"}
-                axes.text(east, at, name, size=7.5, ha="center", va="center", bbox=box, zorder=4)
+                axes.text(east, at, name, size=7.5, ha="center", va="center", bbox=box, zorder=7)
                 taken.append((east, at, half_km))
                 break
 
