@@ -6,6 +6,7 @@ python -m benchmarks.service [--events 1000000] [--db URL_OF_AN_EMPTY_DATABASE]
 import argparse
 import gc
 import json
+import os
 import random
 import time
 from collections.abc import Callable, Iterator
@@ -77,10 +78,21 @@ def _seconds(request: Callable[..., httpx.Response], path: str, **options: Any) 
     return seconds
 
 
+def _print_flush_time(path: Path) -> None:
+    """No durable commit can be quicker than this."""
+    with path.open("wb", buffering=0) as file:
+        seconds = []
+        for _ in range(500):
+            os.pwrite(file.fileno(), os.urandom(50_000), 0)
+            seconds.append(timed(os.fsync, file, clock=time.perf_counter)[1])
+    median_ms, tail_ms = 1_000 * np.quantile(seconds, [0.5, 0.99])
+    print(f"        a bare fsync: median {median_ms:.2f} ms, 99th percentile {tail_ms:.2f} ms")
+
+
 def latency(
     served: Served, events: Events, case: str, meanwhile: Callable[[], None] | None = None
 ) -> None:
-    client, health_s, event_s = served.client, [], []
+    client, health_s, event_s = served.client, list[float](), list[float]()
     while len(event_s) < REQUESTS:
         health_s += [_seconds(client.get, "/healthz") for _ in range(100)]
         event_s += [_seconds(client.post, "/v1/events", json=each) for each in islice(events, 100)]
@@ -140,6 +152,7 @@ def main() -> None:
         db = given.db or f"{name}/moveup.db"
         with opened(db) as database:
             token, _ = create_token(database, Role.ADMIN)
+        _print_flush_time(Path(name, "probe"))
         gc.freeze()  # the client's pauses are not the service's
         start = partial(Served, folder, db, token, Path(name, "serve.log"), "--tables", tables)
         with start() as served:
@@ -148,6 +161,8 @@ def main() -> None:
             latency(served, events, "one event")
             if given.events:
                 endurance(served, with_fixes(region, events), given.events)
+                if not given.db:
+                    print(f"        the database holds {Path(db).stat().st_size / 2**20:,.0f} MB")
             latency_during_build(served, events)
         dead = f'{{url="http://127.0.0.1:{free_port()}", secret="whsec_{"A" * 32}"}}'
         with start("--set", f"webhooks=[{dead}]") as served:

@@ -23,13 +23,13 @@ class History(NamedTuple):
 
 
 def first_tables(region: Region, given: Tables | None, progress: Progress) -> Tables:
+    """New tables, or the given ones with the look-ahead policy fitted."""
     from moveup.building import build
     from moveup.fitting import ready_for_lookahead
 
-    tables = given or build(region, progress=progress)
-    if region.settings.policy.name == "lookahead":
-        return ready_for_lookahead(region, tables, progress)
-    return tables
+    if given:
+        return ready_for_lookahead(region, given, progress)
+    return build(region, progress=progress)
 
 
 def rebuild(
@@ -81,15 +81,11 @@ def _held_out(calls: Trace, days: float) -> Bools:
 
 def _candidate(region: Region, calls: Trace, active: Tables, progress: Progress) -> Tables:
     from moveup.building import build
-    from moveup.fitting import fitted
     from moveup_offline.estimate import reestimate
 
-    fresh = reestimate(region, calls)
-    built = build(fresh, previous=active, progress=progress)
-    kept = built.model_copy(update={"rota": active.rota, "lookahead": active.lookahead})
-    return (
-        fitted(fresh, kept, calls, progress) if region.settings.policy.name == "lookahead" else kept
-    )
+    built = build(reestimate(region, calls), previous=active, trace=calls, progress=progress)
+    kept = {"rota": active.rota, "lookahead": built.lookahead or active.lookahead}
+    return built.model_copy(update=kept)
 
 
 def _advice(tables: Tables) -> object:

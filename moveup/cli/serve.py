@@ -3,6 +3,8 @@
 import sys
 import time
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Literal
 
 import structlog
@@ -14,6 +16,7 @@ from moveup.cli.output import print_json, showing_progress
 from moveup.loading import load
 from moveup.serving import app_for, first_token, history_of, service_for
 from moveup_contracts.files.tables import read_tables
+from moveup_contracts.progress import Progress
 from moveup_service import server
 from moveup_service.logs import log_as_json
 from moveup_service.store.migrations import opened
@@ -42,7 +45,7 @@ def command(
     region = load(folder, overrides(assignments))
     given = read_tables(tables, region) if tables else None
     with server.bound(host, port) as listener, opened(db) as database:
-        with showing_progress() as progress:
+        with showing_progress() if sys.stderr.isatty() else _logged_progress() as progress:
             ticking = time.time if clock == "wall" else None
             service = service_for(
                 region, database, given, clock=ticking, shadow=shadow, progress=progress
@@ -58,6 +61,18 @@ def command(
 
         server.run(app, listener, announce)
         logger.info("stopped")
+
+
+@contextmanager
+def _logged_progress() -> Iterator[Progress]:
+    tasks: set[str] = set()
+
+    def show(task: str, done: float) -> None:
+        if task not in tasks:
+            tasks.add(task)
+            logger.info("building", task=task)
+
+    yield show
 
 
 def _print_links(url: str, token: str | None, as_json: bool) -> None:

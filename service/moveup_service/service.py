@@ -68,6 +68,9 @@ class Service:
                 log.add_events(turn.connection, turn.head, turn.now_s, actor, by_id)
                 if from_feed:
                     turn.head.heard_s = turn.now_s
+                else:
+                    told = (f"{event.unit}: {event.status}" for event in by_id.values())
+                    turn.note("status", ", ".join(told))
             else:
                 outcome = Outcome(turn.engine.view(turn.now_s).level, [], [], [], set())
         duplicates = len(events) - len(fresh)

@@ -1,6 +1,6 @@
-"""Wrote format_1.sql, by `python -m tests.service.make_format_1` while that was the format.
+"""The source of format_1.sql: `python -m tests.service.make_format_1`.
 
-The file stays as it is. A later format gets a script and a file of its own.
+Once there is a later format, that file stays as it is, and the new one gets a file of its own.
 """
 
 import sqlite3

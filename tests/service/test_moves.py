@@ -2,6 +2,7 @@
 
 from benchmarks.served import wait_for
 from moveup.building import build
+from moveup_contracts.events import Event, Status
 from moveup_service.store.tokens import Role
 from tests.service.kit import metric, ok
 
@@ -42,6 +43,13 @@ def test_an_order_by_hand_is_committed_in_the_name_of_who_gave_it(api, start, db
     api.service.order("Bo", "post", "A to S5", lambda engine, now_s: engine.post("A", "S5", now_s))
     (move,) = start(db).read("/v1/moves", state="accepted")["moves"]
     assert (move["site"], move["history"][-1]["by"]) == ("S5", "Bo")
+
+
+def test_a_status_set_by_hand_is_an_action_and_not_a_sign_of_the_feed(api, clock):
+    api.service.take([("1", Event("A", clock.now_s, Status.OFF_DUTY))], "Bo", from_feed=False)
+    action = api.read("/v1/actions")["actions"][0]
+    assert (action["by"], action["note"]) == ("Bo", "A: off_duty")
+    assert api.read("/v1/state")["feed_silent"]
 
 
 def test_pages_hold_every_move_once_newest_first(api):

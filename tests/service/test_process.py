@@ -50,6 +50,7 @@ def test_a_first_start_builds_its_tables_and_prints_a_link_once(folder, sqlite, 
         served.start().stop()
     assert printed.read_text().count("#token=") == 1
     assert link[1] not in served.log.read_text()
+    assert "building" in [json.loads(line)["event"] for line in served.log.read_text().splitlines()]
 
 
 def test_a_stream_follows_another_replica_resumes_and_ends(serve, db, region, stack, cli):
@@ -116,6 +117,15 @@ def ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def test_a_log_that_nobody_reads_stops_nothing():
+    script = (
+        "import structlog, moveup_service.logs as logs; logs.log_as_json()\n"
+        "for line in range(200): structlog.get_logger().info('x' * 1_000)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as process:
+        assert process.wait(120) == 0
 
 
 def test_a_port_in_use_is_bad_input(folder, sqlite):

@@ -144,6 +144,7 @@ def test_what_is_no_database_or_no_backup_is_bad_input(cli, tmp_path, start, sql
         "postgresql://moveup@127.0.0.1:{port}/moveup?password={password}",
         "postgresql://moveup:{password}@127.0.0.1:no-port/moveup",
         "mysql://moveup:{password}@127.0.0.1:{port}/moveup",
+        "postgresql:/moveup:{password}@127.0.0.1:{port}/moveup",
         "host=127.0.0.1 password={password}",
     ],
 )

@@ -1,5 +1,6 @@
 """Connections and transactions, which behave alike on SQLite and PostgreSQL."""
 
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -91,7 +92,8 @@ def insert_new(connection: Connection, table: Table, row: dict[str, Any]) -> boo
 
 
 def _url(address: str) -> URL:
-    if "://" not in address and "password=" not in address:
+    # A mistyped URL must not become a file's name, with its password.
+    if not re.search(r"://|password=|^postgres\S*:", address):
         return URL.create("sqlite", database=str(Path(address).expanduser().absolute()))
     try:
         url = make_url(address)
