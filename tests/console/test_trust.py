@@ -35,6 +35,7 @@ def test_a_lost_connection_shows_the_table_still_prints_and_the_page_catches_up(
     printed = [{name.split(" ×")[0] for name in row.split(", ")} for row in rows]
     assert printed == [{names[site] for site in level} for level in room.tables.tables[0].levels]
     expect(page.locator("#console")).to_be_hidden()
+    assert page.locator("#sheets").bounding_box()["y"] == 0
     page.emulate_media(media="screen")
     page.keyboard.press("Escape")
 
