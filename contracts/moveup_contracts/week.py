@@ -70,3 +70,8 @@ class Week:
             for second, value in self._changes
         ]
         return sorted(changes, key=lambda change: change[0])
+
+
+def local_hours(time_s: Floats, time_zone: str) -> Ints:
+    """The local hour of the day at each epoch time."""
+    return Week([(hour * 3_600, hour % 24) for hour in range(7 * 24)], time_zone).values(time_s)

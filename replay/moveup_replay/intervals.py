@@ -44,6 +44,6 @@ def paired_difference(
     if count < _FEWEST_BATCHES:
         return Interval(value, None, None)
     batches = np.array_split(np.arange(len(values)), count)
-    differences = [statistic(values[batch]) - statistic(baseline[batch]) for batch in batches]
+    differences = [float(statistic(values[each]) - statistic(baseline[each])) for each in batches]
     half = float(stdtrit(count - 1, 0.975) * np.std(differences, ddof=1) / np.sqrt(count))
     return Interval(value, value - half, value + half)

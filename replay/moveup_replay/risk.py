@@ -54,8 +54,8 @@ class Risk:
         )
         sent = (drive_s + delay_s[:, None, :]).argmin(axis=2)
         drive_s = np.take_along_axis(drive_s, sent[..., None], axis=2)[..., 0]
-        left_s = settings.response.threshold_s - settings.response.dispatch_s
-        left_s = left_s - np.take_along_axis(delay_s, sent, axis=1)
+        allowed_s = settings.response.threshold_s - settings.response.dispatch_s
+        left_s = allowed_s - np.take_along_axis(delay_s, sent, axis=1)
         if not (noise := settings.travel.noise):
             return (drive_s <= left_s).astype(float)
         slack = np.log(np.maximum(left_s, 1e-9) / np.maximum(drive_s, 1e-12))

@@ -7,9 +7,10 @@ import pytest
 
 from moveup_contracts.moves import MoveKind
 from moveup_contracts.trace import Trace
+from moveup_contracts.week import local_hours
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.report import write_replay_report
-from moveup_replay.report.hours import hourly_means, local_hours
+from moveup_replay.report.hours import hourly_means
 from moveup_replay.result import Replay
 from moveup_replay.simulator import Conditions
 from tests.engine.towns import MONDAY, nested, road

@@ -3,11 +3,6 @@
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_contracts.week import Week
-
-
-def local_hours(time_s: Floats, time_zone: str) -> Ints:
-    return Week([(hour * 3_600, hour % 24) for hour in range(7 * 24)], time_zone).values(time_s)
 
 
 def hourly_means(hour: Ints, values: Floats, weights: Floats | None = None) -> Floats:

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from moveup_contracts.week import local_hours
 from moveup_replay.calls import calls_per_hour
 from moveup_replay.report import words
-from moveup_replay.report.hours import hourly_means, local_hours
+from moveup_replay.report.hours import hourly_means
 from moveup_replay.report.page import write_page
 from moveup_replay.report.plots.by_hour import by_hour
 from moveup_replay.report.plots.canvas import POLICY_COLOURS

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from moveup_replay.report.hours import hourly_means, local_hours
+from moveup_contracts.week import local_hours
+from moveup_replay.report.hours import hourly_means
 from moveup_replay.report.page import write_page
 from moveup_replay.report.plots.by_hour import by_hour
 from moveup_replay.report.plots.canvas import BLUE, GREY
