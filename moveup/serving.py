@@ -16,6 +16,7 @@ from moveup_service.apart import Apart
 from moveup_service.api.app import create_app
 from moveup_service.nightly import Nightly
 from moveup_service.service import Service
+from moveup_service.signing import require_keys
 from moveup_service.store.database import Database
 from moveup_service.store.tokens import Role, create_token, list_tokens
 
@@ -33,6 +34,7 @@ def service_for(
     progress: Progress = quiet,
 ) -> Service:
     """A service that is ready to decide. Without a `clock`, the events tell the time."""
+    require_keys(region.settings)
     service = Service(region, database, clock=clock, shadow=shadow)
 
     def complete() -> Tables:

@@ -8,13 +8,24 @@ from pydantic import SecretStr
 from standardwebhooks import Webhook
 
 from moveup_contracts.errors import InputError
+from moveup_contracts.settings import Settings
 from moveup_contracts.settings.service import FeedSettings, WebhookSettings
 
 _SHORTEST_KEY_BYTES = 24
 
 
-def keys_of(settings: FeedSettings | WebhookSettings, section: str) -> list[Webhook]:
+def require_keys(settings: Settings) -> None:
+    """Refuse a secret that is missing or weak, and endpoints that cannot be told apart."""
+    if len({endpoint.name for endpoint in settings.webhooks}) < len(settings.webhooks):
+        raise InputError("setting webhooks: give each endpoint a name of its own")
+    keys_of(settings.feed)
+    for endpoint in settings.webhooks:
+        keys_of(endpoint)
+
+
+def keys_of(settings: FeedSettings | WebhookSettings) -> list[Webhook]:
     """The present key, and the previous one during a rotation."""
+    section = "feed" if isinstance(settings, FeedSettings) else f"webhooks ({settings.name})"
     secrets = {"secret": settings.secret, "previous_secret": settings.previous_secret}
     return [_key(secret, f"{section}.{name}") for name, secret in secrets.items() if secret]
 

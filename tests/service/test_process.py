@@ -7,7 +7,9 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from http.client import HTTPConnection
 from itertools import islice
 from pathlib import Path
 
@@ -117,6 +119,16 @@ def ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def test_a_client_that_sends_too_large_a_body_in_one_go_still_reads_the_413(serve, sqlite):
+    served = serve(sqlite)
+    for body, length in ((b" " * 30_000_000, 30_000_000), (b"", 10**12)):
+        with closing(HTTPConnection(served.url.removeprefix("http://"), timeout=60)) as connection:
+            headers = {"Connection": "close", "Content-Length": str(length)}
+            connection.request("POST", "/v1/events", body, headers)
+            assert json.load(connection.getresponse())["status"] == 413
+    assert served.client.head("/readyz").status_code == 200
 
 
 def test_a_log_that_nobody_reads_stops_nothing():

@@ -67,5 +67,5 @@ def create_app(
 
     app, feed = routed(routers, lifespan=lifespan), service.region.settings.feed
     app.state.service, app.state.nightly = service, nightly
-    app.state.feed, app.state.feed_keys = FeedReader(feed), keys_of(feed, "feed")
+    app.state.feed, app.state.feed_keys = FeedReader(feed), keys_of(feed)
     return app

@@ -1,9 +1,12 @@
 """What holds for the body of every request."""
 
+import anyio
 from fastapi import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from moveup_contracts.wire.events import MAX_BODY_BYTES
+
+_DISCARD_S = 5
 
 
 class JsonBodies:
@@ -20,20 +23,39 @@ class JsonBodies:
             return await self._app(scope, receive, send)
         headers = [header for header in scope["headers"] if header[0] != b"content-type"]
         scope["headers"] = [*headers, (b"content-type", b"application/json")]
-        announced = int(dict(headers).get(b"content-length", 0))
-        received = 0
-
-        async def limited() -> Message:
-            nonlocal received
-            _require_small(announced)
-            message = await receive()
-            received += len(message.get("body", b""))
-            _require_small(received)
-            return message
-
-        return await self._app(scope, limited, send)
+        body = _Body(receive, send, int(dict(headers).get(b"content-length", 0)))
+        return await self._app(scope, body.receive, body.send)
 
 
-def _require_small(size: int) -> None:
-    if size > MAX_BODY_BYTES:
-        raise HTTPException(413, f"a body holds at most {MAX_BODY_BYTES:,} bytes")
+class _Body:
+    def __init__(self, receive: Receive, send: Send, announced: int) -> None:
+        self._receive, self._send = receive, send
+        self._announced, self._received = announced, 0
+        self._more, self._refused = True, False
+
+    async def receive(self) -> Message:
+        self._require_small(self._announced)
+        message = await self._next()
+        self._received += len(message.get("body", b""))
+        self._require_small(self._received)
+        return message
+
+    async def send(self, message: Message) -> None:
+        if self._refused and self._more and message["type"] == "http.response.body":
+            # Closing on a client that is still sending would give it a reset, and not the 413.
+            await self._send({**message, "more_body": True})
+            with anyio.move_on_after(_DISCARD_S):
+                while self._more:
+                    await self._next()
+            message = {"type": "http.response.body"}
+        await self._send(message)
+
+    async def _next(self) -> Message:
+        message = await self._receive()
+        self._more = message.get("more_body", False)
+        return message
+
+    def _require_small(self, size: int) -> None:
+        if size > MAX_BODY_BYTES:
+            self._refused = True
+            raise HTTPException(413, f"a body holds at most {MAX_BODY_BYTES:,} bytes")

@@ -11,12 +11,14 @@ from moveup_service.store.database import StoreDown
 router = APIRouter(tags=["health"])
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def healthz() -> dict[str, str]:
     """200 while the process answers."""
     return {"status": "ok"}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=documented(503))
 def readyz(service: Running) -> dict[str, str]:
     """200 while events can be decided on and stored."""

@@ -13,7 +13,6 @@ import httpx
 import structlog
 from sqlalchemy import Connection
 
-from moveup_contracts.errors import InputError
 from moveup_contracts.settings.service import WebhookSettings
 from moveup_contracts.wire.admin import DeliveryState
 from moveup_service.service import Service
@@ -33,17 +32,14 @@ logger = structlog.get_logger()
 
 
 def senders_of(service: Service) -> list["Sender"]:
-    endpoints = service.region.settings.webhooks
-    if len({endpoint.name for endpoint in endpoints}) < len(endpoints):
-        raise InputError("setting webhooks: give each endpoint a name of its own")
-    senders = [Sender(service, endpoint) for endpoint in endpoints]
-    return [] if service.replica.shadow else senders
+    endpoints = () if service.replica.shadow else service.region.settings.webhooks
+    return [Sender(service, endpoint) for endpoint in endpoints]
 
 
 class Sender:
     def __init__(self, service: Service, settings: WebhookSettings) -> None:
         self._service, self._settings = service, settings
-        self._keys = keys_of(settings, f"webhooks ({settings.name})")
+        self._keys = keys_of(settings)
         self._queue = outbox.Queue(service.replica.name, settings.name)
         self._tls = ssl.create_default_context()  # the system's authorities, a private one included
         self._replies: list[tuple[Parcel, Reply]] = []  # not yet stored
