@@ -10,7 +10,8 @@ from moveup_contracts.files.notes import note
 from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.trace import Trace
-from moveup_offline.estimate.timeline import Timeline, local_hours, means_by
+from moveup_contracts.week import local_hours
+from moveup_offline.estimate.timeline import Timeline, means_by
 from moveup_offline.estimate.workload import Jobs, busy_fractions, busy_units
 from moveup_offline.estimate.worksheet import Worksheet
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_contracts.week import DAY_S, Week
+from moveup_contracts.week import DAY_S
 
 _MOST_MOMENTS = 200_000
 _STEP_S = 60
@@ -47,7 +47,3 @@ def means_by(group: Ints, values: Floats | Ints, groups: int) -> Floats:
     """Each group's mean; NaN for an empty one."""
     count = np.bincount(group, minlength=groups)
     return np.bincount(group, values, groups) / np.where(count, count, np.nan)
-
-
-def local_hours(time_s: Floats, time_zone: str) -> Ints:
-    return Week([(hour * 3_600, hour % 24) for hour in range(7 * 24)], time_zone).values(time_s)
