@@ -46,19 +46,13 @@ def _relax(
         record.offer(np.rint(relaxation.x).astype(int))
         return None
     if visit < 4 or visit % 16 == 0:
-        _round(record, relaxation)
+        yield from improve_sites(record, rounded(record.problem, relaxation.x))
     _narrow(node, relaxation.reduced_costs(), record.excess - relaxation.bound)
     if (node.lower < node.upper).any():
         return point
     record.offer(node.lower[: record.x.size].astype(int).reshape(record.x.shape))
     node.bound = record.excess
     return None
-
-
-def _round(record: Record, relaxation: Relaxation) -> None:
-    problem = record.problem
-    if problem.allows(x := rounded(problem, relaxation.x)):
-        record.offer(improve_sites(problem, x, record.clock))
 
 
 def _narrow(node: Node, reduced_costs: Floats, room: float) -> None:

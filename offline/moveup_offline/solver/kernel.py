@@ -29,7 +29,6 @@ from moveup_offline.solver.swaps import improve
 _FREE_S = 0.1
 """This little work is not worth saving: until it is spent, the aim is the optimum itself."""
 _GROUPS, _GROUPS_WITH_OPENINGS = 300, 60
-_HEAD_START_S, _SITE_SEARCH_SHARE = 0.5, 10
 
 
 def solve(
@@ -60,7 +59,7 @@ def first_placement(problem: Problem, clock: Clock) -> Ints:
         x = close_to_limit(problem, problem.openings, x)
     if (allowed := allowed_near(problem, x, clock)) is None:
         raise clash(problem)
-    return improve_sites(problem, allowed, clock)
+    return improve(problem, allowed, clock)
 
 
 def proof(record: Record) -> Steps:
@@ -80,14 +79,19 @@ def _whole(record: Record, groups: int) -> Steps:
 
 
 def _with_openings(record: Record, openings: Openings) -> Steps:
-    """Two searches take turns: the linear program wins where opening a site is cheap, and else
-    the Lagrangian wins by far."""
-    searches = [_whole(record, _GROUPS_WITH_OPENINGS), _by_sites(record, openings)]
-    charged_s = [-_HEAD_START_S * _SITE_SEARCH_SHARE, 0.0]
+    """Three searches take turns. Local search finds good sites soonest. The linear program proves
+    them best where opening a site is cheap, and otherwise the Lagrangian does, by far."""
+    searches = [
+        improve_sites(record, record.x),
+        _whole(record, _GROUPS_WITH_OPENINGS),
+        _by_sites(record, openings),
+    ]
+    # The search that is charged least goes next. The first two get a head start.
+    charged_s, rates = [-6.0, -5.0, 0.0], (3, 10, 1)
     while min(charged_s) < np.inf:
-        turn = int(charged_s[1] < charged_s[0])
+        turn = charged_s.index(min(charged_s))
         step_s = next(searches[turn], np.inf)
-        charged_s[turn] += step_s * (1 if turn else _SITE_SEARCH_SHARE)
+        charged_s[turn] += rates[turn] * step_s
         yield step_s if step_s < np.inf else 0
 
 

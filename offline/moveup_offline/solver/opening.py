@@ -1,59 +1,65 @@
 """Local search on which sites are open: close one, open one, or move a whole site's units."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from itertools import islice
 
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.greedy import fill
 from moveup_offline.solver.problem import Openings, Problem
-from moveup_offline.solver.stopping import Clock
+from moveup_offline.solver.stopping import Clock, Record, Steps
 from moveup_offline.solver.swaps import improve
 
-_TRIED_MOVES = 12
-_TRIED_OPENINGS = 3
+_TRIED_CLOSINGS, _TRIED_MOVES, _TRIED_OPENINGS = 4, 12, 3
+_PASS_S, _SET_S = 1e-4, 3e-8
 
 
 def close_to_limit(problem: Problem, openings: Openings, x: Ints) -> Ints:
     """Close the site that is missed least, until no more are open than the limit allows."""
-    units = x.sum(axis=1)
     while openings.open(x).sum() > openings.limit:
-        fewer = (
-            each for each in _closings(problem, openings, x) if (each.sum(axis=1) == units).all()
-        )
-        best = min(fewer, key=problem.excess, default=None)
+        whole = (each for each in _closings(problem, openings, x) if each.sum() == x.sum())
+        best = min(islice(whole, _TRIED_CLOSINGS), key=problem.excess, default=None)
         if best is None:
             break
         x = best
     return x
 
 
-def improve_sites(problem: Problem, x: Ints, clock: Clock) -> Ints:
-    """Swap search, and then any change of the open sites that helps. `x` must meet the rules."""
-    x = improve(problem, x, clock)
-    while problem.openings and (better := _better(problem, problem.openings, x, clock)) is not None:
-        x = better
-    return x
+def improve_sites(record: Record, x: Ints) -> Steps:
+    """Offer what swaps make of `x`, and then each change of the open sites that helps."""
+    problem = record.problem
+    if not problem.allows(x):
+        return
+    better: Ints | None = improve(problem, x, record.clock)
+    while better is not None:
+        record.offer(better)
+        better = yield from _better(problem, better, record.clock)
 
 
-def _better(problem: Problem, openings: Openings, x: Ints, clock: Clock) -> Ints | None:
+def _better(problem: Problem, x: Ints, clock: Clock) -> Generator[float, None, Ints | None]:
+    if not problem.openings:
+        return None
     to_beat = problem.excess(x) * (1 - 1e-9)
+    pass_s = sum(_PASS_S + _SET_S * level.costs.order.size for level in problem.levels)
     for neighbours in _closings, _moves, _openings:
         allowed = []
-        for each in neighbours(problem, openings, x):
-            if clock.out:
-                return None
+        for each in neighbours(problem, problem.openings, x):
             if problem.allows(each):
-                allowed.append(each)
-        for each in sorted(allowed, key=problem.excess)[:_TRIED_MOVES]:
+                allowed.append((problem.excess(each), each))
+            yield pass_s
+        for _, each in sorted(allowed, key=lambda pair: pair[0])[:_TRIED_MOVES]:
             if problem.excess(settled := improve(problem, each, clock)) < to_beat:
                 return settled
+            yield 4 * pass_s
     return None
 
 
 def _closings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
-    opened = openings.open(x)
-    for site in np.flatnonzero(_closable(problem, openings, x)):
+    """Each open site's units spread over the others, first those that look least missed."""
+    opened, sites = openings.open(x), np.flatnonzero(_closable(problem, openings, x))
+    missed = _with_units(problem, x, np.full(len(x), -1)) * x.max(axis=0) - openings.cost
+    for site in sites[np.argsort(missed[sites], kind="stable")]:
         usable = opened & (np.arange(problem.sites) != site)
         yield np.array([fill(k, own, usable) for k, own in zip(problem.levels, x, strict=True)])
 

@@ -52,7 +52,7 @@ class SiteSearch:
         if node.bound >= record.enough:
             return None
         if self._visits % 10 == 0:
-            self._round(ascent)
+            yield from self._round(ascent)
         self._visits += 1
         if self._visits * ascent.prices.nbytes < _KEPT_PRICES_BYTES:
             node.start = ascent.prices
@@ -72,7 +72,7 @@ class SiteSearch:
         node.upper = node.upper - (free & (last_in - earnings >= room))
         node.lower = node.lower + (free & (earnings - first_out >= room))
 
-    def _round(self, ascent: Ascent) -> None:
+    def _round(self, ascent: Ascent) -> Steps:
         record, problem = self._record, self._record.problem
         usable = np.zeros(problem.sites, bool)
         usable[np.argsort(-ascent.z, kind="stable")[: round(ascent.z.sum())]] = True
@@ -82,7 +82,7 @@ class SiteSearch:
         if problem.allows(x := rounded(problem, ascent.x * usable, usable)):
             x = improve(problem, x, record.clock)
             if self._visits % 200 == 0 or problem.excess(x) < record.excess:
-                record.offer(improve_sites(problem, x, record.clock))
+                yield from improve_sites(record, x)
 
     def _settled(self, opened: Bools) -> Generator[float, None, float]:
         """A bound for the plans that open just these sites."""
