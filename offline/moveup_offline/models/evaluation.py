@@ -52,7 +52,7 @@ def evaluate_plan(region: Region, plan: Plan, method: Method) -> Evaluation:
     """The optimal plan has the same units in each period, under the rules of `[locate]`."""
     homes = {period.name: period.homes for period in plan.periods}
     region, warnings = _with_fleet(region, [len(homes[period.name]) for period in region.periods])
-    best = home_sites(region, method)
+    best = home_sites(region, method, rival=plan)
     given_periods, given_scores = _plan(region, [homes[period.name] for period in region.periods])
     best_periods, best_scores = _plan(region, [period.homes for period in best.periods])
     warnings += _plan_breaks(region, np.array([counted(region, p.homes) for p in given_periods]))

@@ -24,6 +24,7 @@ from moveup_contracts.region import Period, Region
 from moveup_contracts.week import WEEK_S
 from moveup_offline.models.siting import (
     capacities,
+    counted,
     in_time,
     limits_of,
     openings_of,
@@ -43,20 +44,24 @@ _A_MONDAY_S = 1_704_672_000
 
 def td_mexclp(region: Region, method: Method) -> Plan:
     """The best plan, and beside it the one that ignores time."""
-    plan = home_sites(region, method)
     if len(region.periods) == 1:
-        return plan
+        return home_sites(region, method)
     try:
         blind = mexclp(region, replace(method, export=None))
     except InputError as error:
+        plan = home_sites(region, method)
         warning = f"there is no plan that ignores time to compare with: on average inputs, {error}"
         return plan.model_copy(update={"warnings": [*plan.warnings, warning]})
+    plan = home_sites(region, method, rival=blind)
     return plan.model_copy(update={"ignoring_time": _on_real_inputs(region, blind)})
 
 
-def home_sites(region: Region, method: Method, rules: LocalRules = lambda units: ()) -> Plan:
+def home_sites(
+    region: Region, method: Method, rules: LocalRules = lambda units: (), rival: Plan | None = None
+) -> Plan:
+    """The result is no worse than a `rival` that keeps the rules, even at a time limit."""
     response_s = [region.response_s(period) for period in region.periods]
-    return _solved(region, "td-mexclp", region.periods, response_s, method, rules)
+    return _solved(region, "td-mexclp", region.periods, response_s, method, rules, rival)
 
 
 def mexclp(region: Region, method: Method) -> Plan:
@@ -100,6 +105,7 @@ def _solved(
     response_s: Sequence[Floats],
     method: Method,
     rules: LocalRules,
+    rival: Plan | None = None,
 ) -> Plan:
     region.require_room()
     levels = tuple(
@@ -112,8 +118,13 @@ def _solved(
     problem = Problem(levels, links, openings_of(region), gap_unit=1)
     limits = limits_of(region)
     solution = method.solve(problem, limits, "covering", "Choosing home sites")
+    x = solution.x
+    if rival:
+        homes = {period.name: period.homes for period in rival.periods}
+        other = np.array([counted(region, homes[period.name]) for period in periods])
+        x = min(filter(problem.allows, (x, other)), key=problem.excess)
     times = [Costs(own_s, period.demand) for period, own_s in zip(periods, response_s, strict=True)]
-    x = settle(problem, solution.x, [quick(problem, times)], Clock(limits.time_limit_s / 4))
+    x = settle(problem, x, [quick(problem, times)], Clock(limits.time_limit_s / 4))
     starting = sum(k.cost * max(levels[k.second].units - levels[k.first].units, 0) for k in links)
     most = sum(level.tail[0] for level in levels) - starting
     plan = plan_of(region, model, solution.instead(x, problem, limits), most)
