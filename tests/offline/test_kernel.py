@@ -1,5 +1,6 @@
 """The kernel against enumeration, on problems that use all of its parts at once."""
 
+from dataclasses import replace
 from itertools import combinations_with_replacement, product
 
 import numpy as np
@@ -154,6 +155,18 @@ def test_no_cut_rises_above_any_placement(seed, with_openings):
     for each in every_placement(level):
         point = np.append(each, each > 0) if with_openings else each
         assert floor + (cuts.height - cuts.slope @ point).sum() <= cost_of(level, each) + 1e-9
+
+
+@given(seeds, st.integers(1, 5), st.integers(1, 5))
+@settings(max_examples=30)
+def test_cuts_adopted_from_another_level_still_hold(seed, units, other_units):
+    rng = np.random.default_rng(seed)
+    level = random_level(rng, 4, units)
+    other = Cutter(replace(random_level(rng, 4, other_units), costs=level.costs), 3)
+    cuts = Cutter(level, 3).adopted(other, other.at(other_units * rng.dirichlet(np.ones(4))))
+    floor = Problem((level,)).floor
+    for each in every_placement(level):
+        assert floor + (cuts.height - cuts.slope @ each).sum() <= cost_of(level, each) + 1e-9
 
 
 @pytest.mark.parametrize("solver", ["fast", "textbook"])

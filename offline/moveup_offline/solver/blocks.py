@@ -21,7 +21,7 @@ from moveup_offline.solver.relaxation import Relaxation
 from moveup_offline.solver.stopping import Record, Steps
 from moveup_offline.solver.swaps import improve
 
-_GROUPS = 12
+_GROUPS, _SITES_PER_GROUP = 12, 4
 _GROWTH = 5
 _ANCHORS = 3
 _PRICINGS = 4
@@ -47,7 +47,8 @@ class _Block:
 class Blocks:
     def __init__(self, record: Record) -> None:
         self._record, self._problem = record, record.problem
-        self._cutters = [Cutter(level, _GROUPS) for level in self._problem.levels]
+        groups = max(_GROUPS, self._problem.sites // _SITES_PER_GROUP)
+        self._cutters = [Cutter(level, groups) for level in self._problem.levels]
         self._cuts: list[Cuts | None] = [None] * len(record.x)
         self._guide = record.x.astype(float)
         self._blocks = [self._block(range(k, k + 1), 0) for k in range(len(record.x))]
@@ -118,12 +119,21 @@ class Blocks:
     def _relaxation(self, block: _Block) -> Relaxation:
         own = block.rows
         if not block.relaxation:
-            block.relaxation = Relaxation(block.record, self._cutters[own], self._cuts[own])
+            cuts = [self._cuts[index] or self._borrowed(index) for index in block.levels]
+            block.relaxation = Relaxation(block.record, self._cutters[own], cuts)
         return block.relaxation
+
+    def _borrowed(self, index: int) -> Cuts | None:
+        """The nearest level's cuts. It has nearly the same optimum, so they save most rounds."""
+        for other in sorted(range(len(self._cuts)), key=lambda other: abs(other - index)):
+            if cuts := self._cuts[other]:
+                return self._cutters[index].adopted(self._cutters[other], cuts)
+        return None
 
     def _relax(self, block: _Block) -> Steps:
         relaxation, own = self._relaxation(block), block.rows
-        for work in relaxation.tighten():
+        # A level alone is only a first estimate, and there may be hundreds.
+        for work in relaxation.tighten(share=0.5 if len(block.levels) == 1 else 0.05):
             block.record.prove(relaxation.bound)
             yield work
         self._cuts[own], self._guide[own] = relaxation.useful_cuts(), relaxation.x

@@ -54,6 +54,7 @@ class Cutter:
         self.work_s = _SET_S * costs.order.size
         """About how long making the cuts takes."""
         self._group, self._cell = costs.grouped(self.groups)
+        self._tail = level.tail
         self._b = -np.diff(level.tail, append=0)
         self._a = level.tail + self._b * np.arange(len(level.tail))
 
@@ -65,6 +66,16 @@ class Cutter:
         line = (costs.counts(point) + _ROUNDING).astype(np.intp)
         slope = self._per_group(from_depth(costs.step * self._b.take(line, mode="clip")))
         return Cuts(np.arange(self.groups), self._height(line), slope)
+
+    def adopted(self, other: "Cutter", cuts: Cuts) -> Cuts | None:
+        """Another level's cuts for single groups, scaled and lowered so that they hold here."""
+        if other._costs is not self._costs or not other._b[0]:
+            return None
+        ratio, counts = self._b[0] / other._b[0], np.arange(len(self._tail))
+        shift = (self._tail - ratio * other._tail.take(counts, mode="clip")).min()
+        steps = np.bincount(self._group, self._costs.step.sum(axis=0), self.groups)
+        own = cuts.where(cuts.group != ALL_GROUPS)
+        return Cuts(own.group, ratio * own.height + shift * steps[own.group], ratio * own.slope)
 
     def _with_openings(self, x: Floats, z: Floats) -> Cuts:
         costs, last = self._costs, len(self._a) - 1

@@ -2,6 +2,7 @@
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.problem import Link, Openings, Problem
@@ -106,5 +107,5 @@ class Program:
             self.add_rows(self.z, 1, upper=openings.limit)
 
 
-def _flat(values: Floats | Ints | float, shape: tuple[int, ...]) -> Floats:
+def _flat(values: Floats | Ints | float, shape: tuple[int, ...]) -> NDArray[np.float64]:
     return np.broadcast_to(values, shape).astype(float).ravel()

@@ -14,6 +14,8 @@ TieBreak = Callable[[int, Ints, Ints], Floats]
 """From a level's index, its placement and the origins: a tiny change as [origin, site]."""
 
 _ROUNDING = 1e-14
+_MOST_SETS = 2e8
+"""A search ends after weighing this many, some ten seconds' work, to leave time for the bound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +50,14 @@ class Swaps:
 def improve(problem: Problem, x: Ints, clock: Clock, tie_break: TieBreak | None = None) -> Ints:
     """`x` must meet the rules, and so will the result. It opens no site that has a price."""
     x, usable, swaps = x.copy(), _usable(problem, x), dict[int, Swaps]()
-    stale = np.ones(len(x), bool)
+    stale, sets = np.ones(len(x), bool), 0
     least = max(_ROUNDING * problem.worst, 1e-300)
-    while True:
+    while sets < _MOST_SETS:
         for index in np.flatnonzero(stale).tolist():
             if clock.out:
                 return x
             own = swaps[index] = Swaps.of(problem.levels[index], x[index], usable)
+            sets += problem.levels[index].costs.order.size
             if tie_break:
                 own.change[:] += tie_break(index, x[index], own.origins)
         best = _best_swap(problem.links, x, list(swaps.values()), least)
@@ -63,6 +66,7 @@ def improve(problem: Problem, x: Ints, clock: Clock, tie_break: TieBreak | None 
         origin, site, stale = best
         x[stale, origin] -= 1
         x[stale, site] += 1
+    return x
 
 
 def _usable(problem: Problem, x: Ints) -> Bools | bool:
