@@ -1,7 +1,7 @@
 """Fractional coverage on the paper's hard instances: 100 zones, 100 sites, at most 10 open.
 
 The paper's gap is a share of the objective. The textbook model runs beside the first instances,
-with the same time limit.
+with the same time limit. The first time includes compiling the kernel, if it is not cached.
 """
 
 import argparse
@@ -27,7 +27,8 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=10)
     parser.add_argument("--textbook", type=int, default=1, help="on how many of them")
     options = parser.parse_args()
-    limits = {"locate.gap": _GAP_IN_POINTS, "locate.time_limit_s": TARGET_S}
+    # The limit is on the wall clock, so on a busy machine it must be well past the target.
+    limits = {"locate.gap": _GAP_IN_POINTS, "locate.time_limit_s": 5 * TARGET_S}
     for seed in range(options.instances):
         region = fractional_region(100, 100, limits, seed)
         plan, seconds = timed(fractional_mexclp, region, Method())

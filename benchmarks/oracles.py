@@ -3,7 +3,8 @@
 Both are timed from a matrix in memory to a proven optimum. It needs the `bench` extra.
 """
 
-from collections.abc import Callable, Iterator
+import argparse
+from collections.abc import Iterator
 
 import numpy as np
 import pulp
@@ -17,7 +18,7 @@ from moveup_offline.models.stations import Stations
 from moveup_offline.solver import Method
 
 TARGET = 10
-_SHORT_S, _REPEATS = 0.5, 5
+_MOST_REPEATS, _ENOUGH_S = 15, 1.0
 
 
 def cases() -> Iterator[tuple[str, str, Region]]:
@@ -48,24 +49,29 @@ def theirs(model: str, stations: Stations) -> float:
     return float(solved.problem.objective.value() / demand.sum())
 
 
-def best_of(work: Callable[..., float], *arguments: object) -> tuple[float, float]:
-    runs = [timed(work, *arguments)]
-    if runs[0][1] < _SHORT_S:
-        runs += [timed(work, *arguments) for _ in range(_REPEATS - 1)]
-    return min(runs, key=lambda run: run[1])
+def race(model: str, region: Region) -> tuple[float, float, bool]:
+    """Each side's best time, and whether their optima agree. Short runs are repeated, by turns."""
+    ours_s, theirs_s, stations = [], [], Stations(region)
+    while len(theirs_s) < _MOST_REPEATS and sum(theirs_s) < _ENOUGH_S:
+        found, seconds = timed(ours, model, region)
+        ours_s.append(seconds)
+        expected, seconds = timed(theirs, model, stations)
+        theirs_s.append(seconds)
+    return min(ours_s), min(theirs_s), bool(np.isclose(found, expected, rtol=1e-7))
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--model", choices=["mclp", "p-median"], help="default: both")
+    wanted = parser.parse_args().model
     for name, model, region in cases():
-        exact = region.changed({"locate.gap": 0, "locate.time_limit_s": 600})
-        found, ours_s = best_of(ours, model, exact)
-        expected, theirs_s = best_of(theirs, model, Stations(exact))
-        same = bool(np.isclose(found, expected, rtol=1e-7))
-        measured = f"{ours_s:.4f} s against {theirs_s:.3f} s, {theirs_s / ours_s:.1f} times faster"
-        measured += "" if same else f", but {found} is not {expected}"
-        report(
-            f"{model} on {name}", measured, f"{TARGET} times", same and theirs_s >= TARGET * ours_s
-        )
+        if wanted in (None, model):
+            exact = region.changed({"locate.gap": 0, "locate.time_limit_s": 600})
+            ours_s, theirs_s, same = race(model, exact)
+            ratio = theirs_s / ours_s
+            measured = f"{ours_s:.4f} s against {theirs_s:.3f} s, {ratio:.1f} times faster"
+            measured += "" if same else ", but to another optimum"
+            report(f"{model} on {name}", measured, f"{TARGET} times", same and ratio >= TARGET)
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ import numpy as np
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.plans import Plan
-from moveup_offline.models.siting import limits_of
-from moveup_offline.models.stations import Stations, printed, within_reach
+from moveup_offline.models.siting import limits_of, within_reach
+from moveup_offline.models.stations import Stations, printed
 from moveup_offline.solver import (
     Bounds,
     Costs,

@@ -14,7 +14,7 @@ from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.models.measures import RandomResponse
-from moveup_offline.models.siting import chosen, limits_of, plan_of
+from moveup_offline.models.siting import chosen, limits_of, plan_of, within_reach
 from moveup_offline.solver import Bounds, Costs, Level, Method, Problem, Rows, Solution, busy_ranks
 from moveup_offline.solver.method import Formulation
 from moveup_offline.solver.stopping import Clock
@@ -116,11 +116,6 @@ def printed(name: str) -> Formulation:
     """A formulation of printed_stations.py. Only those who solve it wait for PuLP to load."""
     module = "moveup_offline.models.printed_stations"
     return lambda problem: getattr(import_module(module), name)(problem)
-
-
-def within_reach(name: str, covers: Bools) -> Rows:
-    """A unit within reach of each zone that has a site within reach."""
-    return Rows(name, np.unique(covers.T[covers.any(axis=0)], axis=0).astype(float), lower=1)
 
 
 def unused(region: Region, *keys: str) -> list[str]:

@@ -108,7 +108,7 @@ def _plan(climber: Climber, unseen: Trials, x: Ints, included: Bools) -> FairPla
     shares, fairest = front[0], society.mix(front[0])
     rota = rota_of(region.settings, [listed(region, own) for own in x], shares)
     warnings = unreached(region) + unused(region, "opening_cost", "relocation_cost", "cover_all")
-    if neglected := zones[~(x @ climber.covers).any(axis=0)[included]].tolist():
+    if neglected := zones[x.sum(axis=0) @ climber.covers[:, included] == 0].tolist():
         warnings.append(f"no configuration has a unit within reach of: {some(neglected)}")
     return FairPlan(
         region=region.settings.name,

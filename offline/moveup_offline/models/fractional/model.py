@@ -17,8 +17,7 @@ from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.study import Measure
 from moveup_offline.models.measures import RandomResponse
-from moveup_offline.models.siting import capacities, limits_of, openings_of, reach
-from moveup_offline.models.stations import within_reach
+from moveup_offline.models.siting import capacities, limits_of, openings_of, reach, within_reach
 from moveup_offline.solver import (
     Bounds,
     Costs,

@@ -10,8 +10,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_offline.models.fractional.model import Deployment, Fractional
-from moveup_offline.models.siting import limits_of, openings_of, reach
-from moveup_offline.models.stations import within_reach
+from moveup_offline.models.siting import limits_of, openings_of, reach, within_reach
 from moveup_offline.solver import Method, fewest_units
 
 Solve = Callable[[Sequence[Period]], Deployment]
