@@ -51,7 +51,9 @@ def theirs(model: str, stations: Stations) -> float:
 
 def race(model: str, region: Region) -> tuple[float, float, bool]:
     """Each side's best time, and whether their optima agree. Short runs are repeated, by turns."""
-    ours_s, theirs_s, stations = [], [], Stations(region)
+    ours_s: list[float] = []
+    theirs_s: list[float] = []
+    stations = Stations(region)
     while len(theirs_s) < _MOST_REPEATS and sum(theirs_s) < _ENOUGH_S:
         found, seconds = timed(ours, model, region)
         ours_s.append(seconds)
