@@ -151,7 +151,8 @@ class Replica:
     ) -> Engine:
         engine, seq = self._engine, self.head.seq
         self._engine = None  # in case the database fails halfway
-        if engine is None or head.version != self.head.version or not log.remembers(head, seq):
+        same_tables = head.version == self.head.version
+        if engine is None or not same_tables or not log.leads_on(connection, head, seq):
             engine = self._new_engine(connection, head, instead)
             seq, snapshot = log.read_snapshot(connection, self.name)
             self._unsaved_units = 0

@@ -61,6 +61,16 @@ def test_two_replicas_and_a_restart_decide_as_one_engine(
             assert turn.engine.dump() == engine.dump()
 
 
+@pytest.mark.parametrize("behind", [1, 3, 7, 15])
+def test_a_replica_catches_up_however_far_behind_it_is(api, start, db, monkeypatch, behind):
+    monkeypatch.setattr(replica, "_UNITS_PER_SNAPSHOT", 2)
+    monkeypatch.setattr(log, "JOURNAL_LENGTH", 10)
+    idle = start(db)
+    for zone in range(behind):
+        api.tell(api.event(f"U{zone}", zone=zone))
+    assert idle.read("/v1/state") == api.read("/v1/state")
+
+
 @pytest.mark.parametrize("reached_the_disk", [False, True])
 def test_an_event_whose_commit_failed_counts_once_when_it_is_sent_again(
     api, monkeypatch, reached_the_disk

@@ -16,7 +16,7 @@ from moveup_service.store.prepared import Prepared, setting
 from moveup_service.store.schema import events, journal, regions, snapshots
 
 JOURNAL_LENGTH = 5_000
-"""How many transactions back a stream can resume, or a replica catch up without the snapshot."""
+"""How many transactions back a stream can resume."""
 
 _IDS_PER_QUERY = 500
 
@@ -79,13 +79,15 @@ def append(connection: Connection, head: Head, state: dict[str, Any], entry: Ent
 
 
 def save_snapshot(connection: Connection, head: Head, state: dict[str, Any]) -> None:
-    region, forgotten = head.region, head.seq - JOURNAL_LENGTH
-    connection.execute(delete(snapshots).where(snapshots.c.region == region))
+    """Also trims the journal. States are bulky, so only those since the last snapshot stay."""
+    region, seq = head.region, journal.c.seq
+    last = delete(snapshots).filter_by(region=region).returning(snapshots.c.seq)
+    superseded = (seq <= (connection.scalar(last) or 0)) & (journal.c.state != "")
     row = {"region": region, "seq": head.seq, "state": to_json(state).decode()}
     connection.execute(insert(snapshots), row)
-    connection.execute(
-        delete(journal).where(journal.c.region == region, journal.c.seq <= forgotten)
-    )
+    mine = journal.c.region == region
+    connection.execute(delete(journal).where(mine, seq <= head.seq - JOURNAL_LENGTH))
+    connection.execute(update(journal).where(mine, superseded).values(state=""))
 
 
 def read_snapshot(connection: Connection, region: str) -> tuple[int, dict[str, Any] | None]:
@@ -96,6 +98,14 @@ def read_snapshot(connection: Connection, region: str) -> tuple[int, dict[str, A
 def remembers(head: Head, seq: int) -> bool:
     """Whether the journal still has all that came after `seq`."""
     return max(0, head.seq - JOURNAL_LENGTH) <= seq <= head.seq
+
+
+def leads_on(connection: Connection, head: Head, seq: int) -> bool:
+    """Whether the journal's states can bring an engine from `seq` up to date."""
+    if seq == head.seq:
+        return True
+    query = select(journal.c.state != "").filter_by(region=head.region, seq=seq + 1)
+    return bool(connection.scalar(query))
 
 
 def states_after(connection: Connection, region: str, seq: int) -> Iterator[dict[str, Any]]:

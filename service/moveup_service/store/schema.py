@@ -48,7 +48,7 @@ journal = Table(
     metadata,
     _key("region"),
     _key("seq", BigInteger),
-    _required("state"),
+    _required("state"),  # empty once a snapshot has made it needless
     _required("changes"),
 )
 
