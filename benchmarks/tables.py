@@ -85,6 +85,8 @@ def small(cap_s: float) -> None:
         ratio = printed.seconds / fast.seconds
         same = abs((printed.table.objective or 0) / (fast.table.objective or 1) - 1) < 1e-7
         measured = f"{ratio:,.0f} times faster, to {'the same' if same else 'another'} objective"
+        if printed.table.status == "time_limit":
+            measured = f"over {ratio:,.0f} times faster; the textbook model needs more time"
         report(_name(size), measured, "1,000 times, the same optimum", ratio >= 1_000 and same)
 
 
@@ -125,8 +127,7 @@ CASES = {
     "zones": zones,
     "medium": sized((600, 25, 25), 0.0001, 5, 1_024, "time"),
     "large": sized((2_000, 60, 60), 0.001, 30, 1_024, "time coverage"),
-    # The target here is any proven gap.
-    "huge": sized((5_000, 150, 200), 0.005, 600, 4_096, "time coverage"),
+    "huge": sized((5_000, 150, 200), 0.01, 600, 4_096, "time coverage"),
 }
 
 

@@ -33,6 +33,7 @@ class _Block:
     levels: range
     record: Record
     relaxation: Relaxation | None = None
+    relaxed: bool = False
 
     @property
     def rows(self) -> slice:
@@ -111,8 +112,12 @@ class Blocks:
 
     def _relax_all(self) -> Steps:
         for block in self._worst_first():
-            if not block.relaxation:
+            if not block.relaxed:
                 yield from self._relax(block)
+                block.relaxed = True
+                if len(block.levels) <= _GROWTH:
+                    # There may be hundreds, of megabytes each, and their cuts are kept.
+                    block.relaxation = None
         self._restart(rounded(self._problem, self._guide))
         yield 0
 
