@@ -8,10 +8,10 @@ import numpy as np
 from moveup_contracts.arrays import Ints
 from moveup_offline.solver.blocks import Blocks
 from moveup_offline.solver.branch_and_cut import branch_and_cut
-from moveup_offline.solver.cuts import Cutter
+from moveup_offline.solver.cuts import Cuts, Cutter
 from moveup_offline.solver.greedy import fill, likeliest, spread
 from moveup_offline.solver.opening import close_to_limit, improve_sites
-from moveup_offline.solver.problem import Openings, Problem
+from moveup_offline.solver.problem import Level, Openings, Problem
 from moveup_offline.solver.relaxation import Relaxation
 from moveup_offline.solver.rules import allowed_near, clash
 from moveup_offline.solver.stopping import (
@@ -75,7 +75,16 @@ def proof(record: Record) -> Steps:
 def _whole(record: Record, groups: int) -> Steps:
     levels = record.problem.levels
     cutters = [Cutter(level, max(groups // len(levels), 4)) for level in levels]
-    yield from branch_and_cut(record, Relaxation(record, cutters))
+    level, known = levels[0], list[Cuts]()
+    if len(levels) == 1 and not record.problem.openings and _is_small_mclp(level):
+        known = [cutters[0].at(np.zeros(level.costs.sites))]
+    yield from branch_and_cut(record, Relaxation(record, cutters, known))
+
+
+def _is_small_mclp(level: Level) -> bool:
+    """Then the cuts at x = 0 are the whole formulation, and there is no need to look for them."""
+    sets = int(np.count_nonzero(level.costs.step))
+    return not level.tail[1] and sets == level.costs.chains <= 100
 
 
 def _with_openings(record: Record, openings: Openings) -> Steps:
