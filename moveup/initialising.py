@@ -7,6 +7,7 @@ from typing import Any
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.atomic import replacing
 from moveup_contracts.files.local_time import iso_utc
+from moveup_contracts.files.notes import note
 from moveup_contracts.files.region import write_region
 from moveup_contracts.files.trace import write_skipped
 from moveup_contracts.progress import Progress, quiet
@@ -40,6 +41,8 @@ def initialise(
     if edited and edited != earlier.read_bytes():
         with replacing(folder / "moveup.toml.bak") as draft:
             draft.write_bytes(edited)
+    if (folder / "units.csv").exists():
+        note("was kept; check that its homes are among the new sites", folder / "units.csv")
     (folder / SKIPPED_FILE).unlink(missing_ok=True)
     if sources.calls and made.ledger:
         write_skipped(folder / SKIPPED_FILE, sources.calls.path, made.region.settings, made.ledger)

@@ -8,12 +8,12 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.errors import InputError, unknown
-from moveup_contracts.roster import Crew
+from moveup_contracts.roster import Crew, Duty
 from moveup_contracts.settings import Overrides, Settings
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.settings.operations import DAYS
 from moveup_contracts.travel import NO_ROUTE_S, Travel
-from moveup_contracts.week import Week, week_second
+from moveup_contracts.week import WEEK_S, Week, week_second
 
 UNLIMITED = MAX_UNITS
 """The capacity of a site that states none."""
@@ -128,16 +128,16 @@ class Region:
         else:
             calls = np.outer(time_shares, zones.demand)
         periods = []
-        for name, time_share, own_calls in zip(names, time_shares, calls, strict=True):
-            own = stated.get(name)
+        for index, name in enumerate(names):
+            own, own_calls = stated.get(name), calls[index]
             busy = own.busy_fraction if own else None
             demand = own_calls if own_calls.any() else zones.demand
             periods.append(
                 Period(
                     name=name,
-                    units=(own and own.units) or fleet.units or len(self.roster or self.sites),
+                    units=(own and own.units) or fleet.units or self._most_on_duty(index),
                     busy_fraction=fleet.busy_fraction if busy is None else busy,
-                    time_share=time_share,
+                    time_share=time_shares[index],
                     call_share=float(own_calls.sum() / calls.sum()),
                     demand=demand / demand.sum(),
                     travel=self.period_travel.get(name, self.travel),
@@ -145,6 +145,26 @@ class Region:
                 )
             )
         return tuple(periods)
+
+    def _most_on_duty(self, period: int) -> int:
+        """The most crews of the roster that are on duty together, or else one per site."""
+        if not any(crew.shifts for crew in self.roster):
+            return len(self.roster or self.sites)
+        moments_s = np.arange(0.0, WEEK_S, 300) + WEEK_S
+        moments_s = moments_s[self.calendar.values(moments_s) == period]
+        weeks = (crew.duty(self.settings.time_zone) for crew in self.roster)
+        on_duty = np.sum([week.values(moments_s) != Duty.OFF for week in weeks], axis=0)
+        return int(on_duty.max(initial=1))
+
+    def after_arrival_s(self, period: Period) -> Floats:
+        """The mean time from reaching a call to being free again, as [zone]."""
+        calls = self.settings.calls
+        if not len(self.hospitals):
+            return np.full(len(self.zones), calls.on_scene_s)
+        carry_s = period.drive_s(self.zones.node, self.hospitals.node).min(axis=1)
+        carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
+        carry_s = carry_s * self.settings.travel.transport_factor
+        return calls.on_scene_s + carried * (carry_s + calls.handover_s)
 
     def response_s(self, period: Period) -> Floats:
         """The response time of a parked unit, as [site, zone]."""

@@ -50,7 +50,7 @@ class Trace:
         count = len(time_s)
         blank: dict[str, Any] = {"zone": -1, "hospital": -1}
         blank |= dict.fromkeys(["lat", "lon", "on_scene_s", "handover_s", "response_s"], np.nan)
-        defaults = {name: np.full(count, value) for name, value in blank.items()}
+        defaults: dict[str, Any] = {name: np.full(count, value) for name, value in blank.items()}
         defaults |= {name: np.full(count, "", object) for name in ("id", "priority")}
         return cls(time_s, **(defaults | columns))
 

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from moveup.cli.output import warn
+from moveup.cli.overwriting import guarded
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.notes import InputWarning
 
@@ -39,8 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         command = import_module(f"moveup.cli.{name}").command
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
-        else:
-            app.command(name)(command)
+        else:  # `init` writes a folder, and checks that itself
+            app.command(name)(command if name == "init" else guarded(command))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

@@ -18,6 +18,7 @@ from moveup_contracts.travel import NO_ROUTE_S
 from moveup_contracts.week import WEEK_S
 
 MAX_GENERATED = 5_000_000
+NO_ROUTE = "no route to its zone"
 _MAX_YEARS = 100
 
 
@@ -29,11 +30,7 @@ def calls_per_hour(region: Region) -> float:
     per_hour = 0.0
     for period in region.periods:
         drive_s = period.drive_s(region.sites.node, region.zones.node).min(axis=0)
-        busy_s = settings.response.chute_s + drive_s + calls.on_scene_s
-        if len(region.hospitals):
-            carry_s = period.drive_s(region.zones.node, region.hospitals.node).min(axis=1)
-            carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
-            busy_s += carried * (carry_s * settings.travel.transport_factor + calls.handover_s)
+        busy_s = settings.response.chute_s + drive_s + region.after_arrival_s(period)
         mean_s = float(period.demand @ (busy_s * (drive_s < NO_ROUTE_S)))
         per_hour += period.time_share * period.units * period.busy_fraction * 3_600 / max(mean_s, 1)
     if not per_hour:
@@ -83,7 +80,7 @@ def completed(trace: Trace, region: Region, seed: int = 0) -> Trace:
     drive_s = region.travel.between(region.sites.node, region.zones.node).min(axis=0)
     reached = drive_s[trace.zone] < NO_ROUTE_S
     if not reached.all():
-        skipped = Counter(trace.skipped) + Counter({"no route to its zone": int((~reached).sum())})
+        skipped = Counter(trace.skipped) + Counter({NO_ROUTE: int((~reached).sum())})
         trace = replace(trace.where(reached), skipped=dict(skipped))
     if not len(trace):
         raise InputError("there are no calls to replay")

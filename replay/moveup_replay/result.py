@@ -7,6 +7,7 @@ from typing import Any
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
+from moveup_replay.calls import NO_ROUTE
 from moveup_replay.reality import RealityCheck, reality_check
 from moveup_replay.records import Records
 from moveup_replay.scores import Score, score
@@ -42,6 +43,11 @@ class Replay:
         scores = {name: score(region, trace, records[name], static, build_s) for name in policies}
         reality = reality_check(region, trace, static)
         warnings = [reality.warning] if reality and not reality.trusted else []
+        if cut_off := trace.skipped.get(NO_ROUTE):
+            warnings.append(
+                f"no road leads to {cut_off:,} calls; they would be late under every policy, "
+                "and the figures leave them out"
+            )
         if (queued := float((static.wait_s > 0).mean())) > 0.25:
             warnings.append(f"{queued:.0%} of the calls found no unit free; check fleet.units")
         return cls(

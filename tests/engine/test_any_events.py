@@ -73,6 +73,8 @@ def test_no_busy_unit_is_moved_and_no_capacity_is_exceeded(seed, settings):
         free = {unit.id for unit in view.units if unit.status == "available"}
         assert {move.unit for move in outcome.moves + view.moves} <= free
         assert outcome.level == len(free)
+        barred = settings.get("crew.forbidden_sites", {})
+        assert not any(move.site in barred.get(move.unit, ()) for move in outcome.moves)
         at_site = Counter(unit.site for unit in view.units if unit.site)
         assert all(count <= CAPACITY[int(site[1])] for site, count in at_site.items())
 

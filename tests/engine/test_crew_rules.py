@@ -59,6 +59,22 @@ def test_no_policy_sends_a_unit_to_a_site_that_it_may_not_use(policy):
     assert advice(engine.apply([freed("A", 1)], MONDAY)) == {"A": "S3"}
 
 
+def test_a_unit_that_must_make_room_is_still_kept_from_a_forbidden_site():
+    rules = {"crew.min_gap_s": HOUR, "crew.forbidden_sites": {"B": ["S0"]}}
+    engine = Engine(road(4, rules, capacity=1), nested([0, 1]))
+    assert advice(engine.apply([parked("A", 1), freed("B", 0)], MONDAY)) == {"A": "S0", "B": "S1"}
+    engine.answer("m-2", True, MONDAY)
+    assert advice(engine.answer("m-1", False, MONDAY)) == {"B": "S2"}
+
+
+def test_the_default_fleet_is_the_most_crews_on_duty_together():
+    day, night = (Shift(time(7), time(19)),), (Shift(time(19), time(7)),)
+    roster = [Crew("A", None, day), Crew("B", None, day), Crew("C", None, night)]
+    periods = [{"name": "day", "start": "07:00"}, {"name": "night", "start": "19:00"}]
+    assert road(roster=roster).units == 2
+    assert [each.units for each in road(6, {"periods": periods}, roster=roster).periods] == [2, 1]
+
+
 @pytest.mark.parametrize("policy", ["static", "dmexclp", "table", "lookahead"])
 def test_an_area_keeps_its_floor_under_every_policy(policy):
     rules = {"policy.name": policy, "areas": [{"name": "The coast", "zones": ["Z5"]}]}

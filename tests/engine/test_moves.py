@@ -143,3 +143,25 @@ def test_until_a_move_is_answered_the_unit_can_be_seen_where_it_really_is(engine
 def test_advice_that_replaces_unanswered_advice_starts_from_the_real_site(engine, site, drive_s):
     (move,) = engine.use(nested([site, 5]), MONDAY + 200).moves
     assert (move.from_site, move.site, move.drive_s) == ("S3", f"S{site}", drive_s)
+
+
+@pytest.mark.parametrize("policy", ["static", "table"])
+def test_a_posting_in_the_cad_is_not_reversed(policy):
+    engine = Engine(road(6, {"policy.name": policy, "policy.auto_accept": True}), nested([1, 5]))
+    engine.apply([parked("A", 1), parked("B", 5)], MONDAY)
+    assert "A" not in advice(engine.apply([Event("A", MONDAY + 1, site="S3")], MONDAY + 1))
+    assert posted(engine)["A"] == "S3"
+
+
+@pytest.mark.parametrize("after_s", [-1, 1])
+def test_a_posting_that_is_late_or_for_a_busy_unit_gets_a_warning(engine, after_s):
+    engine.apply([dispatched("B")], MONDAY)
+    assert len(engine.apply([Event("B", MONDAY + after_s, site="S0")], MONDAY + 1).warnings) == 1
+
+
+def test_advice_left_over_from_shadow_mode_is_given_anew():
+    shadow, live = Engine(road(), nested([1]), shadow=True), Engine(road(), nested([1]))
+    shadow.apply([parked("A", 4)], MONDAY)
+    live.load(shadow.dump())
+    assert states(live.tick(MONDAY + 1)) == [("m-1", "expired"), ("m-2", "proposed")]
+    assert posted(live) == {"A": "S1"}

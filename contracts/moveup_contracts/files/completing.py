@@ -11,6 +11,9 @@ from moveup_contracts.files.notes import note, some
 from moveup_contracts.geo import Nearest
 from moveup_contracts.travel import NO_ROUTE_S, Travel
 
+FAR_S = 300
+_MOST_OFF = 8  # about halfway from seconds to minutes, in ratio
+
 
 def completed(given_s: Floats, nodes: Nodes, base: Travel, path: Path) -> Floats:
     """Complete a matrix from `read_matrix` in place, and say how.
@@ -81,3 +84,13 @@ def _borrow_nearest(seconds: Floats, listed: Bools, nodes: Nodes) -> None:
     )
     seconds[absent] = seconds[nearest]
     seconds[:, absent] = seconds[:, nearest]
+
+
+def doubt_about_unit(given_s: Floats, base: Travel) -> str | None:
+    """Why the times do not look like seconds, if they do not. It judges by a sample of nodes."""
+    sample = np.arange(0, len(given_s), len(given_s) // 500 + 1)
+    given_s, expected_s = given_s[np.ix_(sample, sample)], base.between(sample, sample)
+    usable = (expected_s > FAR_S) & (given_s > 0) & np.isfinite(given_s)
+    if usable.any() and (off := np.median(expected_s[usable] / given_s[usable])) > _MOST_OFF:
+        return f"as seconds, the times are {off:.0f} times too short for the distances"
+    return None

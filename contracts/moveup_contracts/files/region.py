@@ -1,5 +1,6 @@
 """A region's folder."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -12,7 +13,7 @@ import numpy as np
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.atomic import write_text
-from moveup_contracts.files.completing import completed
+from moveup_contracts.files.completing import completed, doubt_about_unit
 from moveup_contracts.files.escaping import write_csv
 from moveup_contracts.files.matrix import read_matrix, write_matrix
 from moveup_contracts.files.nodes import Nodes
@@ -23,10 +24,12 @@ from moveup_contracts.files.settings_file import read_settings, settings_text
 from moveup_contracts.files.units import read_units, write_units
 from moveup_contracts.geo import Nearest
 from moveup_contracts.region import UNLIMITED, Places, Region
+from moveup_contracts.roster import Crew
 from moveup_contracts.settings import Overrides, Settings
 from moveup_contracts.travel import Travel
 
 _ENDINGS = (".csv", ".csv.gz", ".tsv", ".xlsx", ".jsonl", ".geojson")
+_STEMS = re.compile("zones|sites|hospitals|units|travel(_.+)?")
 
 
 def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
@@ -45,6 +48,8 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
 
     def measured(path: Path, base: Travel) -> Travel:
         given_s = read_matrix(path, nodes, settings.input)
+        if doubt := doubt_about_unit(given_s, base):
+            note(f"{doubt}; a region's matrix must be in seconds", path)
         return replace(base, measured_s=completed(given_s, nodes, base, path))
 
     travel = Travel(nodes.lat, nodes.lon, settings.travel)
@@ -58,6 +63,7 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
                 raise InputError(unknown_period(name, list(periods.values())), path)
             period_travel[periods[name]] = measured(path, travel)
     roster = read_units(files["units"], nodes.sites, settings.input) if "units" in files else ()
+    _note_unknown_crews(settings, roster)
     _note_surprises(nodes, settings, overrides or {}, folder)
     return Region(settings, zones, nodes.sites, nodes.hospitals, travel, period_travel, roster)
 
@@ -90,6 +96,13 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
             write_units(draft / "units.csv", region.roster)
 
 
+def is_region_file(path: Path) -> bool:
+    """Whether a region's folder would read a file of this name."""
+    name = path.name.lower()
+    stems = (name.removesuffix(ending) for ending in _ENDINGS if name.endswith(ending))
+    return name == "moveup.toml" or any(map(_STEMS.fullmatch, stems))
+
+
 def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, folder: Path) -> None:
     away_m = Nearest(nodes.zones.lat, nodes.zones.lon).find(nodes.lat, nodes.lon)[1]
     if far := [nodes.labels[node] for node in np.flatnonzero(away_m > ELSEWHERE_M)]:
@@ -102,6 +115,14 @@ def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, fold
                 f"fleet.{key} does not apply to periods with their own ({names}); "
                 f"set periods.{own[0]}.{key} and so on"
             )
+
+
+def _note_unknown_crews(settings: Settings, roster: tuple[Crew, ...]) -> None:
+    listed = {crew.id for crew in roster}
+    if roster and (
+        others := [unit for unit in settings.crew.forbidden_sites if unit not in listed]
+    ):
+        note(f"crew.forbidden_sites names units that units.csv does not list: {some(others)}")
 
 
 def _tables_in(folder: Path) -> dict[str, Path]:
@@ -138,9 +159,9 @@ def _drafting(folder: Path) -> Iterator[Path]:
         try:
             yield draft
             folder.mkdir(parents=True, exist_ok=True)
-            # The matrices of an earlier region would not fit the new zones.
+            # The matrices of an earlier region would not fit the new zones, but may be hard to get.
             for stale in (*folder.glob("travel.csv"), *folder.glob("travel_*.csv")):
-                stale.unlink()
+                stale.replace(stale.with_name(f"{stale.name}.bak"))
             for path in draft.iterdir():
                 path.replace(folder / path.name)
         finally:

@@ -12,7 +12,7 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.errors import InputError
 from moveup_contracts.files.calls.assembling import assemble
 from moveup_contracts.files.calls.columns import ALIASES, DURATIONS, STATUSES, find_columns
-from moveup_contracts.files.calls.grouping import codes, group_responses, repeats
+from moveup_contracts.files.calls.grouping import codes, group_responses, has_no_id, repeats
 from moveup_contracts.files.calls.ledger import Ledger
 from moveup_contracts.files.calls.placing import Area, place
 from moveup_contracts.files.calls.selecting import Selection, suggest_where
@@ -147,7 +147,7 @@ def _skip_repeats(
         stamps_s = np.nan_to_num(times_s[1:4])
         repeated = repeats(ledger.kept, call, codes(sheet.text("unit")), *stamps_s)
     elif "id" in sheet:
-        has_id = sheet.cells("id") != ""
+        has_id = ~has_no_id(sheet)
         repeated = repeats(ledger.kept & has_id, codes(sheet.text("id")), times_s[0])
     else:
         # Two calls can well share a zone and a minute, but hardly an exact position as well.

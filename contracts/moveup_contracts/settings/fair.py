@@ -3,10 +3,10 @@
 from datetime import time
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from moveup_contracts.settings.base import Seconds, Section
-from moveup_contracts.settings.operations import _padded_hour
+from moveup_contracts.settings.operations import ClockTime
 
 
 class FairSettings(Section):
@@ -19,5 +19,5 @@ class FairSettings(Section):
     neighbours: Annotated[int, Field(ge=1)] = 12
     """A climb ends when this many of the most promising moves all fail."""
     turn_s: Annotated[Seconds, Field(ge=3_600)] = 86_400
-    changeover: Annotated[time, BeforeValidator(_padded_hour)] = time(4)
+    changeover: ClockTime = time(4)
     """The local time at which the rota's first turn starts."""

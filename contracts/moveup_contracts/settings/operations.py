@@ -25,6 +25,7 @@ def _padded_hour(clock: Any) -> Any:
     return f"0{clock}" if isinstance(clock, str) and clock[1:2] == ":" else clock
 
 
+ClockTime = Annotated[time, BeforeValidator(_padded_hour)]
 Day = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_day)
 ]
@@ -32,7 +33,7 @@ Day = Annotated[
 
 class FleetSettings(Section):
     units: UnitCount | None = None
-    """By default as many as units.csv lists, or else one per site."""
+    """By default the most that units.csv has on duty together, or else one per site."""
     busy_fraction: BusyFraction = 0.3
 
 
@@ -56,7 +57,7 @@ class CallSettings(Section):
 
 class PeriodSettings(Section):
     name: Annotated[str, Field(pattern=r"^[\w-]+$")]
-    start: Annotated[time, BeforeValidator(_padded_hour)]
+    start: ClockTime
     days: Annotated[tuple[Day, ...], Field(min_length=1)] | None = None
     units: UnitCount | None = None
     busy_fraction: BusyFraction | None = None

@@ -4,11 +4,11 @@ from datetime import time
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
-from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, field_validator
 
 from moveup_contracts.events import Status
 from moveup_contracts.settings.base import Positive, Seconds, Section
-from moveup_contracts.settings.operations import _padded_hour
+from moveup_contracts.settings.operations import ClockTime
 
 Days = Annotated[Positive, Field(le=36_500)]
 Wait = Annotated[Seconds, Field(gt=0)]
@@ -67,7 +67,7 @@ class NightlySettings(Section):
     """The nightly build."""
 
     enabled: bool = True
-    at: Annotated[time, BeforeValidator(_padded_hour)] = time(3, 30)
+    at: ClockTime = time(3, 30)
     trace: str | None = None
     """A file of calls, relative to the region's folder. By default the service's own log."""
     where: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
-_LAST_YEAR = 2200
+_FIRST_YEAR, _LAST_YEAR = 1900, 2200
 
 
 def _digits_as_text(given: Any) -> Any:
@@ -21,6 +21,8 @@ def _with_offset(given: Any) -> datetime:
         raise ValueError("needs an offset, such as Z or +01:00")
     if moment.year > _LAST_YEAR:
         raise ValueError(f"is in the future, after the year {_LAST_YEAR}")
+    if moment.year < _FIRST_YEAR:
+        raise ValueError(f"is before the year {_FIRST_YEAR}; is the sender's date unset?")
     return moment
 
 

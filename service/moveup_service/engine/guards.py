@@ -30,8 +30,9 @@ def keep_capacities(situation: Situation, plan: Plan) -> None:
                 sites[unit] = own
                 continue
             sites[unit] = situation.nearest_open(unit, sites, situation.nodes[unit])
-            if sites[unit] == NOWHERE and situation.limits.pop(unit, None) is not None:
-                # A full site outweighs a crew rule.
+            if sites[unit] == NOWHERE and unit in situation.limits:
+                # A full site outweighs the rules that spare a crew, but opens no forbidden site.
+                situation.limits[unit] = situation.rules.usable(free[unit])
                 sites[unit] = situation.nearest_open(unit, sites, situation.nodes[unit])
 
 

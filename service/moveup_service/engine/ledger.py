@@ -103,7 +103,7 @@ class Ledger:
                 continue
             if unit.move is not None and self._closes_s(unit, unit.move) <= now_s:
                 followed = unit.move.state is MoveState.ACCEPTED or not unit.move.drive_s
-                arrived = followed and not self._shadow
+                arrived = followed and not self._shadow and self._is_planned(unit, unit.move)
                 self.change(unit, MoveState.ARRIVED if arrived else MoveState.EXPIRED)
                 unsettled |= not arrived
             self.due_s = min(self.due_s, self._due_s(unit))
@@ -123,7 +123,13 @@ class Ledger:
             return move.time_s + self._expire_s + self._delay_s + move.drive_s
         if move.state is MoveState.ACCEPTED:
             return unit.route.arrive_s
+        if not self._is_planned(unit, move):
+            return move.time_s
         return move.time_s + self._expire_s
+
+    def _is_planned(self, unit: Unit, move: Move) -> bool:
+        """False for advice that is left over from shadow mode."""
+        return unit.route.site != NOWHERE and self._site_ids[unit.route.site] == move.site
 
     def _undo(self, unit: Unit, move: Move) -> None:
         if not self._shadow:

@@ -38,6 +38,12 @@ class CrewRules:
                     limits[i] = allowed
         return limits
 
+    def usable(self, unit: Unit) -> Bools:
+        """The sites that are not forbidden to a unit."""
+        sites = np.ones(len(self._atlas.site_node), bool)
+        sites[self.forbidden.get(unit.id, [])] = False
+        return sites
+
     def shift_moves(self, unit: Unit, now_s: float) -> int:
         """Its relocations in this shift."""
         return 0 if self.shift_is_over(unit, now_s) else unit.shift_moves
@@ -50,8 +56,7 @@ class CrewRules:
     def _allowed(self, unit: Unit, node: int, where: PeriodMap, now_s: float) -> Bools:
         crew, site, drive_s = self._crew, unit.route.site, where.to_site_s[node]
         duty, rostered_end_s = self._rostered(unit, now_s)
-        allowed = np.ones(len(drive_s), bool)
-        allowed[self.forbidden.get(unit.id, [])] = False
+        allowed = self.usable(unit)
         if unit.held_until_s > now_s or (site != NOWHERE and self._must_stay(unit, duty, now_s)):
             allowed[:] = False
         ending = min(abs(unit.shift_end_s - now_s), rostered_end_s - now_s) <= crew.homeward_s

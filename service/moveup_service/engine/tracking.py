@@ -35,13 +35,26 @@ class Tracker:
                     f"{name}: a later status is known, so {status} was not applied"
                 )
         fixed = lat is not None and lon is not None and self._fix(unit, lat, lon, time_s, where)
-        if current and home is not None:
-            self._home(unit, self._site_index[home])
-        if current and shift_end_s is not None:
-            unit.shift_end_s = shift_end_s
-        if current and site is not None and unit.free and time_s >= unit.posted_s:
-            self._post(unit, event, self._site_index[site], where, fixed, alone)
+        if site is not None or home is not None or shift_end_s is not None:
+            self._orders(unit, event, where, current, fixed, alone)
         self._ledger.touch(unit)
+
+    def _orders(
+        self, unit: Unit, event: Event, where: PeriodMap, current: bool, fixed: bool, alone: bool
+    ) -> None:
+        if not current or (event.site is not None and event.time_s < unit.posted_s):
+            self.warnings.append(
+                f"{unit.id}: a later event is known, so its posting was not applied"
+            )
+            return
+        if event.home is not None:
+            self._home(unit, self._site_index[event.home])
+        if event.shift_end_s is not None:
+            unit.shift_end_s = event.shift_end_s
+        if event.site is not None and unit.free:
+            self._post(unit, event, self._site_index[event.site], where, fixed, alone)
+        elif event.site is not None and event.status is None and event.lat is None:
+            self.warnings.append(f"{unit.id}: it is {unit.status}, so it was not posted to a site")
 
     def _status(self, unit: Unit, status: Status, time_s: float) -> None:
         unit.status_s = time_s
@@ -131,10 +144,10 @@ class Tracker:
             if unanswered and fixed and event.status is None:
                 return  # a feed that repeats the present site with every fix
             self._ledger.change(unit, MoveState.SUPERSEDED)
-            if alone and not self._shadow:
-                self._ledger.rest(unit)
         if site == unit.route.site:
             return
+        if alone and unit.route.site != NOWHERE and not self._shadow:
+            self._ledger.rest(unit)
         self.unsettled = True
         node = self._atlas.node_on(unit.route, time_s)
         if node == NOWHERE:

@@ -41,7 +41,7 @@ def assemble(
         derived = dict(zip(DURATIONS, measured, strict=True))
         responses = _responses(sheet, times_s, call, rows, ledger)
     else:
-        leading = np.argsort(call)
+        leading = np.unique(call, return_index=True)[1]
     leading = rows[leading]
     durations = {}
     for column in DURATIONS:

@@ -53,11 +53,7 @@ def busy_fraction(region: Region, period: Period, x: Ints) -> float:
     drive_s = period.drive_s(np.repeat(region.sites.node, x), region.zones.node)
     drive_s.sort(axis=0)  # [rank, zone]
     routed = drive_s < NO_ROUTE_S
-    busy_s = routed * (region.settings.response.chute_s + drive_s + calls.on_scene_s)
-    if len(region.hospitals):
-        carry_s = period.drive_s(region.zones.node, region.hospitals.node).min(axis=1)
-        carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
-        busy_s += routed * carried * (carry_s + calls.handover_s)
+    busy_s = routed * (region.settings.response.chute_s + drive_s + region.after_arrival_s(period))
     busy = 0.0
     for _ in range(_MOST_ESTIMATES):
         chances = busy ** np.arange(period.units)

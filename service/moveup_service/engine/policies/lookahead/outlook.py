@@ -1,5 +1,7 @@
 """What the search needs to know of a period, worked out once."""
 
+from typing import Any
+
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
@@ -8,12 +10,14 @@ from moveup_contracts.region import Period
 from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.policies.lookahead.search import MOMENTS
 
+Fixed = tuple[Ints, Floats, Any, Any, Floats, Floats, float, Floats, Floats]
+
 _MOST_IN_REACH = 24
 _LINGER_S = 2_000
 """A unit that comes free drives off, so its use to that neighbourhood fades at about this pace."""
 
 
-def fixed_arguments(atlas: Atlas, index: int, constants: Lookahead) -> tuple[object, ...]:
+def fixed_arguments(atlas: Atlas, index: int, constants: Lookahead) -> Fixed:
     """The arguments of `search` that come before `routes`."""
     region, period = atlas.region, atlas.region.periods[index]
     response = region.settings.response
