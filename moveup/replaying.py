@@ -59,8 +59,10 @@ def replay(
             tables.require_fit(region)
             simulator = Simulator(atlas, tables, given, remote, conditions)
             records[remote.policy] = simulator.run(progress, "Replaying through the service")
+    elif tables is None:  # the look-ahead is fitted below, and only if it is replayed
+        tables = build(region.changed({"policy.name": "table"}), progress=progress)
     elif not isinstance(tables, Tables):
-        tables = read_tables(Path(tables), region) if tables else build(region, progress=progress)
+        tables = read_tables(Path(tables), region)
     names = names or _usual_policies(region, tables)
     if "lookahead" in names and "lookahead" not in records:
         tables = ready_for_lookahead(region, tables, progress)

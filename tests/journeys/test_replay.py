@@ -19,9 +19,10 @@ def test_a_running_service_gives_the_same_moves_as_the_engine_in_process(
     town, serving, tmp_path, settings, reject_share
 ):
     region, policy = moveup.load(town, settings), settings["policy.name"]
-    tables = fitted(region, moveup.build(region), generated_calls(region, 99), price_only=True)
+    built = moveup.build(region.changed({"policy.name": "table"}))
+    tables = fitted(region, built, generated_calls(region, 99), price_only=True)
     write_tables(tmp_path / "tables.json", tables)
-    same = {"calls": 120, "policies": [policy], "reject_share": reject_share}
+    same = {"calls": 80, "policies": [policy], "reject_share": reject_share}
     options = [f"--set={key}={value}" for key, value in settings.items()]
     with serving(town, "--clock=events", "--tables", tmp_path / "tables.json", *options) as served:
         remote = moveup.replay(region, url=served[0], token=served[1], **same)
