@@ -156,3 +156,10 @@ def test_the_command_prints_settings_and_writes_tables_and_a_report(cli, folder,
 def test_bad_options_are_refused(cli, folder, arguments, cause):
     ran = cli("tune", folder, *arguments)
     assert ran.code == 2 and cause in ran.err
+
+
+def test_tables_for_other_penalties_in_seconds_are_built_to_the_gap_that_is_printed():
+    tables = [each for each in grid(road(), ["table"], 3) if each.policy == "table"]
+    gaps = {each.penalty: each.settings.get("table.gap") for each in tables}
+    assert gaps == {"coverage": None, "time": 0.01, "lateness": 0.01}
+    assert all(each.for_building.gap == each.gap for each in tables)

@@ -15,6 +15,8 @@ _THRESHOLDS, _NEARBY_THRESHOLDS = 6, 4
 _BUDGET_FACTORS = (1 / 3, 2 / 3, 1, 2, 3)
 """Those above 1 are never chosen. They show what more moves would buy."""
 MAX_BUDGET = 100
+_GAP = 0.01
+"""For a penalty in seconds. Proving more takes minutes a table, and seldom changes it."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Candidate:
     assignment: str | None = None
     penalty: str | dict[str, float] | None = field(default=None, hash=False)
     moves_per_day: float | None = None
+    gap: float | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -36,13 +39,14 @@ class Candidate:
             "policy.assignment": self.assignment,
             "policy.moves_per_day": self.moves_per_day,
             "table.penalty": self.penalty,
+            "table.gap": self.gap,
         }
         return {key: value for key, value in settings.items() if value is not None}
 
     @property
     def for_building(self) -> "Candidate":
         """Only what its tables depend on."""
-        return Candidate("table", self.threshold, penalty=self.penalty)
+        return Candidate("table", self.threshold, penalty=self.penalty, gap=self.gap)
 
     def __str__(self) -> str:
         if self.policy == "lookahead":
@@ -75,8 +79,10 @@ def grid(region: Region, policies: Collection[str], budget: float) -> list[Candi
         table = region.settings.table
         # MECRP knows only coverage, whatever the penalty.
         penalties = [table.penalty, *(() if table.model == "mecrp" else _PENALTIES)]
-        choices = product(_thresholds(region), _ASSIGNMENTS, penalties)
-        candidates += [Candidate("table", *choice) for choice in choices]
+        for threshold, assignment, penalty in product(_thresholds(region), _ASSIGNMENTS, penalties):
+            loose = penalty not in (table.penalty, "coverage") and table.gap < _GAP
+            gap = _GAP if loose else None
+            candidates.append(Candidate("table", threshold, assignment, penalty, gap=gap))
     if "lookahead" in policies:
         budgets = [
             budget if factor == 1 else round(budget * factor, 2) for factor in _BUDGET_FACTORS
