@@ -36,11 +36,10 @@ def test_the_front_is_what_nothing_beats_on_both_counts(in_process):
 
 def test_each_threshold_and_penalty_is_replayed_on_tables_built_for_it(in_process, region, calls):
     earlier = calls.where(np.arange(len(calls)) < 300)
-    own = region.changed(
-        {"policy.threshold": 2, "policy.assignment": "lbap", "table.penalty": "time"}
-    )
+    settings = {"policy.threshold": 2, "policy.assignment": "lbap", "table.penalty": "time"}
+    own = region.changed(settings | {"table.gap": 0.01})
     response_s = simulate(own, build(own), earlier).response_s
-    assert in_process.scores[Candidate("table", 2, "lbap", "time")].mean_response_s == (
+    assert in_process.scores[Candidate("table", 2, "lbap", "time", gap=0.01)].mean_response_s == (
         response_s.mean()
     )
 
