@@ -48,7 +48,6 @@ def table_against_bare_assignment() -> None:
     region = generated_region(zones=1_000, sites=80, units=200, settings=_QUICK_BUILD)
     tables = moveup.build(region)
     quiet = region.changed({"calls.per_hour": 4})
-    whole_s = decisions_s(quiet, tables, 500)
     bare_s: list[float] = []
 
     def bare(cost: Floats) -> Ints:
@@ -56,8 +55,8 @@ def table_against_bare_assignment() -> None:
         bare_s.append(seconds)
         return slots
 
-    ASSIGNMENTS["mwbm"] = bare
-    decisions_s(quiet, tables, 500)
+    ASSIGNMENTS["mwbm"] = bare  # timed within the same decisions, so both see the same machine
+    whole_s = decisions_s(quiet, tables, 500)
     whole_ms, bare_ms = 1_000 * np.median(whole_s), 1_000 * np.median(bare_s)
     measured = f"{whole_ms:.2f} ms, {whole_ms / bare_ms:.2f} times the bare {bare_ms:.2f} ms"
     report("A table decision for 200 units", measured, "2 times", whole_ms <= 2 * bare_ms)

@@ -4,7 +4,7 @@ import json
 from collections import Counter
 
 import numpy as np
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from moveup_contracts.events import Event, Status
@@ -30,6 +30,11 @@ SETTINGS = st.fixed_dictionaries(
         "areas": st.just([{"name": "Coast", "zones": ["Z5"]}]),
     },
 )
+TWO_RESTING_AT_ONE_SITE = {
+    "crew.min_gap_s": 900,
+    "crew.max_drive_s": 600,
+    "crew.forbidden_sites": {"U0": ["S1", "S4"]},
+}
 
 
 def commands(seed):
@@ -65,6 +70,7 @@ def answering(pick, accept, now_s):
 
 
 @given(SEEDS, SETTINGS)
+@example(135, TWO_RESTING_AT_ONE_SITE)
 def test_no_busy_unit_is_moved_and_no_capacity_is_exceeded(seed, settings):
     engine = Engine(road(6, settings, capacity=CAPACITY), TABLES)
     for now_s, command in commands(seed):

@@ -32,6 +32,8 @@ class PeriodMap:
         self.to_site_s[region.sites.node, np.arange(len(region.sites))] = 0
         reaches = region.response_s(period) <= self._response.threshold_s
         self.site_covers: Floats = reaches.astype(float)  # [site, zone], 0 or 1
+        self.site_reaches: Ints = reaches.astype(int)  # the same, to count with
+        self._counting = reaches.astype(np.float32)  # and to multiply quickly
         self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
 
     def road_covers(self, nodes: Ints) -> Bools:
@@ -39,19 +41,19 @@ class PeriodMap:
         reach_s = self._response.threshold_s - self._response.dispatch_s
         return self.period.drive_s(nodes, self._zone_nodes) <= reach_s
 
-    def units_in_reach(self, sites: list[int]) -> Floats:
+    def units_in_reach(self, sites: list[int]) -> Ints:
         """For each zone, how many of the units parked at `sites` reach it in time."""
         at_site = np.bincount(np.array(sites, int) + 1, minlength=len(self.site_covers) + 1)[1:]
-        return at_site @ self.site_covers
+        return (at_site.astype(np.float32) @ self._counting).astype(int)
 
-    def zone_coverage(self, in_reach: Floats) -> Floats:
+    def zone_coverage(self, in_reach: Ints) -> Floats:
         """The chance that one of the units in reach is free."""
-        return 1 - self._all_busy.take(in_reach.astype(int))
+        return 1 - self._all_busy.take(in_reach, mode="clip")
 
     def added_coverage(self, sites: list[int]) -> Floats:
         """For each site, the expected coverage that one more unit there adds."""
         busy = self.period.busy_fraction
-        at_risk = self.period.demand * self._all_busy.take(self.units_in_reach(sites).astype(int))
+        at_risk = self.period.demand * self._all_busy.take(self.units_in_reach(sites))
         # Rounded, so that a tie is a tie on every processor.
         return ((1 - busy) * (self.site_covers @ at_risk)).round(12)
 

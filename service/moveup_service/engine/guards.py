@@ -11,7 +11,7 @@ from moveup_service.engine.situation import Plan, Situation
 
 
 def keep_capacities(situation: Situation, plan: Plan) -> None:
-    """Turn units away from overfull sites: newcomers first, and never one that is held there."""
+    """Turn units away from overfull sites: newcomers first, and those that are held there last."""
     sites, now_s, free = plan.sites, situation.now_s, situation.free
     capacity = situation.atlas.capacity
     for site, count in Counter(sites).items():
@@ -23,8 +23,6 @@ def keep_capacities(situation: Situation, plan: Plan) -> None:
             if sites[i] == site
         )
         for *_, unit in claims[capacity[site] :]:
-            if free[unit].held_until_s > now_s:
-                continue
             own = situation.sites[unit]
             if own not in (site, NOWHERE) and sites.count(own) < capacity[own]:
                 sites[unit] = own

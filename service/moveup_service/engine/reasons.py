@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from moveup_contracts.arrays import Floats
+import numpy as np
+
+from moveup_contracts.arrays import Ints
 from moveup_service.engine.fleet import NOWHERE
 from moveup_service.engine.situation import Plan, Situation
 
@@ -23,7 +25,7 @@ class Reasons:
         self._after = self._coverage(self._in_reach)
 
     def of(self, unit: int) -> Why:
-        covers, old = self._map.site_covers, self._situation.sites[unit]
+        covers, old = self._map.site_reaches, self._situation.sites[unit]
         in_reach = self._in_reach - covers[self._plan.sites[unit]]
         if old != NOWHERE:
             in_reach += covers[old]
@@ -31,10 +33,10 @@ class Reasons:
         reason = self._need(unit, in_reach) + _change(before, self._after)
         return Why(reason, before, self._after, self._plan.gains.get(unit, self._after - before))
 
-    def _coverage(self, in_reach: Floats) -> float:
+    def _coverage(self, in_reach: Ints) -> float:
         return round(float(self._map.period.demand @ self._map.zone_coverage(in_reach)), 9)
 
-    def _need(self, unit: int, in_reach: Floats) -> str:
+    def _need(self, unit: int, in_reach: Ints) -> str:
         plan, region = self._plan, self._situation.atlas.region
         level, site = len(plan.sites), region.sites.names[plan.sites[unit]]
         if unit in plan.areas:
@@ -43,11 +45,12 @@ class Reasons:
             return "Posted by hand"
         if plan.purpose == "home" and self._situation.free[unit].home == plan.sites[unit]:
             return "Back to its home site" + (f", with {level} units free" * plan.above_threshold)
-        helped = self._map.period.demand * (self._in_reach > in_reach)
+        helped = np.flatnonzero(self._in_reach > in_reach)
+        demand, others = self._map.period.demand[helped], in_reach[helped]
         for units, words in enumerate(("no unit", "only one unit")):
-            thin = helped * (in_reach == units)
+            thin = demand * (others == units)
             if thin.any():
-                zone = int(thin.argmax())
+                zone = int(helped[thin.argmax()])
                 named = region.zones.names[zone] != region.zones.ids[zone]
                 place = region.zones.names[zone] if named else f"An area near {site}"
                 minutes = round(region.settings.response.threshold_s / 60, 1)

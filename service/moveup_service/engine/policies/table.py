@@ -37,7 +37,8 @@ class TablePolicy:
         cost += self._switch_s.take(situation.sites, axis=0)
         if situation.limits or len(slots) < level:
             return Plan(self._within_limits(situation, cost), "table")
-        return Plan(slots[self._assign(cost.take(slots, axis=1))].tolist(), "table")
+        by_slot = cost.take(slots, axis=1, mode="clip")  # "clip" only skips the check of indices
+        return Plan(slots[self._assign(by_slot)].tolist(), "table")
 
     def _within_limits(self, situation: Situation, cost: Floats) -> list[int]:
         """Fill as much of the level as the rules allow. Whoever gets no slot stays."""
