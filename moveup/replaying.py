@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import get_args
 
 from moveup.building import build
 from moveup.fitting import ready_for_lookahead
-from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.errors import InputError
 from moveup_contracts.files.tables import read_tables
 from moveup_contracts.files.trace import read_trace
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
-from moveup_contracts.settings.policy import PolicyName
+from moveup_contracts.settings.policy import require_policies
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.calls import completed, generated_calls
@@ -102,9 +101,7 @@ def calls_for(
 
 def _policy_names(policies: Sequence[str] | None) -> list[str]:
     names = [policies] if isinstance(policies, str) else list(dict.fromkeys(policies or ()))
-    for name in names:
-        if name not in get_args(PolicyName):
-            raise InputError(unknown("policy", name, get_args(PolicyName)))
+    require_policies(names)
     return names
 
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import get_args
 
 from moveup.building import build
 from moveup.fitting import fitted
-from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.errors import InputError
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
-from moveup_contracts.settings.policy import PolicyName
+from moveup_contracts.settings.policy import POLICY_NAMES, require_policies
 from moveup_contracts.trace import Trace
 from moveup_replay.tune import search
 from moveup_replay.tune.candidates import MAX_BUDGET
@@ -34,13 +33,11 @@ def tune(
         raise InputError(f"--budget must be from 0 to {MAX_BUDGET}, not {budget:g}")
     if scheduler is not None and workers is not None:
         raise InputError("--workers counts local processes; leave it out with --scheduler")
-    known = get_args(PolicyName)
-    if strange := [name for name in policies or () if name not in known]:
-        raise InputError(unknown("policy", strange[0], known))
+    require_policies(policies or ())
     return search.tune(
         region,
         calls,
-        policies or known,
+        policies or POLICY_NAMES,
         budget,
         build=build,
         fit=fitted,

@@ -1,12 +1,21 @@
 """How the engine advises, and the rules that protect crews and areas."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
+from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.settings.base import Positive, Seconds, Section, Share
 
 PolicyName = Literal["static", "dmexclp", "table", "lookahead"]
+POLICY_NAMES: tuple[str, ...] = get_args(PolicyName)
+
+
+def require_policies(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in POLICY_NAMES:
+            raise InputError(unknown("policy", name, POLICY_NAMES))
 
 
 class PolicySettings(Section):
