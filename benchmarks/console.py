@@ -22,8 +22,8 @@ from playwright.sync_api import Page
 
 from benchmarks.browser import chromium, retained
 from benchmarks.measure import report
-from moveup_contracts.files.region import write_region
 from moveup_contracts.region import Region
+from moveup_offline.files.region import write_region
 from moveup_replay.generated_region import generated_region
 
 UNITS, ZONES, SITES = 200, 2_000, 120

@@ -16,7 +16,7 @@ from moveup_replay.calls import completed, generated_calls
 from moveup_replay.drivers import InProcess
 from moveup_replay.generated_region import generated_region
 from moveup_replay.simulator import Conditions, Simulator
-from moveup_service.engine import Atlas, Engine
+from moveup_service.engine import Engine, RegionMap
 from moveup_service.engine.assignment import ASSIGNMENTS
 
 _QUICK_BUILD = {"table.gap": 0.5, "locate.gap": 0.05, "policy.auto_accept": True}
@@ -37,9 +37,9 @@ class Timing(InProcess):
 
 
 def decisions_s(region: Region, tables: Tables, calls: int) -> Floats:
-    atlas, driver = Atlas(region), Timing(Engine(region, tables))
+    region_map, driver = RegionMap(region), Timing(Engine(region, tables))
     trace = completed(generated_calls(region, calls), region)
-    Simulator(atlas, tables, trace, driver, Conditions()).run()
+    Simulator(region_map, tables, trace, driver, Conditions()).run()
     return np.array(driver.seconds[1:])
 
 

@@ -9,9 +9,9 @@ import argparse
 import numpy as np
 
 from benchmarks.measure import SHARED_DATA, report, timed
-from moveup.loading import load
-from moveup.locating import at_home
-from moveup.replaying import calls_for
+from moveup.api.load import load
+from moveup.api.locate import at_home
+from moveup.api.replay import calls_for
 from moveup_contracts.arrays import Ints
 from moveup_offline.models.fair import climber_for
 from moveup_offline.models.fair.trials import Trials

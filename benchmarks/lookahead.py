@@ -14,10 +14,10 @@ import numpy as np
 
 import moveup
 from benchmarks.measure import SHARED_DATA, report, timed
-from moveup.fitting import fitted
-from moveup_contracts.files.trace import read_trace
+from moveup.api.fit import fitted
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
+from moveup_offline.files.trace import read_trace
 from moveup_replay.generated_region import generated_region
 from moveup_replay.result import Replay
 from moveup_replay.scores import differences

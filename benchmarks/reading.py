@@ -17,9 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import peak_mb, report, timed
-from moveup.initialising import initialise
-from moveup_contracts.files.trace import Extract
+from moveup.api.init import initialise
 from moveup_offline.estimate.new_region import Sources
+from moveup_offline.files.trace import Extract
 
 ROWS = 1_000_000
 _START_S = 1_600_000_000

@@ -2,8 +2,8 @@
 
 import moveup
 from benchmarks.measure import SHARED_DATA, peak_mb, report, timed
-from moveup.replaying import calls_for
-from moveup_replay.running import simulate
+from moveup.api.replay import calls_for
+from moveup_replay.simulate import simulate
 
 if __name__ == "__main__":
     region = moveup.load(SHARED_DATA / "utrecht" / "region")

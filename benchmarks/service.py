@@ -23,12 +23,12 @@ import psutil
 
 from benchmarks.measure import report, timed
 from benchmarks.served import Served, free_port
-from moveup.building import build
-from moveup_contracts.files.region import write_region
-from moveup_contracts.files.tables import write_tables
-from moveup_contracts.files.trace import write_trace
+from moveup.api.build import build
 from moveup_contracts.region import Region
 from moveup_contracts.wire.base import utc
+from moveup_offline.files.region import write_region
+from moveup_offline.files.tables import write_tables
+from moveup_offline.files.trace import write_trace
 from moveup_replay.calls import generated_calls
 from moveup_replay.generated_region import generated_region
 from moveup_service.store.migrations import opened

@@ -5,8 +5,8 @@ from typing import Any, cast
 
 import moveup
 from benchmarks.measure import SHARED_DATA
+from moveup.api.replay import calls_for
 from moveup.history import Logged
-from moveup.replaying import calls_for
 from moveup_contracts.events import Event
 from moveup_contracts.moves import Move
 from moveup_contracts.region import Region
@@ -15,9 +15,9 @@ from moveup_offline.estimate.workload import Jobs
 from moveup_replay.drivers import InProcess
 from moveup_replay.shadow.export import from_export
 from moveup_replay.shadow.history import from_log
-from moveup_replay.shadow.watching import shadow
+from moveup_replay.shadow.watcher import shadow
 from moveup_replay.simulator import Conditions, Simulator
-from moveup_service.engine import Atlas, Engine
+from moveup_service.engine import Engine, RegionMap
 
 
 class Recorder(InProcess):
@@ -43,7 +43,9 @@ def both_ways(region: Region, tables: Tables, followed: str, calls: int) -> dict
     """The summaries by source, for a simulated fleet that follows a policy."""
     fleet = region.changed({"policy.name": followed, "policy.auto_accept": True})
     log = Recorder(fleet, tables)
-    Simulator(Atlas(fleet), tables, calls_for(fleet, None, calls=calls), log, Conditions()).run()
+    Simulator(
+        RegionMap(fleet), tables, calls_for(fleet, None, calls=calls), log, Conditions()
+    ).run()
     trace = Logged.calls(cast(Logged, log))
     histories = {
         "log": from_log(region, log.sent, log.accepted, trace),

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 from benchmarks.measure import SHARED_DATA, peak_mb, report, timed
 from benchmarks.paper_regions import grid_region
-from moveup.building import build
+from moveup.api.build import build
 from moveup_contracts.errors import InputError
 from moveup_contracts.settings import Overrides
 from moveup_contracts.tables import Table

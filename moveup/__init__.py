@@ -11,9 +11,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from moveup.building import build
-    from moveup.loading import load
-    from moveup.replaying import replay
+    from moveup.api.build import build
+    from moveup.api.load import load
+    from moveup.api.replay import replay
     from moveup_contracts.errors import InputError
 
 __all__ = ["InputError", "build", "load", "replay"]
@@ -21,9 +21,9 @@ __all__ = ["InputError", "build", "load", "replay"]
 # Imported on first use, so that a command loads only the libraries that it needs.
 _MODULES = {
     "InputError": "moveup_contracts.errors",
-    "build": "moveup.building",
-    "load": "moveup.loading",
-    "replay": "moveup.replaying",
+    "build": "moveup.api.build",
+    "load": "moveup.api.load",
+    "replay": "moveup.api.replay",
 }
 
 

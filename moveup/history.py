@@ -8,25 +8,25 @@ from math import inf, nan
 import numpy as np
 from sqlalchemy import Connection
 
+from moveup_contracts import status_times
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.events import Event, Status
-from moveup_contracts.files.calls import statuses
 from moveup_contracts.geo import Nearest
 from moveup_contracts.moves import Move
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.week import DAY_S
-from moveup_service.engine import NOWHERE, Atlas
+from moveup_service.engine import NOWHERE, RegionMap
 from moveup_service.store import log
 from moveup_service.store.migrations import opened
 from moveup_service.store.moves import accepted_moves
 
 _FRESH_FIX_S = 120
 _STEPS = {
-    Status.DISPATCHED: statuses.DISPATCHED,
-    Status.ON_SCENE: statuses.ON_SCENE,
-    Status.TRANSPORTING: statuses.TRANSPORTING,
-    Status.AT_HOSPITAL: statuses.AT_HOSPITAL,
+    Status.DISPATCHED: status_times.DISPATCHED,
+    Status.ON_SCENE: status_times.ON_SCENE,
+    Status.TRANSPORTING: status_times.TRANSPORTING,
+    Status.AT_HOSPITAL: status_times.AT_HOSPITAL,
 }
 
 
@@ -51,7 +51,7 @@ class Logged:
 
     def calls(self) -> Trace:
         """A call for each dispatch that led to a scene whose position is known."""
-        reports = _status_reports((event for _, event in self.events()), Atlas(self.region))
+        reports = _status_reports((event for _, event in self.events()), RegionMap(self.region))
         return _trace(_jobs(reports), self.region)
 
 
@@ -69,13 +69,13 @@ def logged(
 @dataclass
 class _Job:
     unit: str
-    times_s: list[float] = field(default_factory=lambda: [nan] * (statuses.AVAILABLE + 1))
+    times_s: list[float] = field(default_factory=lambda: [nan] * (status_times.AVAILABLE + 1))
     step: int = 0
     lat: float | None = None
     lon: float | None = None
 
 
-def _status_reports(events: Iterable[Event], atlas: Atlas) -> list[Event]:
+def _status_reports(events: Iterable[Event], region_map: RegionMap) -> list[Event]:
     """The statuses in order of time. Only `on_scene` keeps a position, from a fix if need be."""
     reports: list[Event] = []
     fixes: dict[str, Event] = {}
@@ -84,7 +84,7 @@ def _status_reports(events: Iterable[Event], atlas: Atlas) -> list[Event]:
     def placed(report: Event, fix: Event | None) -> Event | None:
         if fix is None or fix.lat is None or fix.lon is None:
             return None
-        if atlas.node_of(fix.lat, fix.lon) == NOWHERE:
+        if region_map.node_of(fix.lat, fix.lon) == NOWHERE:
             return None
         return report._replace(lat=fix.lat, lon=fix.lon)
 
@@ -111,11 +111,11 @@ def _jobs(reports: list[Event]) -> list[_Job]:
     current: dict[str, _Job] = {}
     for report in reports:
         job, step = current.get(report.unit), _STEPS.get(report.status or Status.AVAILABLE)
-        if job and (step is None or step == statuses.DISPATCHED < job.step):
-            job.times_s[statuses.AVAILABLE] = report.time_s
+        if job and (step is None or step == status_times.DISPATCHED < job.step):
+            job.times_s[status_times.AVAILABLE] = report.time_s
             del current[report.unit]
             job = None
-        if job is None and step in (statuses.DISPATCHED, statuses.ON_SCENE):
+        if job is None and step in (status_times.DISPATCHED, status_times.ON_SCENE):
             jobs.append(job := _Job(report.unit))
             current[report.unit] = job
         if job and step and step > job.step:
@@ -127,14 +127,14 @@ def _jobs(reports: list[Event]) -> list[_Job]:
 
 def _trace(jobs: list[_Job], region: Region) -> Trace:
     placed = [job for job in jobs if job.lat is not None]
-    times_s = np.array([job.times_s for job in placed]).reshape(-1, statuses.AVAILABLE + 1).T
-    first_s = np.fmin(times_s[statuses.DISPATCHED], times_s[statuses.ON_SCENE])
+    times_s = np.array([job.times_s for job in placed]).reshape(-1, status_times.AVAILABLE + 1).T
+    first_s = np.fmin(times_s[status_times.DISPATCHED], times_s[status_times.ON_SCENE])
     times_s[times_s > first_s + DAY_S] = nan  # a status that went missing, not a long job
     # The log does not know when the telephone rang.
     dispatch_s = region.settings.response.dispatch_s
-    time_s = times_s[statuses.CALLED] = first_s - dispatch_s
+    time_s = times_s[status_times.CALLED] = first_s - dispatch_s
     lat, lon = np.array([(job.lat, job.lon) for job in placed], float).reshape(-1, 2).T
-    on_scene_s, handover_s = statuses.durations_s(times_s)
+    on_scene_s, handover_s = status_times.durations_s(times_s)
     units = np.array([job.unit for job in placed], object)
     unplaced = len(jobs) - len(placed)
     return Trace.of(
@@ -144,7 +144,7 @@ def _trace(jobs: list[_Job], region: Region) -> Trace:
         zone=Nearest(region.zones.lat, region.zones.lon).find(lat, lon)[0],
         on_scene_s=on_scene_s,
         handover_s=handover_s,
-        response_s=times_s[statuses.ON_SCENE] - times_s[statuses.DISPATCHED] + dispatch_s,
+        response_s=times_s[status_times.ON_SCENE] - times_s[status_times.DISPATCHED] + dispatch_s,
         responses=Responses(np.arange(len(placed)), units, *times_s[1:]),
         skipped={"no position on scene": unplaced} if unplaced else {},
     )

@@ -17,15 +17,15 @@ from moveup_service.nightly import Verdict
 _HELD_OUT_CALLS = 100  # at least, since fewer than 50 give no confidence interval
 
 
-class History(NamedTuple):
+class CallSource(NamedTuple):
     db: str
     trace: Path | None  # None: the log in `db`
 
 
 def first_tables(region: Region, given: Tables | None, progress: Progress) -> Tables:
     """New tables, or the given ones with the look-ahead policy fitted."""
-    from moveup.building import build
-    from moveup.fitting import ready_for_lookahead
+    from moveup.api.build import build
+    from moveup.api.fit import ready_for_lookahead
 
     if given:
         return ready_for_lookahead(region, given, progress)
@@ -33,10 +33,10 @@ def first_tables(region: Region, given: Tables | None, progress: Progress) -> Ta
 
 
 def rebuild(
-    region: Region, history: History, active: Tables, now_s: float, progress: Progress
+    region: Region, history: CallSource, active: Tables, now_s: float, progress: Progress
 ) -> Verdict:
     """Build on the older calls, and judge the result on the newest."""
-    from moveup.gate import compare_tables
+    from moveup_replay.nightly_gate import compare_tables
 
     settings = region.settings.nightly
     calls = _recent_calls(region, history, now_s)
@@ -59,9 +59,9 @@ def rebuild(
     return Verdict(outcome, detail, candidate)
 
 
-def _recent_calls(region: Region, history: History, now_s: float) -> Trace:
+def _recent_calls(region: Region, history: CallSource, now_s: float) -> Trace:
     from moveup.history import logged
-    from moveup_contracts.files.trace import read_trace
+    from moveup_offline.files.trace import read_trace
 
     settings = region.settings.nightly
     span_s = settings.history_days * DAY_S
@@ -80,7 +80,7 @@ def _held_out(calls: Trace, days: float) -> Bools:
 
 
 def _candidate(region: Region, calls: Trace, active: Tables, progress: Progress) -> Tables:
-    from moveup.building import build
+    from moveup.api.build import build
     from moveup_offline.estimate import reestimate
 
     built = build(reestimate(region, calls), previous=active, trace=calls, progress=progress)

@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from moveup.serving import ROUTERS
-from moveup_contracts.files.atomic import write_text
+from moveup.api.serve import ROUTERS
 from moveup_contracts.settings import Settings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.events import WireEvent
 from moveup_contracts.wire.moves import MoveMessage, WireMove
+from moveup_offline.files.atomic import write_text
 from moveup_service.api.app import routed
 
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}

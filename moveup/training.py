@@ -12,15 +12,15 @@ from tempfile import TemporaryDirectory
 
 from fastapi import FastAPI
 
-from moveup.serving import app_for, service_for
+from moveup.api.serve import app_for, service_for
 from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.settings.service import FeedSettings
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
-from moveup_replay.stepping import SteppedSimulator
+from moveup_replay.training_crews import SteppedSimulator
 from moveup_service.console.pace import Pace
-from moveup_service.engine import Atlas
+from moveup_service.engine import RegionMap
 from moveup_service.store.database import Database, StoreDown
 from moveup_service.store.migrations import opened
 from moveup_service.store.tokens import Role, create_token
@@ -31,7 +31,7 @@ ANSWER_S = 30
 _BEAT_S = 0.1
 
 
-class Shift:
+class TrainingShift:
     """Runs the simulated CAD system against a service, whose clock it is."""
 
     def __init__(
@@ -40,7 +40,7 @@ class Shift:
         # Practice must never reach the real CAD system, and needs none of its secrets.
         cut_off = region.settings.model_copy(update={"webhooks": (), "feed": FeedSettings()})
         region = replace(region, settings=cut_off)
-        self._crews = SteppedSimulator(Atlas(region), tables, trace)
+        self._crews = SteppedSimulator(RegionMap(region), tables, trace)
         self._ids = count(1)
         self._answering_speed = max(region.settings.policy.expire_s / ANSWER_S, 1)
         self.now_s = self._crews.next_s
@@ -98,7 +98,7 @@ def training(
         TemporaryDirectory(prefix="moveup-") as folder,
         opened(Path(folder, "shift.db")) as database,
     ):
-        shift = Shift(region, tables, trace, database, speed)
+        shift = TrainingShift(region, tables, trace, database, speed)
         app, stop = app_for(shift.service), threading.Event()
         app.state.pace = shift.pace
         crews = threading.Thread(target=shift.run, args=[stop], name="shift")

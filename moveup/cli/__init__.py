@@ -12,7 +12,7 @@ import typer
 from moveup.cli.output import warn
 from moveup.cli.overwriting import guarded
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.notes import InputWarning
+from moveup_contracts.notes import InputWarning
 
 COMMANDS = (
     "demo",

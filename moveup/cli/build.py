@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from moveup.building import build
+from moveup.api.build import build
+from moveup.api.load import load
 from moveup.cli import options
 from moveup.cli.output import print_json, showing_progress, warn
 from moveup.cli.table_sheet import print_tables
-from moveup.loading import load
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.tables import read_tables, write_tables
+from moveup_offline.files.tables import read_tables, write_tables
 from moveup_offline.solver.method import Solver
 
 
@@ -45,7 +45,7 @@ def command(
     before = read_tables(previous, loaded) if previous else None
     with showing_progress() as progress:
         if trace or where or since or until:
-            from moveup.replaying import calls_for  # the simulator is slow to import
+            from moveup.api.replay import calls_for  # the simulator is slow to import
 
             calls = calls_for(loaded, trace, where or (), since, until, progress=progress)
         tables = build(
@@ -59,7 +59,7 @@ def command(
     for path in out or ():
         write_tables(path, tables)
     if report:
-        from moveup_replay.report import write_build_report  # plotting is slow to import
+        from moveup.reports import write_build_report  # plotting is slow to import
 
         write_build_report(report, loaded, tables)
     for warning in tables.warnings:

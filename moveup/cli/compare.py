@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from moveup.api.compare import site_counts, write_comparison
+from moveup.api.load import load
 from moveup.cli import options
 from moveup.cli.locate import SolverOption, WriteModelOption
 from moveup.cli.output import print_json, print_table, showing_progress, warn
-from moveup.comparing import site_counts, write_comparison
-from moveup.loading import load
 from moveup_contracts.studies import Contender, ModelComparison
 from moveup_offline.compare.study import compare_models
 from moveup_offline.solver import Method
@@ -47,7 +47,7 @@ def command(
     if out:
         write_comparison(out, comparison)
     if report:
-        from moveup_replay.report import write_compare_report  # plotting is slow to import
+        from moveup.reports import write_compare_report  # plotting is slow to import
 
         write_compare_report(report, loaded, comparison)
     for warning in comparison.warnings:

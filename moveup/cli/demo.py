@@ -11,20 +11,20 @@ from typing import Annotated, Any
 
 import typer
 
-from moveup.building import build
+from moveup.api.build import build
+from moveup.api.fit import fitted
+from moveup.api.load import load
+from moveup.api.replay import calls_for, replay
 from moveup.cli import options
 from moveup.cli.output import print_json, showing_progress
 from moveup.cli.scoreboard import show
-from moveup.fitting import fitted
-from moveup.loading import load
-from moveup.replaying import calls_for, replay
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.tables import read_tables
 from moveup_contracts.progress import Progress
 from moveup_contracts.region import Region
 from moveup_contracts.settings.console import MAX_SPEED, MIN_SPEED
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
+from moveup_offline.files.tables import read_tables
 from moveup_replay.generated_region import generated_region
 
 _GENERATED_CALLS = 10_000

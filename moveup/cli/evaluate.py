@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from moveup.api.evaluate import evaluate
+from moveup.api.load import load
 from moveup.cli import options
 from moveup.cli.output import print_json, showing_progress, warn
 from moveup.cli.table_sheet import print_evaluation
-from moveup.evaluating import evaluate
-from moveup.loading import load
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
     with showing_progress() as progress:
         evaluation = evaluate(loaded, plan, progress)
     if report:
-        from moveup_replay.report import write_evaluate_report  # plotting is slow to import
+        from moveup.reports import write_evaluate_report  # plotting is slow to import
 
         write_evaluate_report(report, loaded, evaluation)
     for warning in evaluation.warnings:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from moveup.api.init import SKIPPED_FILE, initialise, travel_lines
 from moveup.cli.options import (
     JsonOption,
     SetOption,
@@ -15,10 +16,9 @@ from moveup.cli.options import (
     overrides,
 )
 from moveup.cli.output import print_json, print_table, showing_progress
-from moveup.initialising import SKIPPED_FILE, initialise, travel_lines
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.trace import Extract
 from moveup_offline.estimate.new_region import Sources
+from moveup_offline.files.trace import Extract
 
 
 def command(

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
+from moveup.api.load import load
+from moveup.api.locate import MODEL_NAMES, locate, write_plan
+from moveup.api.replay import calls_for
 from moveup.cli import options
 from moveup.cli.output import print_json, showing_progress, warn
 from moveup.cli.plan_sheet import print_plan
-from moveup.loading import load
-from moveup.locating import MODEL_NAMES, locate, write_plan
-from moveup.replaying import calls_for
 from moveup_offline.solver.method import Method, Solver
 
 SolverOption = Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")]
@@ -51,7 +51,7 @@ def command(
         if out:
             write_plan(out, loaded, plan, progress)
     if report:
-        from moveup_replay.report import write_locate_report  # plotting is slow to import
+        from moveup.reports import write_locate_report  # plotting is slow to import
 
         write_locate_report(report, loaded, plan)
     for warning in plan.warnings:

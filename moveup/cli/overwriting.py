@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.region import is_region_file
+from moveup_offline.files.region import is_region_file
 
 _OUTPUTS = ("out", "report", "write_model")
 _RENEWED = ("previous",)  # yesterday's tables are there to be replaced

@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from moveup.api.load import load
+from moveup.api.replay import replay
 from moveup.cli import options
 from moveup.cli.output import showing_progress
 from moveup.cli.scoreboard import show
-from moveup.loading import load
-from moveup.replaying import replay
 
 
 def command(

@@ -41,7 +41,7 @@ def show(result: Replay, as_json: bool, report: Path | None) -> None:
     for warning in result.warnings:
         warn(warning)
     if report:
-        from moveup_replay.report import write_replay_report  # plotting is slow to import
+        from moveup.reports import write_replay_report  # plotting is slow to import
 
         write_replay_report(report, result)
     if as_json:

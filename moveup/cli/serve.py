@@ -10,13 +10,13 @@ from typing import Annotated, Literal
 import structlog
 import typer
 
+from moveup.api.load import load
+from moveup.api.serve import app_for, first_token, history_of, service_for
 from moveup.cli.database import DbOption
 from moveup.cli.options import JsonOption, RegionArgument, SetOption, TablesOption, overrides
 from moveup.cli.output import print_json, showing_progress
-from moveup.loading import load
-from moveup.serving import app_for, first_token, history_of, service_for
-from moveup_contracts.files.tables import read_tables
 from moveup_contracts.progress import Progress
+from moveup_offline.files.tables import read_tables
 from moveup_service import server
 from moveup_service.logs import log_as_json
 from moveup_service.store.migrations import opened

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
+from moveup.api.load import load
+from moveup.api.shadow import shadow_export, shadow_log
 from moveup.cli import options
 from moveup.cli.output import print_json, print_table, showing_progress, warn
-from moveup.loading import load
-from moveup.shadowing import shadow_export, shadow_log
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.escaping import write_csv
+from moveup_offline.files.safe_csv import write_csv
 from moveup_replay.shadow.result import ADVICE_COLUMNS, Shadow
 
 _SHOWN_MOVES = 8
@@ -50,7 +50,7 @@ def command(
     if out:
         write_csv(out, ADVICE_COLUMNS, result.advice_rows())
     if report:
-        from moveup_replay.report import write_shadow_report  # plotting is slow to import
+        from moveup.reports import write_shadow_report  # plotting is slow to import
 
         write_shadow_report(report, result)
     if as_json:

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
+from moveup.api.load import load
+from moveup.api.replay import calls_for
+from moveup.api.tune import tune
 from moveup.cli import options
 from moveup.cli.output import print_json, print_table, showing_progress, warn
-from moveup.loading import load
-from moveup.replaying import calls_for
-from moveup.tuning import tune
-from moveup_contracts.files.tables import write_tables
+from moveup_offline.files.tables import write_tables
 from moveup_replay.intervals import Interval
 from moveup_replay.tune.candidates import STATIC, Candidate
 from moveup_replay.tune.result import Tuning, fits
@@ -62,7 +62,7 @@ def command(
     if out:
         write_tables(out, result.tables)
     if report:
-        from moveup_replay.report import write_tune_report  # plotting is slow to import
+        from moveup.reports import write_tune_report  # plotting is slow to import
 
         write_tune_report(report, result)
     if as_json:

@@ -22,7 +22,7 @@ from moveup_replay.calls import completed, generated_calls
 from moveup_replay.drivers import InProcess
 from moveup_replay.risk import Risk
 from moveup_replay.simulator import Conditions, Simulator, Watch
-from moveup_service.engine import Atlas, Engine, price
+from moveup_service.engine import Engine, RegionMap, price
 
 _SEED = 1_000_003
 """Far from the seeds that people choose, so that gains are reported on other calls."""
@@ -68,10 +68,10 @@ class _Bench:
     region: Region
     tables: Tables
     tick: Callable[[], None]
-    atlas: Atlas = field(init=False)
+    region_map: RegionMap = field(init=False)
 
     def __post_init__(self) -> None:
-        self.atlas = Atlas(self.region)
+        self.region_map = RegionMap(self.region)
 
     def risk(self, constants: Lookahead, calls: Trace) -> float:
         risk = Risk(self.region, calls)
@@ -88,11 +88,11 @@ class _Bench:
 
     def _engine(self, constants: Lookahead) -> Engine:
         tables = self.tables.model_copy(update={"lookahead": constants})
-        return Engine(self.region, tables, explain=False, atlas=self.atlas)
+        return Engine(self.region, tables, explain=False, region_map=self.region_map)
 
     def _run(self, engine: Engine, calls: Trace, watch: Watch) -> None:
         conditions = Conditions(seed=_SEED)
-        Simulator(self.atlas, self.tables, calls, InProcess(engine), conditions, watch).run()
+        Simulator(self.region_map, self.tables, calls, InProcess(engine), conditions, watch).run()
         self.tick()
 
 

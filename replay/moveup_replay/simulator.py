@@ -25,7 +25,7 @@ from moveup_replay.calls import urgency
 from moveup_replay.drivers import Driver
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.vehicles import Staffing, Vehicle
-from moveup_service.engine import NOWHERE, Atlas, Route
+from moveup_service.engine import NOWHERE, RegionMap, Route
 
 Start = tuple[int, float]
 """A free unit's node, and the seconds that it needs to set off."""
@@ -53,7 +53,7 @@ class Conditions:
 class Simulator:
     def __init__(
         self,
-        atlas: Atlas,
+        region_map: RegionMap,
         tables: Tables,
         trace: Trace,
         driver: Driver,
@@ -62,8 +62,13 @@ class Simulator:
     ) -> None:
         """`trace` must be `completed`."""
         self._watch = watch
-        self._atlas, self._trace, self._driver, self._conditions = atlas, trace, driver, conditions
-        self._region = region = atlas.region
+        self._region_map, self._trace, self._driver, self._conditions = (
+            region_map,
+            trace,
+            driver,
+            conditions,
+        )
+        self._region = region = region_map.region
         self._delays = region.settings.response
         self._staffing = Staffing(region, tables)
         self._vehicles = {vehicle.id: vehicle for vehicle in self._staffing.vehicles}
@@ -133,8 +138,8 @@ class Simulator:
     def _starts(self, now_s: float) -> list[Start]:
         """A crew with no site has just finished a call, so it too is in its vehicle."""
         node_on, site_node, chute_s = (
-            self._atlas.node_on,
-            self._atlas.site_node,
+            self._region_map.node_on,
+            self._region_map.site_node,
             self._delays.chute_s,
         )
         return [
@@ -183,7 +188,7 @@ class Simulator:
 
     def _rest(self, vehicle: Vehicle, now_s: float) -> Event:
         vehicle.leave_route(now_s)
-        node = self._atlas.node_on(vehicle.route, now_s)
+        node = self._region_map.node_on(vehicle.route, now_s)
         vehicle.route, vehicle.duty = Route(node), vehicle.wanted
         if vehicle.duty is Duty.OFF:
             vehicle.duty_s += now_s - vehicle.on_duty_since_s
@@ -193,7 +198,7 @@ class Simulator:
     def _changeover(self, _: None, now_s: float) -> None:
         """A period, shift or break starts or ends."""
         index = self._region.calendar.at(now_s)[0]
-        period, self._map = self._region.periods[index], self._atlas.map_of(index)
+        period, self._map = self._region.periods[index], self._region_map.map_of(index)
         self._drive_s, self._factor = period.travel.matrix_s, period.travel_factor
         if (until_s := self._staffing.plan(now_s)) < inf:
             self._at(until_s + 0.001, self._changeover, None)
@@ -215,15 +220,15 @@ class Simulator:
 
     def _start_shift(self, vehicle: Vehicle, site: int, now_s: float) -> Event:
         vehicle.duty, vehicle.on_duty_since_s, vehicle.last_site = Duty.ON, now_s, site
-        vehicle.route = Route(self._atlas.site_node[site], site, now_s, now_s)
+        vehicle.route = Route(self._region_map.site_node[site], site, now_s, now_s)
         self._free.append(vehicle)
-        position = self._atlas.site_position[site]
+        position = self._region_map.site_position[site]
         return Event(vehicle.id, now_s, Status.AVAILABLE, *position, self._region.sites.ids[site])
 
     def _report_positions(self, _: None, now_s: float) -> None:
         self._at(now_s + self._conditions.fix_every_s, self._report_positions, None)
         fixes = [
-            Event(vehicle.id, now_s, None, *self._atlas.position_on(vehicle.route, now_s))
+            Event(vehicle.id, now_s, None, *self._region_map.position_on(vehicle.route, now_s))
             for vehicle in self._free
         ]
         self._send(fixes or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
@@ -250,7 +255,7 @@ class Simulator:
         route = vehicle.route
         if vehicle.busy or vehicle.duty is not Duty.ON or site == route.site:
             return
-        node = self._atlas.node_on(route, now_s)
+        node = self._region_map.node_on(route, now_s)
         drive_s = self._map.to_site_s.item(node, site)
         if noise := self._noise:
             drive_s *= self._rng.lognormal(-(noise**2) / 2, noise)

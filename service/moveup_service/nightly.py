@@ -18,8 +18,8 @@ from moveup_contracts.progress import Progress
 from moveup_contracts.settings import Settings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.admin import BuildOutcome
-from moveup_service import editions
-from moveup_service.apart import Apart, JobFailed
+from moveup_service import table_versions
+from moveup_service.child_process import ChildProcess, JobFailed
 from moveup_service.replica import Declined
 from moveup_service.service import Service
 from moveup_service.store import builds, log
@@ -109,7 +109,7 @@ class Nightly:
         timeout_s, started_s = self._settings.nightly.timeout_s, time.monotonic()
         marked_s = started_s
         try:
-            apart = Apart(job, humble=True)
+            apart = ChildProcess(job, humble=True)
             with ThreadPoolExecutor(1) as waiter:
                 coming = waiter.submit(apart.result)
                 while wait([coming], timeout=0.25).not_done:
@@ -133,13 +133,13 @@ class Nightly:
     def _finish(self, build_id: str, actor: str, verdict: Verdict, against: int | None) -> None:
         outcome, detail, candidate = verdict
         with self._replica.writing(actor) as turn:
-            version = editions.keep(turn, candidate, "build") if candidate else None
+            version = table_versions.keep(turn, candidate, "build") if candidate else None
             if version and outcome is BuildOutcome.LIVE:
                 if turn.head.pinned or turn.head.version != against:
                     why = "are pinned" if turn.head.pinned else "changed during the build"
                     outcome, detail = BuildOutcome.HELD, f"the active tables {why}; {detail}"
                 else:
-                    editions.switch(turn, version)
+                    table_versions.switch(turn, version)
             ended = {"outcome": outcome.value, "detail": detail, "version": version}
             builds.amend(turn.connection, turn.head.region, build_id, **ended)
         self._service.metrics.builds.labels(outcome.value).inc()

@@ -12,7 +12,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
-from moveup_service.engine import Atlas, Engine, MoveClosed, Outcome, Refused
+from moveup_service.engine import Engine, MoveClosed, Outcome, Refused, RegionMap
 from moveup_service.store import log, outbox
 from moveup_service.store.database import Database, StoreDown, holding
 from moveup_service.store.moves import NewStep, add_steps
@@ -88,7 +88,7 @@ class Replica:
         self.head = log.Head(name, 0.0)  # as last seen
         self.trouble: str | None = None  # why it cannot store, until a write succeeds
         self.after_commit: Callable[[WritingTurn], None] = lambda turn: None
-        self._atlas = Atlas(region)
+        self._region_map = RegionMap(region)
         self._engine: Engine | None = None
         self._unsaved_units = 0
         self._lock = threading.Lock()
@@ -169,7 +169,7 @@ class Replica:
         active = read_version(connection, self.name, head.version or 0)
         for tables in filter(None, (active, instead)):
             with suppress(InputError):
-                return Engine(self.region, tables, shadow=self.shadow, atlas=self._atlas)
+                return Engine(self.region, tables, shadow=self.shadow, region_map=self._region_map)
         raise StoreDown("the active tables do not fit this replica's region files")
 
     @contextmanager

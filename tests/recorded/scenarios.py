@@ -13,7 +13,7 @@ import numpy as np
 
 import moveup
 from moveup_contracts.events import Event, Status
-from moveup_contracts.files.tables import read_tables
+from moveup_offline.files.tables import read_tables
 from moveup_service.engine import Engine, MoveClosed, Refused
 
 HERE = Path(__file__).parent

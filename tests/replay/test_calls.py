@@ -4,7 +4,7 @@ import pytest
 from moveup_contracts.errors import InputError
 from moveup_contracts.trace import Trace
 from moveup_replay.calls import calls_per_hour, completed, generated_calls
-from tests.engine.towns import HOP_S, MONDAY, road
+from tests.service.engine.towns import HOP_S, MONDAY, road
 
 
 def test_generated_calls_follow_the_rate_and_the_demand():

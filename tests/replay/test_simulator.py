@@ -12,10 +12,10 @@ from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_replay.calls import completed, generated_calls
-from moveup_replay.running import simulate
 from moveup_replay.scores import score
+from moveup_replay.simulate import simulate
 from moveup_replay.simulator import Conditions
-from tests.engine.towns import HOP_S, MONDAY, nested, road, table
+from tests.service.engine.towns import HOP_S, MONDAY, nested, road, table
 
 HOUR = 3600
 DELAYS = {"response.dispatch_s": 120, "response.chute_s": 60, "fleet.units": 1}

@@ -12,10 +12,10 @@ from moveup_replay.generated_region import generated_region
 from moveup_replay.intervals import paired_difference
 from moveup_replay.reality import reality_check
 from moveup_replay.risk import Risk
-from moveup_replay.running import simulate
+from moveup_replay.simulate import simulate
 from moveup_replay.simulator import Conditions, Simulator
-from moveup_service.engine import Atlas, Engine
-from tests.engine.towns import nested, road
+from moveup_service.engine import Engine, RegionMap
+from tests.service.engine.towns import nested, road
 
 
 def test_intervals_cover_the_truth_when_calls_are_strongly_correlated():
@@ -38,7 +38,7 @@ def test_the_mean_risk_is_the_share_of_late_calls(noise):
     region = generated_region(zones=80, sites=8, units=10, settings={"travel.noise": noise})
     tables, trace = build(region), completed(generated_calls(region, 10_000), region)
     risk, driver = Risk(region, trace), InProcess(Engine(region, tables, explain=False))
-    records = Simulator(Atlas(region), tables, trace, driver, Conditions(), risk.watch).run()
+    records = Simulator(RegionMap(region), tables, trace, driver, Conditions(), risk.watch).run()
     assert risk.mean() == pytest.approx((records.response_s > 720).mean(), abs=0.01)
 
 

@@ -4,11 +4,11 @@ import pytest
 import structlog
 
 from benchmarks.served import Served
-from moveup.building import build
-from moveup.loading import load
-from moveup.serving import service_for
-from moveup_contracts.files.region import write_region
-from moveup_contracts.files.tables import write_tables
+from moveup.api.build import build
+from moveup.api.load import load
+from moveup.api.serve import service_for
+from moveup_offline.files.region import write_region
+from moveup_offline.files.tables import write_tables
 from moveup_replay.generated_region import generated_region
 from moveup_service.store.migrations import opened
 from moveup_service.store.tokens import Role, create_token

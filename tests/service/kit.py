@@ -11,7 +11,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook
 from starlette.testclient import TestClient
 
-from moveup.serving import app_for
+from moveup.api.serve import app_for
 from moveup_contracts.wire.base import utc
 from moveup_service.store.tokens import Role, create_token
 

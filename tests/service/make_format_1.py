@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from moveup.serving import service_for
+from moveup.api.serve import service_for
 from moveup_contracts.events import Event, Status
 from moveup_contracts.tables import Table, Tables
 from moveup_replay.generated_region import generated_region

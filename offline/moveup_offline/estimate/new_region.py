@@ -6,22 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.calls.ledger import Ledger
-from moveup_contracts.files.calls.placing import Area
-from moveup_contracts.files.nodes import Nodes
-from moveup_contracts.files.notes import note
-from moveup_contracts.files.places import read_hospitals, read_sites, read_zones
-from moveup_contracts.files.trace import Extract, read_calls
 from moveup_contracts.geo import Nearest
+from moveup_contracts.notes import note
 from moveup_contracts.progress import Progress
 from moveup_contracts.region import Region, Zones
 from moveup_contracts.settings import Settings
 from moveup_contracts.trace import Trace
 from moveup_contracts.travel import Travel
-from moveup_offline.estimate.checking import placed_near
 from moveup_offline.estimate.demand import first_demand, with_demand
+from moveup_offline.estimate.h3_zones import fitting_resolution, zones_around
+from moveup_offline.estimate.misplaced import placed_near
+from moveup_offline.estimate.newer_calls import calls_per_hour
 from moveup_offline.estimate.operations import daily_periods, enter_durations, enter_fleet
-from moveup_offline.estimate.refreshing import calls_per_hour
 from moveup_offline.estimate.timeline import Timeline
 from moveup_offline.estimate.travel.agency import agency_matrix_s
 from moveup_offline.estimate.travel.fitting import DriveCheck, enter_transport_factor, fit_travel
@@ -31,7 +27,11 @@ from moveup_offline.estimate.travel.osrm import ask_osrm
 from moveup_offline.estimate.travel.road_zones import zones_along_roads
 from moveup_offline.estimate.travel.snapping import door_to_door_s
 from moveup_offline.estimate.worksheet import Worksheet
-from moveup_offline.estimate.zoning import fitting_resolution, zones_around
+from moveup_offline.files.calls.locations import Area
+from moveup_offline.files.calls.row_fates import RowFates
+from moveup_offline.files.nodes import Nodes
+from moveup_offline.files.places import read_hospitals, read_sites, read_zones
+from moveup_offline.files.trace import Extract, read_calls
 
 _LEAST_HOURS_FOR_RATE = 1
 
@@ -59,7 +59,7 @@ class Sources:
 class NewRegion:
     region: Region
     trace: Trace | None = None
-    ledger: Ledger | None = None
+    fates: RowFates | None = None
     drive_check: DriveCheck | None = None
     units_by_hour: list[float | None] | None = None
 
@@ -71,9 +71,9 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     zones = read_zones(sources.zones, settings, not sources.calls) if sources.zones else None
     sites = read_sites(sources.sites, settings, zones)
     hospitals = read_hospitals(sources.hospitals, settings, zones)
-    trace = ledger = network = None
+    trace = fates = network = None
     if sources.calls:
-        trace, ledger = read_calls(sources.calls, settings, Area(sites, hospitals, zones), progress)
+        trace, fates = read_calls(sources.calls, settings, Area(sites, hospitals, zones), progress)
     if sources.roads and not sources.travel:
         network = Network(read_roads(sources.roads, settings.travel, progress))
     witness = zones or trace or (network.roads if network else sites)
@@ -90,7 +90,7 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     sheet.set_periods(daily_periods(trace.time_s, settings.time_zone) if trace else [])
     region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
     if trace:
-        return replace(_from_calls(region, trace, sources, sheet), ledger=ledger)
+        return replace(_from_calls(region, trace, sources, sheet), fates=fates)
     return NewRegion(_without_rate(region, Trace.of(np.zeros(0)), sheet))
 
 

@@ -6,7 +6,7 @@ from math import ceil, sqrt
 import numpy as np
 
 from moveup_contracts.arrays import Floats
-from moveup_contracts.files.notes import note
+from moveup_contracts.notes import note
 from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.trace import Trace

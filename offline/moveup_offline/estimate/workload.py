@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
-from moveup_contracts.files.calls.grouping import codes
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.estimate.demand import period_rates
 from moveup_offline.estimate.timeline import Timeline, means_by
+from moveup_offline.files.calls.call_ids import codes
 
 _LEAST_JOBS = 20
 _SHIFT_GAP_S = (4 * 3_600, 48 * 3_600)

@@ -14,7 +14,7 @@ from moveup_offline.models.siting import counted, expected_coverage, openings_of
 from moveup_offline.models.table_scores import TableScores
 from moveup_offline.models.tables import best_table, homes_for_tables
 from moveup_offline.models.td_mexclp import costs_of, home_sites
-from moveup_offline.solver import Costs, Level, Method, Problem, busy_ranks
+from moveup_offline.solver import Costs, Level, Method, PlacementProblem, busy_ranks
 
 
 def evaluate_tables(region: Region, tables: Tables, method: Method) -> Evaluation:
@@ -114,7 +114,7 @@ def _placed(region: Region, table: Table) -> Ints:
     return np.array(x, int).reshape(len(x), len(region.sites))
 
 
-def _broken(problem: Problem, x: Ints) -> list[str]:
+def _broken(problem: PlacementProblem, x: Ints) -> list[str]:
     pairs = zip(problem.levels, x, strict=True)
     names = [rule.name for level, own in pairs for rule in level.rules if not rule.allows(own)]
     return [
@@ -133,7 +133,7 @@ def _plan_breaks(region: Region, x: Ints) -> list[str]:
     return [f"the plan breaks a rule that the optimal one keeps: {name}" for name in names]
 
 
-def _table(region: Region, period: Period, problem: Problem, table: Table) -> Deployment:
+def _table(region: Region, period: Period, problem: PlacementProblem, table: Table) -> Deployment:
     x = _placed(region, table)
     scores = TableScores(region, period, x, counted(region, table.homes))
     coverage, level_coverage = scores.coverage()

@@ -19,7 +19,7 @@ from moveup_offline.solver import (
     Level,
     Method,
     Openings,
-    Problem,
+    PlacementProblem,
     Rows,
     Solution,
     busy_ranks,
@@ -53,5 +53,5 @@ def _fewest(stations: Stations, rows: Rows, method: Method) -> Solution:
     nothing = Costs(np.zeros((len(usable), 1)), np.ones(1))
     rules = Bounds("the capacities in sites.csv", upper=usable * len(usable)), rows
     level = Level(nothing, busy_ranks(0, len(usable)), rules=rules)
-    problem = Problem((level,), openings=Openings(np.ones(len(usable))))
+    problem = PlacementProblem((level,), openings=Openings(np.ones(len(usable))))
     return method.solve(problem, limits, printed("set_covering"), "Choosing sites")

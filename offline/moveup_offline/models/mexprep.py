@@ -22,7 +22,7 @@ from moveup_contracts.penalties import expected_penalty, mix_of
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings import Settings
 from moveup_offline.models.siting import capacities, chosen
-from moveup_offline.solver import Bounds, Costs, Level, Link, Problem, busy_ranks
+from moveup_offline.solver import Bounds, Costs, Level, Link, PlacementProblem, busy_ranks
 
 
 def level_count(region: Region, period: Period) -> int:
@@ -52,7 +52,7 @@ def larson_ranks(busy_fraction: float, units: int) -> Floats:
     return (1 - p) * np.exp(numerator - np.logaddexp(idle, xlogy(n, n * p) - gammaln(n + 1)))
 
 
-def table_problem(region: Region, period: Period, levels: int) -> Problem:
+def table_problem(region: Region, period: Period, levels: int) -> PlacementProblem:
     """The model of `[table]` for the first `levels` levels."""
     settings, table = _in_force(region.settings), region.settings.table
     costs = Costs(expected_penalty(settings, region.response_s(period)), period.demand)
@@ -70,10 +70,12 @@ def table_problem(region: Region, period: Period, levels: int) -> Problem:
     limits = {free: changes_allowed(settings, free) for free in range(1, levels)}
     links = tuple(Link(k - 1, k, most, name=name) for k, most in limits.items() if most < k)
     mix = mix_of(settings)
-    return Problem(rows, links, gap_unit=mix["coverage"] if list(mix) == ["coverage"] else None)
+    return PlacementProblem(
+        rows, links, gap_unit=mix["coverage"] if list(mix) == ["coverage"] else None
+    )
 
 
-def as_defined(region: Region, problem: Problem, cost: float) -> float:
+def as_defined(region: Region, problem: PlacementProblem, cost: float) -> float:
     """A cost of the kernel as the paper's objective."""
     if region.settings.table.model == "mecrp":
         return float(sum(level.weight for level in problem.levels)) - cost

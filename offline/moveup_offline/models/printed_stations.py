@@ -10,10 +10,10 @@ from moveup_offline.solver.printed import (
     require_size,
     variable,
 )
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import PlacementProblem
 
 
-def assigning(problem: Problem) -> Printed:
+def assigning(problem: PlacementProblem) -> Printed:
     """3-6 to 3-11. y_i_j is 1 if site j serves zone i. One row per site ties them to x."""
     require_size(problem, per_zone_and_rank=problem.sites)
     model, costs = pulp.LpProblem("assigning", pulp.LpMaximize), problem.levels[0].costs
@@ -31,7 +31,7 @@ def assigning(problem: Problem) -> Printed:
     return Printed(model, x, most=float(costs.demand.sum()))
 
 
-def set_covering(problem: Problem) -> Printed:
+def set_covering(problem: PlacementProblem) -> Printed:
     """2-1 to 2-3, with the same cost for every site."""
     model, level = pulp.LpProblem("set_covering", pulp.LpMinimize), problem.levels[0]
     x = [variable(model, f"x_{j}", min(most, 1)) for j, most in enumerate(level.upper)]

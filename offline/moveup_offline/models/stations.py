@@ -9,13 +9,22 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.notes import some
+from moveup_contracts.notes import some
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.models.measures import RandomResponse
 from moveup_offline.models.siting import chosen, limits_of, plan_of, within_reach
-from moveup_offline.solver import Bounds, Costs, Level, Method, Problem, Rows, Solution, busy_ranks
+from moveup_offline.solver import (
+    Bounds,
+    Costs,
+    Level,
+    Method,
+    PlacementProblem,
+    Rows,
+    Solution,
+    busy_ranks,
+)
 from moveup_offline.solver.method import Formulation
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.ties import quick, settle
@@ -69,7 +78,7 @@ class Stations:
         if count > self.usable.sum():
             raise InputError(f"cannot open {count} sites: sites.csv has {self.usable.sum()} to use")
 
-    def problem(self, count: int, costs: Costs, cover_all: bool) -> Problem:
+    def problem(self, count: int, costs: Costs, cover_all: bool) -> PlacementProblem:
         rules: list[Bounds | Rows] = [
             Bounds("the capacities in sites.csv", upper=self.usable.astype(int)),
             Bounds(
@@ -80,9 +89,9 @@ class Stations:
         if cover_all:
             name = f"a site within reach of every zone (locate.cover_all), with {count} to open"
             rules.append(within_reach(name, self.covers))
-        return Problem((Level(costs, busy_ranks(0, count), rules=tuple(rules)),))
+        return PlacementProblem((Level(costs, busy_ranks(0, count), rules=tuple(rules)),))
 
-    def quickest(self, problem: Problem, x: Ints) -> Ints:
+    def quickest(self, problem: PlacementProblem, x: Ints) -> Ints:
         if problem.levels[0].costs is self.times:
             return x
         clock = Clock(self.region.settings.locate.time_limit_s)

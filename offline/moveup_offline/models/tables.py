@@ -19,7 +19,7 @@ from moveup_offline.models.mexprep import (
 from moveup_offline.models.siting import counted, listed, stopped_early
 from moveup_offline.models.table_scores import TableScores
 from moveup_offline.models.td_mexclp import home_sites
-from moveup_offline.solver import Costs, Limits, Method, Problem, Solution
+from moveup_offline.solver import Costs, Limits, Method, PlacementProblem, Solution
 from moveup_offline.solver.method import Formulation
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.ties import near, quick, settle
@@ -93,7 +93,12 @@ def in_order(region: Region, x: Ints) -> list[list[str]]:
 
 
 def _preferred(
-    region: Region, period: Period, problem: Problem, x: Ints, at_home: Ints, previous: Table | None
+    region: Region,
+    period: Period,
+    problem: PlacementProblem,
+    x: Ints,
+    at_home: Ints,
+    previous: Table | None,
 ) -> Ints:
     nodes = region.sites.node
     drive_s = period.drive_s(nodes, nodes)

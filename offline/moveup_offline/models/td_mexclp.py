@@ -31,7 +31,16 @@ from moveup_offline.models.siting import (
     plan_of,
     within_reach,
 )
-from moveup_offline.solver import Bounds, Costs, Level, Link, Method, Problem, Rows, busy_ranks
+from moveup_offline.solver import (
+    Bounds,
+    Costs,
+    Level,
+    Link,
+    Method,
+    PlacementProblem,
+    Rows,
+    busy_ranks,
+)
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.ties import quick, settle
 
@@ -115,7 +124,7 @@ def _solved(
     each = region.settings.locate.relocation_cost
     changeovers = _changeovers(region) if each and len(levels) > 1 else {}
     links = tuple(Link(a, b, cost=each * per_day) for (a, b), per_day in changeovers.items())
-    problem = Problem(levels, links, openings_of(region), gap_unit=1)
+    problem = PlacementProblem(levels, links, openings_of(region), gap_unit=1)
     limits = limits_of(region)
     solution = method.solve(problem, limits, "covering", "Choosing home sites")
     x = solution.x

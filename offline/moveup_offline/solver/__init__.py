@@ -3,7 +3,7 @@
 from moveup_offline.solver.costs import Costs, busy_ranks
 from moveup_offline.solver.kernel import solve
 from moveup_offline.solver.method import Method
-from moveup_offline.solver.problem import Bounds, Level, Link, Openings, Problem, Rows
+from moveup_offline.solver.problem import Bounds, Level, Link, Openings, PlacementProblem, Rows
 from moveup_offline.solver.rules import fewest_units
 from moveup_offline.solver.stopping import Limits, Solution, Status
 
@@ -15,7 +15,7 @@ __all__ = [
     "Link",
     "Method",
     "Openings",
-    "Problem",
+    "PlacementProblem",
     "Rows",
     "Solution",
     "Status",

@@ -18,7 +18,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.ascent_loops import rank_surplus, site_earnings, stepped
-from moveup_offline.solver.problem import Openings, Problem
+from moveup_offline.solver.problem import Openings, PlacementProblem
 from moveup_offline.solver.stopping import Clock
 
 _MEMORY = 0.012
@@ -40,7 +40,7 @@ class Ascent:
 
 
 class Lagrangian:
-    def __init__(self, problem: Problem, openings: Openings) -> None:
+    def __init__(self, problem: PlacementProblem, openings: Openings) -> None:
         levels, self._cost = problem.levels, openings.cost
         self.limit = int(min(openings.limit, problem.sites))
         gains = [_gains(level.costs.cost, level.costs.demand) for level in levels]
@@ -61,7 +61,7 @@ class Lagrangian:
         self.step_s = 1e-4 + 1e-10 * self._gain.size * ranks
         self._lay_out_prices(problem)
 
-    def _lay_out_prices(self, problem: Problem) -> None:
+    def _lay_out_prices(self, problem: PlacementProblem) -> None:
         """All prices are one vector: per rank and zone, per unit, per link and site, per row."""
         per_rank = np.repeat(self._weight, np.diff(self._starts), axis=0).T * self._gain.max(axis=0)
         per_rank[-1] = 0
@@ -145,7 +145,7 @@ def _gains(cost: Floats, demand: Floats) -> Floats:
     return gain[:, gain.any(axis=0)]
 
 
-def _covering_rows(problem: Problem) -> Floats:
+def _covering_rows(problem: PlacementProblem) -> Floats:
     """Sets of sites of which one must be open, as [row, site], without those that hold another."""
     rows = [each.needs for level in problem.levels for each in level.rows]
     sets = np.unique(np.vstack([np.zeros((0, problem.sites)), *rows]), axis=0).astype(np.float32)

@@ -16,7 +16,7 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.branch_and_cut import branch_and_cut
 from moveup_offline.solver.cuts import ALL_GROUPS, Cuts, Cutter
 from moveup_offline.solver.greedy import fill, rounded, spread
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.relaxation import Relaxation
 from moveup_offline.solver.stopping import Record, Steps
 from moveup_offline.solver.swaps import improve
@@ -165,7 +165,9 @@ class Blocks:
         level, x, guide = self._problem.levels[index], self._record.x[[index]], self._guide[index]
         if np.abs(guide - np.rint(guide)).max() < 1e-6 or level.excess(x[0]) < slack:
             return None
-        alone = Record(Problem((replace(level, price=price),)), x, slack, self._record.clock)
+        alone = Record(
+            PlacementProblem((replace(level, price=price),)), x, slack, self._record.clock
+        )
         relaxation = Relaxation(alone, [self._cutters[index]], [self._cuts[index]])
         for work in islice(branch_and_cut(alone, relaxation), _STEPS_PER_LEVEL):
             yield work

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
-from moveup_offline.solver.problem import Level, Problem
+from moveup_offline.solver.problem import Level, PlacementProblem
 
 
 def fill(level: Level, x: Ints, usable: Bools | bool = True, guide: Floats | None = None) -> Ints:
@@ -22,7 +22,9 @@ def fill(level: Level, x: Ints, usable: Bools | bool = True, guide: Floats | Non
     return x
 
 
-def spread(problem: Problem, anchor: int, own: Ints, fit: Callable[[int, Ints], Ints]) -> Ints:
+def spread(
+    problem: PlacementProblem, anchor: int, own: Ints, fit: Callable[[int, Ints], Ints]
+) -> Ints:
     """Start from `own` at level `anchor`, and `fit` each placement to the next level outwards."""
     x = np.zeros((len(problem.levels), problem.sites), int)
     x[anchor] = own
@@ -33,11 +35,11 @@ def spread(problem: Problem, anchor: int, own: Ints, fit: Callable[[int, Ints], 
     return x
 
 
-def likeliest(problem: Problem) -> int:
+def likeliest(problem: PlacementProblem) -> int:
     return int(np.argmax([level.weight for level in problem.levels]))
 
 
-def rounded(problem: Problem, guide: Floats, usable: Bools | bool = True) -> Ints:
+def rounded(problem: PlacementProblem, guide: Floats, usable: Bools | bool = True) -> Ints:
     """Whole numbers near `guide[level, site]`: level by level, or else nested."""
 
     def fit(index: int, x: Ints) -> Ints:

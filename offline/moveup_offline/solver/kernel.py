@@ -11,7 +11,7 @@ from moveup_offline.solver.branch_and_cut import branch_and_cut
 from moveup_offline.solver.cuts import Cuts, Cutter
 from moveup_offline.solver.greedy import fill, likeliest, spread
 from moveup_offline.solver.opening import close_to_limit, improve_sites
-from moveup_offline.solver.problem import Level, Openings, Problem
+from moveup_offline.solver.problem import Level, Openings, PlacementProblem
 from moveup_offline.solver.relaxation import Relaxation
 from moveup_offline.solver.rules import allowed_near, clash
 from moveup_offline.solver.stopping import (
@@ -32,7 +32,7 @@ _GROUPS, _GROUPS_WITH_OPENINGS = 300, 60
 
 
 def solve(
-    problem: Problem, limits: Limits, watch: Callable[[float], None] = lambda done: None
+    problem: PlacementProblem, limits: Limits, watch: Callable[[float], None] = lambda done: None
 ) -> Solution:
     """The best placement found within the limits. Rules that clash raise `InputError`."""
     clock = Clock(limits.time_limit_s)
@@ -47,10 +47,10 @@ def solve(
         watch(_share_done(record))
 
 
-def first_placement(problem: Problem, clock: Clock) -> Ints:
+def first_placement(problem: PlacementProblem, clock: Clock) -> Ints:
     """Greedy and swap search on the likeliest level, and from there outwards."""
     anchor = likeliest(problem)
-    alone = Problem((problem.levels[anchor],))
+    alone = PlacementProblem((problem.levels[anchor],))
     own = fill(problem.levels[anchor], np.zeros(problem.sites, int))[None]
     if alone.allows(own):
         own = improve(alone, own, clock)

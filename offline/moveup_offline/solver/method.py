@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Literal, get_args
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.progress import Progress, quiet
 from moveup_offline.solver import kernel
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import Limits, Solution
 
 if TYPE_CHECKING:
     from moveup_offline.solver.printed import Printed
 
 Solver = Literal["fast", "textbook"]
-Formulation = Literal["ranked", "covering"] | Callable[[Problem], "Printed"]
+Formulation = Literal["ranked", "covering"] | Callable[[PlacementProblem], "Printed"]
 """A paper's model: the name of one in printed.py, or a function that states another."""
 
 
@@ -41,7 +41,11 @@ class Method:
         return replace(self, export=export)
 
     def solve(
-        self, problem: Problem, limits: Limits, formulation: Formulation, task: str = "Solving"
+        self,
+        problem: PlacementProblem,
+        limits: Limits,
+        formulation: Formulation,
+        task: str = "Solving",
     ) -> Solution:
         """`task` is what the progress report calls the work."""
         self.progress(task, 0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.greedy import fill
-from moveup_offline.solver.problem import Openings, Problem
+from moveup_offline.solver.problem import Openings, PlacementProblem
 from moveup_offline.solver.stopping import Clock, Record, Steps
 from moveup_offline.solver.swaps import improve
 
@@ -15,7 +15,7 @@ _TRIED_CLOSINGS, _TRIED_MOVES, _TRIED_OPENINGS = 4, 12, 3
 _PASS_S, _SET_S = 1e-4, 3e-8
 
 
-def close_to_limit(problem: Problem, openings: Openings, x: Ints) -> Ints:
+def close_to_limit(problem: PlacementProblem, openings: Openings, x: Ints) -> Ints:
     """Close the site that is missed least, until no more are open than the limit allows."""
     while openings.open(x).sum() > openings.limit:
         whole = (each for each in _closings(problem, openings, x) if each.sum() == x.sum())
@@ -37,7 +37,9 @@ def improve_sites(record: Record, x: Ints) -> Steps:
         better = yield from _better(problem, better, record.clock)
 
 
-def _better(problem: Problem, x: Ints, clock: Clock) -> Generator[float, None, Ints | None]:
+def _better(
+    problem: PlacementProblem, x: Ints, clock: Clock
+) -> Generator[float, None, Ints | None]:
     if not problem.openings:
         return None
     to_beat = problem.excess(x) * (1 - 1e-9)
@@ -55,7 +57,7 @@ def _better(problem: Problem, x: Ints, clock: Clock) -> Generator[float, None, I
     return None
 
 
-def _closings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
+def _closings(problem: PlacementProblem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """Each open site's units spread over the others, first those that look least missed."""
     opened, sites = openings.open(x), np.flatnonzero(_closable(problem, openings, x))
     missed = _with_units(problem, x, np.full(len(x), -1)) * x.max(axis=0) - openings.cost
@@ -64,7 +66,7 @@ def _closings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
         yield np.array([fill(k, own, usable) for k, own in zip(problem.levels, x, strict=True)])
 
 
-def _moves(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
+def _moves(problem: PlacementProblem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """For each open site, all its units at the best other sites."""
     opened = openings.open(x)
     for origin in np.flatnonzero(_closable(problem, openings, x)):
@@ -76,7 +78,7 @@ def _moves(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
             yield moved
 
 
-def _openings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
+def _openings(problem: PlacementProblem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """The best closed sites, each with one unit per level that is missed least elsewhere."""
     opened = openings.open(x)
     change = _with_units(problem, x, np.ones(len(x), int)) + openings.cost
@@ -85,11 +87,11 @@ def _openings(problem: Problem, openings: Openings, x: Ints) -> Iterator[Ints]:
         yield np.array([fill(k, own) for k, own in zip(problem.levels, added, strict=True)])
 
 
-def _with_units(problem: Problem, x: Ints, units: Ints) -> Floats:
+def _with_units(problem: PlacementProblem, x: Ints, units: Ints) -> Floats:
     """The change in cost, as [site], if that site gains `units[level]`."""
     each = zip(problem.levels, x, units, strict=True)
     return np.sum([level.costs.changes(own, level.tail, more) for level, own, more in each], axis=0)
 
 
-def _closable(problem: Problem, openings: Openings, x: Ints) -> Bools:
+def _closable(problem: PlacementProblem, openings: Openings, x: Ints) -> Bools:
     return x.any(axis=0) & ~openings.open(np.array([level.lower for level in problem.levels]))

@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 
 from moveup_contracts.errors import InputError
-from moveup_offline.solver.problem import Problem, Rows
+from moveup_offline.solver.problem import PlacementProblem, Rows
 
 MAX_VARIABLES = 3_000_000
 """PuLP and HiGHS need about 3 kB for each."""
@@ -25,7 +25,7 @@ class Printed:
     """For a model that maximises: its objective at a cost of 0."""
 
 
-def ranked(problem: Problem) -> Printed:
+def ranked(problem: PlacementProblem) -> Printed:
     """MEXPREP, 5.16 to 5.24. z_i_j_k_l is 1 if level k's l-th nearest unit to zone i is at j.
 
     Ranks without weight are left out, so with one rank this is the p-median model.
@@ -50,7 +50,7 @@ def ranked(problem: Problem) -> Printed:
     return Printed(model, x)
 
 
-def covering(problem: Problem) -> Printed:
+def covering(problem: PlacementProblem) -> Printed:
     """MEXCLP and its kin, for costs of 0 or 1. y_i_l_k is 1 if l units of level k reach zone i.
 
     With one rank it is MECRP (5.2 to 5.9) or MCLP. With periods for levels it is time-dependent
@@ -75,7 +75,7 @@ def covering(problem: Problem) -> Printed:
 
 
 def placement(
-    model: pulp.LpProblem, problem: Problem
+    model: pulp.LpProblem, problem: PlacementProblem
 ) -> tuple[Variables, list[tuple[pulp.LpVariable, float]]]:
     """x_j_k with its rules, links and openings, and what those add to the cost."""
     x, charges, sites = [], [], range(problem.sites)
@@ -123,7 +123,7 @@ def add_row(
     model.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=side))
 
 
-def require_size(problem: Problem, per_zone_and_rank: int) -> None:
+def require_size(problem: PlacementProblem, per_zone_and_rank: int) -> None:
     pairs = sum(len(k.costs.demand) * np.count_nonzero(k.rank_weights) for k in problem.levels)
     if (variables := pairs * per_zone_and_rank) > MAX_VARIABLES:
         raise InputError(

@@ -134,7 +134,7 @@ class Openings:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class PlacementProblem:
     levels: tuple[Level, ...]
     links: tuple[Link, ...] = ()
     openings: Openings | None = None
@@ -171,7 +171,7 @@ class Problem:
             and (not self.openings or self.openings.open(x).sum() <= self.openings.limit)
         )
 
-    def part(self, levels: range) -> "Problem":
+    def part(self, levels: range) -> "PlacementProblem":
         """Some consecutive levels, without their links to the others."""
         links = tuple(
             replace(link, first=link.first - levels.start, second=link.second - levels.start)

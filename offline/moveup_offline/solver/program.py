@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_offline.solver.problem import Link, Openings, Problem
+from moveup_offline.solver.problem import Link, Openings, PlacementProblem
 
 
 class Program:
@@ -19,7 +19,7 @@ class Program:
         self._link_rows: list[tuple[Link, int]] = []
 
     @classmethod
-    def of(cls, problem: Problem, scale: float = 1.0) -> "Program":
+    def of(cls, problem: PlacementProblem, scale: float = 1.0) -> "Program":
         """`scale` multiplies the costs."""
         program, levels = cls(), problem.levels
         lower, upper = np.array([[level.lower, level.upper] for level in levels]).swapaxes(0, 1)

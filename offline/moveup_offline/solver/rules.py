@@ -7,7 +7,7 @@ from highspy import HighsModelStatus
 
 from moveup_contracts.arrays import Ints
 from moveup_contracts.errors import InputError
-from moveup_offline.solver.problem import Problem, Rows
+from moveup_offline.solver.problem import PlacementProblem, Rows
 from moveup_offline.solver.program import Program
 from moveup_offline.solver.stopping import Clock, Limits, Solution, status_of
 
@@ -15,7 +15,7 @@ _LEAST_TIME_S = 30
 """However short the time limit, there is no answer without a placement that meets the rules."""
 
 
-def allowed_near(problem: Problem, wanted: Ints, clock: Clock) -> Ints | None:
+def allowed_near(problem: PlacementProblem, wanted: Ints, clock: Clock) -> Ints | None:
     """A placement that meets the rules and is close to `wanted`, or None if the rules clash."""
     if problem.allows(wanted):
         return wanted
@@ -55,13 +55,13 @@ def _placement(program: Program) -> Ints:
     return np.rint(program.values()[program.x]).astype(int)
 
 
-def _integer_program(problem: Problem) -> Program:
+def _integer_program(problem: PlacementProblem) -> Program:
     program = Program.of(problem, scale=0)
     program.require_integers(np.append(program.x, program.z))
     return program
 
 
-def clash(problem: Problem) -> InputError:
+def clash(problem: PlacementProblem) -> InputError:
     """Drop each rule that the clash does not need, and name those that are left."""
     names = [rule.name for level in problem.levels for rule in level.rules]
     names += [link.name for link in problem.links if link.limit < np.inf]
@@ -82,7 +82,7 @@ def _impossible(names: list[str]) -> str:
     return f"these rules cannot all be met: {'; '.join(names)}"
 
 
-def _without(problem: Problem, name: str) -> Problem:
+def _without(problem: PlacementProblem, name: str) -> PlacementProblem:
     levels = tuple(
         replace(level, rules=tuple(rule for rule in level.rules if rule.name != name))
         for level in problem.levels

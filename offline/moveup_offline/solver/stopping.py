@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from moveup_contracts.arrays import Ints
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import PlacementProblem
 
 Status = Literal["optimal", "within_gap", "time_limit"]
 
@@ -38,7 +38,7 @@ class Solution:
     status: Status
     seconds: float
 
-    def instead(self, x: Ints, problem: Problem, limits: Limits) -> "Solution":
+    def instead(self, x: Ints, problem: PlacementProblem, limits: Limits) -> "Solution":
         """The same proof, for another placement that is at least as good."""
         judged = solution_of(problem, x, self.bound - problem.floor, limits, Clock())
         # A tie may differ in the last digits, which must not cost it its status.
@@ -65,7 +65,7 @@ class Clock:
 class Record:
     """The best placement so far, and a proven bound on the excess of every other."""
 
-    def __init__(self, problem: Problem, x: Ints, slack: float, clock: Clock) -> None:
+    def __init__(self, problem: PlacementProblem, x: Ints, slack: float, clock: Clock) -> None:
         self.problem, self.x, self.clock = problem, x, clock
         self.excess, self.bound = problem.excess(x), 0.0
         self.slack = slack
@@ -90,7 +90,7 @@ class Record:
         self.bound = max(self.bound, bound)
 
 
-def gap_unit(problem: Problem, excess: float) -> float:
+def gap_unit(problem: PlacementProblem, excess: float) -> float:
     """What a gap is a share of."""
     return problem.gap_unit or max(excess, RESOLUTION * problem.worst, 1e-12)
 
@@ -101,7 +101,9 @@ def status_of(gap: float, limits: Limits) -> Status:
     return "within_gap" if gap <= limits.gap + EXACT else "time_limit"
 
 
-def solution_of(problem: Problem, x: Ints, bound: float, limits: Limits, clock: Clock) -> Solution:
+def solution_of(
+    problem: PlacementProblem, x: Ints, bound: float, limits: Limits, clock: Clock
+) -> Solution:
     """Judge `x` against a lower bound on the excess."""
     excess = problem.excess(x)
     bound = min(max(bound, 0), excess)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
-from moveup_offline.solver.problem import Level, Link, Problem
+from moveup_offline.solver.problem import Level, Link, PlacementProblem
 from moveup_offline.solver.stopping import Clock
 
 TieBreak = Callable[[int, Ints, Ints], Floats]
@@ -47,7 +47,9 @@ class Swaps:
         return change
 
 
-def improve(problem: Problem, x: Ints, clock: Clock, tie_break: TieBreak | None = None) -> Ints:
+def improve(
+    problem: PlacementProblem, x: Ints, clock: Clock, tie_break: TieBreak | None = None
+) -> Ints:
     """`x` must meet the rules, and so will the result. It opens no site that has a price."""
     x, usable, swaps = x.copy(), _usable(problem, x), dict[int, Swaps]()
     stale, sets = np.ones(len(x), bool), 0
@@ -69,7 +71,7 @@ def improve(problem: Problem, x: Ints, clock: Clock, tie_break: TieBreak | None 
     return x
 
 
-def _usable(problem: Problem, x: Ints) -> Bools | bool:
+def _usable(problem: PlacementProblem, x: Ints) -> Bools | bool:
     if not (openings := problem.openings):
         return True
     return openings.open(x) | ((openings.cost == 0) & (openings.limit == np.inf))

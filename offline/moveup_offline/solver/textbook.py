@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pulp
 
-from moveup_contracts.files.atomic import replacing
+from moveup_offline.files.atomic import replacing
 from moveup_offline.solver.kernel import first_placement
 from moveup_offline.solver.printed import Printed
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import EXACT, Clock, Limits, Solution, gap_unit, solution_of
 
 _OBJECTIVE = 1e4
@@ -17,7 +17,10 @@ _OBJECTIVE = 1e4
 
 
 def solve(
-    problem: Problem, limits: Limits, state: Callable[[Problem], Printed], export: Path | None
+    problem: PlacementProblem,
+    limits: Limits,
+    state: Callable[[PlacementProblem], Printed],
+    export: Path | None,
 ) -> Solution:
     """HiGHS gets no start. If it finds nothing better in time, a greedy placement is returned."""
     clock = Clock(limits.time_limit_s)

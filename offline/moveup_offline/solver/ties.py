@@ -9,14 +9,16 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.costs import Costs
-from moveup_offline.solver.problem import Problem
+from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.swaps import Swaps, TieBreak, improve
 
 _TINY = 1e-11
 
 
-def settle(problem: Problem, x: Ints, preferences: Sequence[TieBreak], clock: Clock) -> Ints:
+def settle(
+    problem: PlacementProblem, x: Ints, preferences: Sequence[TieBreak], clock: Clock
+) -> Ints:
     """Swap units at no cost, for each preference in turn. So the last one counts most."""
     size = _TINY * (problem.worst / len(x) or 1)
     changes = (Swaps.of(level, own).change for level, own in zip(problem.levels, x, strict=True))
@@ -32,7 +34,7 @@ def _scaled(size: float, prefer: TieBreak, index: int, x: Ints, origins: Ints) -
     return size * prefer(index, x, origins)
 
 
-def quick(problem: Problem, times: Sequence[Costs]) -> TieBreak:
+def quick(problem: PlacementProblem, times: Sequence[Costs]) -> TieBreak:
     """Prefer short responses. `times` holds each level's response times."""
     levels = [replace(level, weight=1) for level in problem.levels]
 

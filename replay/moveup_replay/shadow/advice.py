@@ -5,7 +5,7 @@ from typing import Literal
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move, MoveKind, MoveState
-from moveup_service.engine import NOWHERE, Atlas
+from moveup_service.engine import NOWHERE, RegionMap
 
 Fate = Literal["same", "other", "unknown"]
 
@@ -26,8 +26,8 @@ class Advice:
 class Adviser:
     """Follows the moves of an engine in shadow mode."""
 
-    def __init__(self, atlas: Atlas, sites_known: bool) -> None:
-        self._atlas, self._sites_known = atlas, sites_known
+    def __init__(self, region_map: RegionMap, sites_known: bool) -> None:
+        self._region_map, self._sites_known = region_map, sites_known
         self._positions: dict[str, tuple[float, float]] = {}
         self.given: list[Advice] = []
         self.open: dict[str, Advice] = {}  # by unit
@@ -74,8 +74,8 @@ class Adviser:
         if any(each.site and (each.site != move.from_site or each.lat is None) for each in own):
             return True
         position = self._positions.get(move.unit)
-        site = self._atlas.site_at(*position) if position else NOWHERE
-        return site != NOWHERE and self._atlas.region.sites.ids[site] != move.from_site
+        site = self._region_map.site_at(*position) if position else NOWHERE
+        return site != NOWHERE and self._region_map.region.sites.ids[site] != move.from_site
 
     def _fate(self, advice: Advice, state: MoveState, elsewhere: bool, now_s: float) -> Fate:
         if state is MoveState.ARRIVED:
@@ -83,7 +83,7 @@ class Adviser:
         if elsewhere or state is MoveState.EXPIRED:
             return "other"
         # A call or newer advice overtook it. That tells only if the unit had time to set off.
-        settings, away_m = self._atlas.region.settings, self._away_m(advice.move)
+        settings, away_m = self._region_map.region.settings, self._away_m(advice.move)
         had_s = now_s - advice.move.time_s - settings.response.relocation_delay_s
         nearer_m = 0 if away_m is None or advice.away_m is None else advice.away_m - away_m
         stayed = had_s >= settings.policy.expire_s and nearer_m < _UNDER_WAY_M
@@ -91,8 +91,8 @@ class Adviser:
 
     def _away_m(self, move: Move) -> float | None:
         position = self._positions.get(move.unit)
-        site = self._atlas.region.sites.index[move.site]
-        return self._atlas.metres_to(site, *position) if position else None
+        site = self._region_map.region.sites.index[move.site]
+        return self._region_map.metres_to(site, *position) if position else None
 
 
 def _ends(move: Move, events: list[Event]) -> bool:

@@ -8,8 +8,8 @@ from math import inf
 from operator import itemgetter
 
 from moveup_contracts.events import Event
-from moveup_contracts.files.notes import note
 from moveup_contracts.moves import Move
+from moveup_contracts.notes import note
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
 

@@ -14,7 +14,7 @@ from distributed.client import ClosedClientError
 from distributed.comm.addressing import get_address_host_port
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.notes import note
+from moveup_contracts.notes import note
 from moveup_replay.tune.pools import Submit
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.records import Records
-from moveup_replay.running import simulate
+from moveup_replay.simulate import simulate
 from moveup_replay.tune.candidates import Candidate
 
 

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Request
 
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.admin import Versions
-from moveup_service import editions
+from moveup_service import table_versions
 from moveup_service.api.access import Admin, Reader, Running
 from moveup_service.api.problems import documented
 from moveup_service.replica import Declined, NotFound
@@ -19,7 +19,7 @@ Number = Annotated[int, Path(ge=1, le=2**31 - 1)]
 
 @router.get("")
 def list_tables(service: Running, _: Reader) -> Versions:
-    return editions.overview(service.replica)
+    return table_versions.overview(service.replica)
 
 
 @router.get("/active")
@@ -31,8 +31,8 @@ def get_active_tables(service: Running, _: Reader) -> Tables:
 @router.put("/active", responses=documented(400, 403, 413))
 def upload_tables(service: Running, token: Admin, tables: Tables) -> Versions:
     """Put tables in force, as `moveup build` writes them."""
-    editions.upload(service.replica, tables, token.name)
-    return editions.overview(service.replica)
+    table_versions.upload(service.replica, tables, token.name)
+    return table_versions.overview(service.replica)
 
 
 @router.get("/versions/{version}", responses=documented(404))
@@ -47,21 +47,21 @@ def get_tables(service: Running, _: Reader, version: Number) -> Tables:
 @router.post("/versions/{version}/pin", responses=documented(403, 404, 409))
 def pin_tables(service: Running, token: Admin, version: Number) -> Versions:
     """Put a version in force, and keep builds from replacing it."""
-    editions.pin(service.replica, version, token.name)
-    return editions.overview(service.replica)
+    table_versions.pin(service.replica, version, token.name)
+    return table_versions.overview(service.replica)
 
 
 @router.post("/unpin", responses=documented(403))
 def unpin_tables(service: Running, token: Admin) -> Versions:
-    editions.pin(service.replica, None, token.name)
-    return editions.overview(service.replica)
+    table_versions.pin(service.replica, None, token.name)
+    return table_versions.overview(service.replica)
 
 
 @router.post("/rollback", responses=documented(403, 409))
 def roll_back_tables(service: Running, token: Admin) -> Versions:
     """Return to the version that was in force before the active one."""
-    editions.roll_back(service.replica, token.name)
-    return editions.overview(service.replica)
+    table_versions.roll_back(service.replica, token.name)
+    return table_versions.overview(service.replica)
 
 
 @router.post("/rebuild", status_code=202, responses=documented(403, 409))
@@ -71,4 +71,4 @@ def rebuild_tables(request: Request, service: Running, token: Admin) -> Versions
     if nightly is None:
         raise Declined("this service does not build tables")
     nightly.run_now(token.name)
-    return editions.overview(service.replica)
+    return table_versions.overview(service.replica)

@@ -2,15 +2,15 @@
 
 from moveup_contracts.moves import MoveState
 from moveup_contracts.tables import Tables
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.fleet import NOWHERE, Fleet, Route, Unit
 from moveup_service.engine.guards import Floors, keep_capacities
 from moveup_service.engine.ledger import Ledger
 from moveup_service.engine.policies import policy_for
+from moveup_service.engine.policy import Postings, Situation
 from moveup_service.engine.reasons import Reasons, Why
+from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
-from moveup_service.engine.situation import Plan, Situation
 
 _UNEXPLAINED = Why()
 
@@ -19,7 +19,7 @@ class Decider:
     def __init__(
         self,
         fleet: Fleet,
-        atlas: Atlas,
+        region_map: RegionMap,
         tables: Tables,
         rules: CrewRules,
         ledger: Ledger,
@@ -27,11 +27,11 @@ class Decider:
         shadow: bool,
         explain: bool,
     ) -> None:
-        self._fleet, self._atlas, self._rules, self._ledger = fleet, atlas, rules, ledger
+        self._fleet, self._region_map, self._rules, self._ledger = fleet, region_map, rules, ledger
         self._shadow, self._explain = shadow, explain
-        self._floors = Floors(atlas.region) if atlas.region.settings.areas else None
-        self._least_capacity = min(atlas.capacity)
-        self.policy = policy_for(atlas, tables)
+        self._floors = Floors(region_map.region) if region_map.region.settings.areas else None
+        self._least_capacity = min(region_map.capacity)
+        self.policy = policy_for(region_map, tables)
 
     def decide(self, free: list[Unit], schedule: Schedule) -> None:
         situation = self.situation(free, schedule, self._fleet.clock_s)
@@ -47,7 +47,7 @@ class Decider:
                     self._ledger.change(unit, MoveState.SUPERSEDED)
 
     def situation(self, free: list[Unit], schedule: Schedule, now_s: float) -> Situation:
-        node_on, site_node = self._atlas.node_on, self._atlas.site_node
+        node_on, site_node = self._region_map.node_on, self._region_map.site_node
         routes = [unit.route for unit in free]
         sites = [route.site for route in routes]
         nodes = [
@@ -61,14 +61,18 @@ class Decider:
             ]
         limits = self._rules.limits(free, nodes, schedule.map, now_s)
         return Situation(
-            now_s, self._atlas, schedule, self._fleet, self._rules, free, nodes, sites, limits
+            now_s, self._region_map, schedule, self._fleet, self._rules, free, nodes, sites, limits
         )
 
-    def advise(self, situation: Situation, plan: Plan) -> None:
+    def advise(self, situation: Situation, plan: Postings) -> None:
         if plan.sites == situation.sites:
             return
         reasons = Reasons(situation, plan) if self._explain else None
-        ids, where, present = self._atlas.region.sites.ids, situation.schedule.map, situation.sites
+        ids, where, present = (
+            self._region_map.region.sites.ids,
+            situation.schedule.map,
+            situation.sites,
+        )
         for i in [i for i, site in enumerate(plan.sites) if site != present[i]]:
             unit, node, site = situation.free[i], situation.nodes[i], plan.sites[i]
             if site == NOWHERE:  # every site is full

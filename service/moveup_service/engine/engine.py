@@ -11,17 +11,17 @@ from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
-from moveup_service.engine import saving
-from moveup_service.engine.atlas import Atlas
+from moveup_service.engine import snapshot
 from moveup_service.engine.decider import Decider
 from moveup_service.engine.fleet import NOWHERE, Fleet, Route, Unit
 from moveup_service.engine.homes import share_out_homes
 from moveup_service.engine.ledger import Ledger
 from moveup_service.engine.policies import policy_for
+from moveup_service.engine.policy import Postings
+from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
-from moveup_service.engine.situation import Plan
-from moveup_service.engine.tracking import Tracker
+from moveup_service.engine.tracker import Tracker
 from moveup_service.engine.view import Coverage, FleetView, Preview, coverage_of, fleet_view
 
 
@@ -59,20 +59,22 @@ class Engine:
         *,
         shadow: bool = False,
         explain: bool = True,
-        atlas: Atlas | None = None,
+        region_map: RegionMap | None = None,
     ) -> None:
         tables.require_fit(region)
         self.region, self.tables, self.shadow = region, tables, shadow
-        self._atlas = atlas = atlas.for_region(region) if atlas else Atlas(region)
+        self._region_map = region_map = (
+            region_map.for_region(region) if region_map else RegionMap(region)
+        )
         self._fleet = fleet = Fleet()
         for crew in region.roster:
             home = NOWHERE if crew.home is None else region.sites.index[crew.home]
             fleet.join(Unit(crew.id, home=home, own_home=home != NOWHERE))
-        self._rules = CrewRules(atlas)
-        self._ledger = Ledger(fleet, atlas, self._rules, shadow)
-        self._tracker = Tracker(fleet, atlas, self._ledger, shadow)
+        self._rules = CrewRules(region_map)
+        self._ledger = Ledger(fleet, region_map, self._rules, shadow)
+        self._tracker = Tracker(fleet, region_map, self._ledger, shadow)
         self._decider = Decider(
-            fleet, atlas, tables, self._rules, self._ledger, shadow=shadow, explain=explain
+            fleet, region_map, tables, self._rules, self._ledger, shadow=shadow, explain=explain
         )
         self._schedule: Schedule | None = None
 
@@ -122,11 +124,11 @@ class Engine:
         unit, site = self._free_unit(unit_id), self._site(site_id, "site")
         held = [each for each in self._fleet.available() if each.held_until_s > now_s]
         there = sum(each.route.site == site for each in held if each is not unit)
-        if there >= self._atlas.capacity[site]:
+        if there >= self._region_map.capacity[site]:
             raise Refused("site", f"site {site_id!r} is full of units that are held there")
         schedule = self._advance(now_s)
         situation = self._decider.situation(self._fleet.available(), schedule, self._fleet.clock_s)
-        plan = Plan(list(situation.sites), "order")
+        plan = Postings(list(situation.sites), "order")
         plan.sites[situation.free.index(unit)] = site
         self._decider.advise(situation, plan)
         if not self.shadow:
@@ -149,7 +151,7 @@ class Engine:
         """Follow other tables from now on."""
         tables.require_fit(self.region)
         self.tables, self._schedule = tables, None
-        self._decider.policy = policy_for(self._atlas, tables)
+        self._decider.policy = policy_for(self._region_map, tables)
         return self.tick(now_s)
 
     def view(self, now_s: float, *, followed: bool = True) -> FleetView:
@@ -159,7 +161,7 @@ class Engine:
             units = [
                 replace(unit, route=self._unadvised(unit)) if unit.move else unit for unit in units
             ]
-        return fleet_view(units, self._atlas, self._schedule_at(now_s), now_s)
+        return fleet_view(units, self._region_map, self._schedule_at(now_s), now_s)
 
     def coverage(self, now_s: float, *, followed: bool = True) -> Coverage:
         """The expected coverage if the unanswered moves are followed, or if they are not."""
@@ -182,16 +184,16 @@ class Engine:
             after=coverage_of(free, schedule, {unit.id: site}),
             drive_s=schedule.map.to_site_s.item(situation.nodes[i], site),
             allowed=situation.may(i, site),
-            has_room=others < self._atlas.capacity[site],
+            has_room=others < self._region_map.capacity[site],
         )
 
     def dump(self, unit_ids: Iterable[str] | None = None) -> dict[str, Any]:
         """The state as JSON values, with all units or only some."""
-        return saving.dump(self._fleet, self._atlas, unit_ids)
+        return snapshot.dump(self._fleet, self._region_map, unit_ids)
 
     def load(self, document: dict[str, Any]) -> None:
         """Take over a whole or partial `dump`, without deciding."""
-        saving.load(self._fleet, self._atlas, document)
+        snapshot.load(self._fleet, self._region_map, document)
         self._ledger.due_s = self._fleet.clock_s if self._fleet.clock_s > -inf else inf
         if self._fleet.clock_s > -inf:
             self._schedule = self._schedule_at(self._fleet.clock_s)
@@ -214,13 +216,13 @@ class Engine:
 
     def _schedule_at(self, now_s: float) -> Schedule:
         if self._schedule is None or now_s >= self._schedule.until_s:
-            return Schedule(self._atlas, self.tables, now_s)
+            return Schedule(self._region_map, self.tables, now_s)
         return self._schedule
 
     def _finish(self, schedule: Schedule) -> Outcome:
         tracker, ledger, free = self._tracker, self._ledger, self._fleet.available()
         if tracker.homes_stale:
-            for unit in share_out_homes(self._fleet, schedule, self._atlas, self._rules):
+            for unit in share_out_homes(self._fleet, schedule, self._region_map, self._rules):
                 ledger.touch(unit)
                 tracker.unsettled = True
         if free and tracker.unsettled:

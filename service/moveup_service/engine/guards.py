@@ -7,13 +7,13 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Region
 from moveup_service.engine.fleet import NOWHERE
-from moveup_service.engine.situation import Plan, Situation
+from moveup_service.engine.policy import Postings, Situation
 
 
-def keep_capacities(situation: Situation, plan: Plan) -> None:
+def keep_capacities(situation: Situation, plan: Postings) -> None:
     """Turn units away from overfull sites: newcomers first, and those that are held there last."""
     sites, now_s, free = plan.sites, situation.now_s, situation.free
-    capacity = situation.atlas.capacity
+    capacity = situation.region_map.capacity
     for site, count in Counter(sites).items():
         if site == NOWHERE or count <= capacity[site]:
             continue
@@ -41,14 +41,14 @@ class Floors:
         self._areas = region.settings.areas
         self._zones = [[region.zones.index[zone] for zone in area.zones] for area in self._areas]
 
-    def keep(self, situation: Situation, plan: Plan) -> None:
+    def keep(self, situation: Situation, plan: Postings) -> None:
         """Change one unit's site at a time, for as long as that brings an area nearer its floor."""
         for _ in plan.sites:
             short = self._shortfalls(situation, plan.sites, NOWHERE)[:, -1]
             if short.sum() <= 1e-9 or not self._mend(situation, plan, short):
                 return
 
-    def _mend(self, situation: Situation, plan: Plan, short: Floats) -> bool:
+    def _mend(self, situation: Situation, plan: Postings, short: Floats) -> bool:
         """Make the change that helps most. Among equals: no extra move, then the shortest drive."""
         sites, options = plan.sites, []
         for unit, planned in enumerate(sites):

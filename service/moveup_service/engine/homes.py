@@ -6,22 +6,24 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
 
 
-def share_out_homes(fleet: Fleet, schedule: Schedule, atlas: Atlas, rules: CrewRules) -> list[Unit]:
+def share_out_homes(
+    fleet: Fleet, schedule: Schedule, region_map: RegionMap, rules: CrewRules
+) -> list[Unit]:
     """Keep every home that still exists, give out the nearest others, and say whose changed."""
     on_duty = [unit for unit in fleet.units.values() if unit.on_duty]
     units = [unit for unit in on_duty if not unit.own_home]
     taken = Counter(unit.home for unit in on_duty if unit.own_home)
     slots = list((Counter(schedule.homes(len(on_duty))) - taken).elements())
-    cost = np.zeros((len(units), len(atlas.site_node)))  # [unit, site]
+    cost = np.zeros((len(units), len(region_map.site_node)))  # [unit, site]
     for row, unit in enumerate(units):
         site = unit.route.site if unit.home == NOWHERE else unit.home
-        node = unit.route.node if site == NOWHERE else atlas.site_node[site]
+        node = unit.route.node if site == NOWHERE else region_map.site_node[site]
         if node != NOWHERE:
             cost[row] += schedule.map.to_site_s[node]
         if site != NOWHERE:

@@ -3,19 +3,19 @@
 from math import inf
 
 from moveup_contracts.moves import NEXT_STATES, Move, MoveKind, MoveState
-from moveup_service.engine.atlas import Atlas, PeriodMap
 from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
 from moveup_service.engine.reasons import Why
+from moveup_service.engine.region_map import PeriodMap, RegionMap
 from moveup_service.engine.rules import CrewRules
 
 
 class Ledger:
     """Also gathers what one command changed, until the engine takes it."""
 
-    def __init__(self, fleet: Fleet, atlas: Atlas, rules: CrewRules, shadow: bool) -> None:
-        self._fleet, self._atlas, self._rules, self._shadow = fleet, atlas, rules, shadow
-        settings = atlas.region.settings
-        self._site_ids = atlas.region.sites.ids
+    def __init__(self, fleet: Fleet, region_map: RegionMap, rules: CrewRules, shadow: bool) -> None:
+        self._fleet, self._region_map, self._rules, self._shadow = fleet, region_map, rules, shadow
+        settings = region_map.region.settings
+        self._site_ids = region_map.region.sites.ids
         self._delay_s = settings.response.relocation_delay_s
         self._expire_s, self._rest_s = settings.policy.expire_s, settings.policy.rest_s
         self._auto_accept = settings.policy.auto_accept and not shadow

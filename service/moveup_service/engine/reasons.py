@@ -6,7 +6,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Ints
 from moveup_service.engine.fleet import NOWHERE
-from moveup_service.engine.situation import Plan, Situation
+from moveup_service.engine.policy import Postings, Situation
 
 
 class Why(NamedTuple):
@@ -19,7 +19,7 @@ class Why(NamedTuple):
 class Reasons:
     """Compares a plan with the same plan less one move, so each link of a chain shows its worth."""
 
-    def __init__(self, situation: Situation, plan: Plan) -> None:
+    def __init__(self, situation: Situation, plan: Postings) -> None:
         self._situation, self._plan, self._map = situation, plan, situation.schedule.map
         self._in_reach = self._map.units_in_reach(plan.sites)
         self._after = self._coverage(self._in_reach)
@@ -37,7 +37,7 @@ class Reasons:
         return round(float(self._map.period.demand @ self._map.zone_coverage(in_reach)), 9)
 
     def _need(self, unit: int, in_reach: Ints) -> str:
-        plan, region = self._plan, self._situation.atlas.region
+        plan, region = self._plan, self._situation.region_map.region
         level, site = len(plan.sites), region.sites.names[plan.sites[unit]]
         if unit in plan.areas:
             return f"{plan.areas[unit]} must keep its cover"

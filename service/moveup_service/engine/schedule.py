@@ -6,16 +6,16 @@ import numpy as np
 
 from moveup_contracts.arrays import Ints
 from moveup_contracts.tables import Tables
-from moveup_service.engine.atlas import Atlas
+from moveup_service.engine.region_map import RegionMap
 
 
 class Schedule:
     """Holds from a given time until the period, or the rota's turn, ends."""
 
-    def __init__(self, atlas: Atlas, tables: Tables, time_s: float) -> None:
-        region = atlas.region
+    def __init__(self, region_map: RegionMap, tables: Tables, time_s: float) -> None:
+        region = region_map.region
         self.period, period_end_s = region.calendar.at(time_s)
-        self.map = atlas.map_of(self.period)
+        self.map = region_map.map_of(self.period)
         self._capacity = region.sites.capacity
         table, index = tables.of(self.map.period.name), region.sites.index
         homes, turn_end_s = tables.rota.at(time_s) if tables.rota else (table.homes, inf)

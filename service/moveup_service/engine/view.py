@@ -9,8 +9,8 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.fleet import NOWHERE, Unit
+from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.schedule import Schedule
 
 
@@ -68,7 +68,9 @@ class FleetView:
     moves: list[Move]  # the open ones, oldest first
 
 
-def fleet_view(units: list[Unit], atlas: Atlas, schedule: Schedule, now_s: float) -> FleetView:
+def fleet_view(
+    units: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float
+) -> FleetView:
     free = [unit for unit in units if unit.free]
     above = len(free) > schedule.threshold
     wanted = Counter([unit.home for unit in free] if above else schedule.level(len(free)).tolist())
@@ -79,10 +81,10 @@ def fleet_view(units: list[Unit], atlas: Atlas, schedule: Schedule, now_s: float
         threshold=int(schedule.threshold) if isfinite(schedule.threshold) else None,
         period=schedule.map.period.name,
         expected_coverage=coverage_of(free, schedule).expected,
-        units=[_unit_view(unit, atlas, now_s) for unit in units],
+        units=[_unit_view(unit, region_map, now_s) for unit in units],
         sites=[
             SiteView(name, wanted[site], posted[site, True], posted[site, False])
-            for site, name in enumerate(atlas.region.sites.ids)
+            for site, name in enumerate(region_map.region.sites.ids)
         ],
         moves=sorted(moves, key=lambda move: (len(move.id), move.id)),
     )
@@ -102,10 +104,10 @@ def coverage_of(
     return Coverage(float(where.period.demand @ zones), zones)
 
 
-def _unit_view(unit: Unit, atlas: Atlas, now_s: float) -> UnitView:
-    ids, route = atlas.region.sites.ids, unit.route
-    stale = now_s - unit.fix_s > atlas.region.settings.policy.stale_s
-    lat, lon = _estimate(unit, atlas, now_s) if stale else (unit.lat, unit.lon)
+def _unit_view(unit: Unit, region_map: RegionMap, now_s: float) -> UnitView:
+    ids, route = region_map.region.sites.ids, unit.route
+    stale = now_s - unit.fix_s > region_map.region.settings.policy.stale_s
+    lat, lon = _estimate(unit, region_map, now_s) if stale else (unit.lat, unit.lon)
     return UnitView(
         id=unit.id,
         status=unit.status,
@@ -122,10 +124,10 @@ def _unit_view(unit: Unit, atlas: Atlas, now_s: float) -> UnitView:
     )
 
 
-def _estimate(unit: Unit, atlas: Atlas, now_s: float) -> tuple[float | None, float | None]:
+def _estimate(unit: Unit, region_map: RegionMap, now_s: float) -> tuple[float | None, float | None]:
     route, lat, lon = unit.route, unit.lat, unit.lon
     if route.node == NOWHERE:
         return None, None
-    if lat is None or lon is None or atlas.node_of(lat, lon) != route.node:
-        return atlas.position_on(route, now_s)
-    return atlas.position_on(route, now_s, start=(lat, lon))
+    if lat is None or lon is None or region_map.node_of(lat, lon) != route.node:
+        return region_map.position_on(route, now_s)
+    return region_map.position_on(route, now_s, start=(lat, lon))

@@ -6,12 +6,12 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.completing import FAR_S, completed, doubt_about_unit
-from moveup_contracts.files.matrix import read_matrix
-from moveup_contracts.files.nodes import Nodes
-from moveup_contracts.files.notes import note
+from moveup_contracts.notes import note
 from moveup_contracts.settings.importing import InputSettings
 from moveup_contracts.travel import Travel
+from moveup_offline.files.matrix import read_matrix
+from moveup_offline.files.matrix_gaps import FAR_S, completed, doubt_about_unit
+from moveup_offline.files.nodes import Nodes
 
 _UNIT_S = {"seconds": 1, "minutes": 60, "hours": 3_600}
 

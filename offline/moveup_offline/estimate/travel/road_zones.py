@@ -5,9 +5,9 @@ import numpy as np
 from moveup_contracts.errors import InputError
 from moveup_contracts.geo import Nearest, cartesian_m
 from moveup_contracts.region import Places, Zones
+from moveup_offline.estimate.h3_zones import cells_of, fitting_resolution, require_few
 from moveup_offline.estimate.timeline import means_by
 from moveup_offline.estimate.travel.network import Network
-from moveup_offline.estimate.zoning import cells_of, fitting_resolution, require_few
 
 _REACH_KM = 15
 

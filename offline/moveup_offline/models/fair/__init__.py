@@ -14,7 +14,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Ints
 from moveup_contracts.errors import InputError
-from moveup_contracts.files.notes import some
+from moveup_contracts.notes import some
 from moveup_contracts.plans import PlanPeriod
 from moveup_contracts.region import Region
 from moveup_contracts.studies import Configuration, FairPlan

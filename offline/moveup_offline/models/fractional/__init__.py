@@ -8,7 +8,7 @@ import numpy as np
 from moveup_contracts.errors import InputError
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
-from moveup_offline.models.fractional.model import Deployment, Fractional, costs_of, earned
+from moveup_offline.models.fractional.model import Allocation, Fractional, costs_of, earned
 from moveup_offline.models.fractional.sizing import smallest_fleet
 from moveup_offline.models.fractional.workload import OVERLOADED, disagreement, solve_until_agreed
 from moveup_offline.models.siting import plan_of
@@ -23,7 +23,7 @@ def fractional_mexclp(region: Region, method: Method) -> Plan:
     settings, clock = region.settings.fractional, Clock()
     model, searching = Fractional(region), replace(method, export=None)
 
-    def solve(periods: Sequence[Period]) -> Deployment:
+    def solve(periods: Sequence[Period]) -> Allocation:
         if settings.iterate_busy_fraction:
             return solve_until_agreed(model, periods, searching)
         return model.solve(periods, searching)
@@ -42,7 +42,7 @@ def fractional_mexclp(region: Region, method: Method) -> Plan:
     return _plan(region, found, clock.spent_s, warnings)
 
 
-def _about_the_workload(region: Region, found: Deployment) -> list[str]:
+def _about_the_workload(region: Region, found: Allocation) -> list[str]:
     for period in found.periods:
         if period.busy_fraction >= OVERLOADED:
             when = f" in period {period.name}" if len(found.periods) > 1 else ""
@@ -52,7 +52,7 @@ def _about_the_workload(region: Region, found: Deployment) -> list[str]:
     return []
 
 
-def _plan(region: Region, found: Deployment, seconds: float, warnings: list[str]) -> Plan:
+def _plan(region: Region, found: Allocation, seconds: float, warnings: list[str]) -> Plan:
     plan = plan_of(region, "fractional-mexclp", found.solution, found.most)
     coverage, measure = found.earned, region.settings.fractional.measure
     if measure != "coverage":

@@ -24,7 +24,7 @@ from moveup_offline.solver import (
     Level,
     Limits,
     Method,
-    Problem,
+    PlacementProblem,
     Rows,
     Solution,
     busy_ranks,
@@ -32,7 +32,7 @@ from moveup_offline.solver import (
 
 
 @dataclass(frozen=True, eq=False)
-class Deployment:
+class Allocation:
     """A solution, with the fleets and busy fractions that it is for."""
 
     periods: tuple[Period, ...]
@@ -53,23 +53,23 @@ class Fractional:
         self.region, self._measure = region, region.settings.fractional.measure
         self.costs = costs_of(region, self._measure)
 
-    def solve(self, periods: Sequence[Period], method: Method) -> Deployment:
+    def solve(self, periods: Sequence[Period], method: Method) -> Allocation:
         task = f"Placing {max(period.units for period in periods)} units"
         solution = method.solve(self._problem(periods), limits_of(self.region), "ranked", task)
-        return Deployment(tuple(periods), solution, earned(self.costs, periods, solution))
+        return Allocation(tuple(periods), solution, earned(self.costs, periods, solution))
 
     def write(self, periods: Sequence[Period], method: Method) -> None:
         """Export the model, and spend no time on solving it."""
         method.solve(self._problem(periods), Limits(time_limit_s=0), "ranked", "Writing the model")
 
-    def _problem(self, periods: Sequence[Period]) -> Problem:
+    def _problem(self, periods: Sequence[Period]) -> PlacementProblem:
         levels = tuple(
             Level(costs, busy_ranks(p.busy_fraction, p.units), p.call_share, self._rules(p))
             for p, costs in zip(periods, self.costs, strict=True)
         )
         # Survival hardly varies, so its gap is a share of the part that a plan can change.
         gap_unit = 1 if self._measure == "coverage" else None
-        return Problem(levels, openings=openings_of(self.region), gap_unit=gap_unit)
+        return PlacementProblem(levels, openings=openings_of(self.region), gap_unit=gap_unit)
 
     def _rules(self, period: Period) -> tuple[Bounds | Rows, ...]:
         if not self.region.settings.locate.cover_all:
@@ -91,7 +91,7 @@ def costs_of(region: Region, measure: Measure) -> list[Costs]:
 def earned(costs: Sequence[Costs], periods: Sequence[Period], solution: Solution) -> Floats:
     """Σ_j d_j c_j for each period."""
     problems = (
-        Problem((Level(own, busy_ranks(period.busy_fraction, period.units)),))
+        PlacementProblem((Level(own, busy_ranks(period.busy_fraction, period.units)),))
         for own, period in zip(costs, periods, strict=True)
     )
     pairs = zip(problems, solution.x, strict=True)

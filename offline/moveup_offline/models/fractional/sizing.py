@@ -9,22 +9,22 @@ from moveup_contracts.arrays import Ints
 from moveup_contracts.errors import InputError
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.base import MAX_UNITS
-from moveup_offline.models.fractional.model import Deployment, Fractional
+from moveup_offline.models.fractional.model import Allocation, Fractional
 from moveup_offline.models.siting import limits_of, openings_of, reach, within_reach
 from moveup_offline.solver import Method, fewest_units
 
-Solve = Callable[[Sequence[Period]], Deployment]
+Solve = Callable[[Sequence[Period]], Allocation]
 
 
 def smallest_fleet(
     model: Fractional, target: float, solve: Solve, method: Method
-) -> tuple[Deployment, list[str]]:
+) -> tuple[Allocation, list[str]]:
     """Double each period's fleet until it meets the target, and then bisect. With any warnings."""
     region, room = model.region, _room(model.region)
     _require_attainable(model, target, method)
     too_few, enough = _fewest_allowed(region) - 1, np.full(len(region.periods), room + 1)
     units = np.clip([period.units for period in region.periods], too_few + 1, room)
-    tried: dict[tuple[int, ...], Deployment] = {}
+    tried: dict[tuple[int, ...], Allocation] = {}
     while True:
         if (key := tuple(units.tolist())) not in tried:
             tried[key] = solve(_with_units(region, units))
@@ -78,7 +78,7 @@ def _unmet(region: Region, target: float, cause: str) -> InputError:
 
 
 def _doubts(
-    tried: dict[tuple[int, ...], Deployment], found: Deployment, target: float
+    tried: dict[tuple[int, ...], Allocation], found: Allocation, target: float
 ) -> list[str]:
     """A smaller fleet is ruled out only if its bound misses the target too."""
     for units, each in tried.items():

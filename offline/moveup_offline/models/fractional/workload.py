@@ -13,7 +13,7 @@ from moveup_contracts.arrays import Ints
 from moveup_contracts.errors import InputError
 from moveup_contracts.region import Period, Region
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.models.fractional.model import Deployment, Fractional
+from moveup_offline.models.fractional.model import Allocation, Fractional
 from moveup_offline.solver import Method
 
 OVERLOADED = 0.99
@@ -23,7 +23,7 @@ _MOST_SOLVES = 10
 _MOST_ESTIMATES = 200
 
 
-def solve_until_agreed(model: Fractional, periods: Sequence[Period], method: Method) -> Deployment:
+def solve_until_agreed(model: Fractional, periods: Sequence[Period], method: Method) -> Allocation:
     """If placements take turns for ever, it is the last one."""
     for _ in range(_MOST_SOLVES):
         deployment = model.solve(periods, method)
@@ -33,13 +33,13 @@ def solve_until_agreed(model: Fractional, periods: Sequence[Period], method: Met
     return deployment
 
 
-def disagreement(region: Region, deployment: Deployment) -> float:
+def disagreement(region: Region, deployment: Allocation) -> float:
     """How far the busy fractions that were assumed are from those that the placement leads to."""
     pairs = zip(deployment.periods, _estimated(region, deployment), strict=True)
     return max(abs(assumed.busy_fraction - found.busy_fraction) for assumed, found in pairs)
 
 
-def _estimated(region: Region, deployment: Deployment) -> list[Period]:
+def _estimated(region: Region, deployment: Allocation) -> list[Period]:
     pairs = zip(deployment.periods, deployment.solution.x, strict=True)
     return [replace(period, busy_fraction=busy_fraction(region, period, x)) for period, x in pairs]
 

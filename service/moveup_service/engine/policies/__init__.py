@@ -3,8 +3,8 @@
 from importlib import import_module
 
 from moveup_contracts.tables import Tables
-from moveup_service.engine.atlas import Atlas
-from moveup_service.engine.situation import Policy
+from moveup_service.engine.policy import Policy
+from moveup_service.engine.region_map import RegionMap
 
 # By module and class, since the look-ahead's compiler should load only where it is used.
 _POLICIES = {
@@ -15,6 +15,6 @@ _POLICIES = {
 }
 
 
-def policy_for(atlas: Atlas, tables: Tables) -> Policy:
-    name = atlas.region.settings.policy.name
-    return getattr(import_module(f"{__name__}.{name}"), _POLICIES[name])(atlas, tables)
+def policy_for(region_map: RegionMap, tables: Tables) -> Policy:
+    name = region_map.region.settings.policy.name
+    return getattr(import_module(f"{__name__}.{name}"), _POLICIES[name])(region_map, tables)

@@ -6,14 +6,14 @@ With n(z) of the other free units posted within reach of zone z, a site s is wor
 
 from moveup_service.engine.fleet import NOWHERE
 from moveup_service.engine.policies.static import StaticPolicy
-from moveup_service.engine.situation import Plan, Situation
+from moveup_service.engine.policy import Postings, Situation
 
 
 class DmexclpPolicy(StaticPolicy):
-    def plan(self, situation: Situation) -> Plan:
+    def plan(self, situation: Situation) -> Postings:
         sites = list(situation.sites)
         for unit, site in enumerate(sites):
             if site == NOWHERE:
                 added = situation.schedule.map.added_coverage(sites)
                 sites[unit] = situation.best_open(unit, sites, added)
-        return Plan(sites, "coverage")
+        return Postings(sites, "coverage")

@@ -1,19 +1,19 @@
 """Every unit waits at its home site."""
 
 from moveup_contracts.tables import Tables
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.fleet import NOWHERE
-from moveup_service.engine.situation import Plan, Situation
+from moveup_service.engine.policy import Postings, Situation
+from moveup_service.engine.region_map import RegionMap
 
 
 class StaticPolicy:
     reads_busy_units = False
 
-    def __init__(self, atlas: Atlas, tables: Tables) -> None:
+    def __init__(self, region_map: RegionMap, tables: Tables) -> None:
         pass
 
-    def plan(self, situation: Situation) -> Plan:
-        return Plan(homeward(situation), "home")
+    def plan(self, situation: Situation) -> Postings:
+        return Postings(homeward(situation), "home")
 
 
 def homeward(situation: Situation) -> list[int]:
@@ -25,6 +25,10 @@ def homeward(situation: Situation) -> list[int]:
                 continue
             sites[unit] = situation.sites[unit]
             if sites[unit] == NOWHERE:
-                near = situation.nodes[unit] if home == NOWHERE else situation.atlas.site_node[home]
+                near = (
+                    situation.nodes[unit]
+                    if home == NOWHERE
+                    else situation.region_map.site_node[home]
+                )
                 sites[unit] = situation.nearest_open(unit, sites, near)
     return sites

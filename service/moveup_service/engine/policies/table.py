@@ -8,10 +8,10 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.tables import Tables
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_service.engine.assignment import ASSIGNMENTS, TIE_S
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.fleet import NOWHERE
 from moveup_service.engine.policies.static import homeward
-from moveup_service.engine.situation import Plan, Situation
+from moveup_service.engine.policy import Postings, Situation
+from moveup_service.engine.region_map import RegionMap
 
 _BARRED_S = 100 * NO_ROUTE_S
 
@@ -19,26 +19,26 @@ _BARRED_S = 100 * NO_ROUTE_S
 class TablePolicy:
     reads_busy_units = False
 
-    def __init__(self, atlas: Atlas, tables: Tables) -> None:
-        settings = atlas.region.settings.policy
+    def __init__(self, region_map: RegionMap, tables: Tables) -> None:
+        settings = region_map.region.settings.policy
         self._assign = ASSIGNMENTS[settings.assignment]
-        sites = len(atlas.site_node)
+        sites = len(region_map.site_node)
         # [own site, site]. The last row is for NOWHERE, since a unit without a site changes none.
         self._switch_s = max(settings.switch_s, TIE_S) * (1 - np.eye(sites + 1, sites))
         self._switch_s[NOWHERE] = 0
 
-    def plan(self, situation: Situation) -> Plan:
+    def plan(self, situation: Situation) -> Postings:
         """Post the free units to the table's level, or send them home above the threshold."""
         level = len(situation.free)
         if level > situation.schedule.threshold:
-            return Plan(homeward(situation), "home", above_threshold=True)
+            return Postings(homeward(situation), "home", above_threshold=True)
         slots = situation.schedule.level(level)
         cost = situation.schedule.map.to_site_s.take(situation.nodes, axis=0)  # [unit, site]
         cost += self._switch_s.take(situation.sites, axis=0)
         if situation.limits or len(slots) < level:
-            return Plan(self._within_limits(situation, cost), "table")
+            return Postings(self._within_limits(situation, cost), "table")
         by_slot = cost.take(slots, axis=1, mode="clip")  # "clip" only skips the check of indices
-        return Plan(slots[self._assign(by_slot)].tolist(), "table")
+        return Postings(slots[self._assign(by_slot)].tolist(), "table")
 
     def _within_limits(self, situation: Situation, cost: Floats) -> list[int]:
         """Fill as much of the level as the rules allow. Whoever gets no slot stays."""

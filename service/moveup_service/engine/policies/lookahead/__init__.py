@@ -20,11 +20,11 @@ from moveup_contracts.arrays import Floats
 from moveup_contracts.lookahead import Lookahead
 from moveup_contracts.tables import Tables
 from moveup_service.engine import budget
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.policies.lookahead.outlook import fixed_arguments
 from moveup_service.engine.policies.lookahead.relief import Relief
 from moveup_service.engine.policies.lookahead.search import search
-from moveup_service.engine.situation import Plan, Situation
+from moveup_service.engine.policy import Postings, Situation
+from moveup_service.engine.region_map import RegionMap
 
 _DEARER_PER_MOVE = 0.1
 """Each relocation in a crew's shift makes its next one this much dearer, to spread the moves."""
@@ -33,20 +33,20 @@ _DEARER_PER_MOVE = 0.1
 class LookaheadPolicy:
     reads_busy_units = True
 
-    def __init__(self, atlas: Atlas, tables: Tables) -> None:
-        region = atlas.region
+    def __init__(self, region_map: RegionMap, tables: Tables) -> None:
+        region = region_map.region
         self._constants = tables.lookahead or Lookahead()
         self._moves_per_day = region.settings.policy.moves_per_day
         self._capacity = region.sites.capacity.astype(np.int64)
         self._relief = Relief(region)
         periods = range(len(region.periods))
-        self._fixed = [fixed_arguments(atlas, period, self._constants) for period in periods]
+        self._fixed = [fixed_arguments(region_map, period, self._constants) for period in periods]
         # Compile now, and not while the first event waits.
         nobody, allowed = np.zeros((0, 4)), np.ones((0, len(self._capacity)), bool)
         nodes = np.zeros(0, np.int64)
         search(*self._fixed[0], nobody, nodes, allowed, self._capacity, np.zeros(0), nobody, 0)
 
-    def plan(self, situation: Situation) -> Plan:
+    def plan(self, situation: Situation) -> Postings:
         free, now_s = situation.free, situation.now_s
         routes = np.fromiter(chain.from_iterable([unit.route for unit in free]), float)
         routes = routes.reshape(-1, 4) - (0, 0, now_s, now_s)
@@ -64,7 +64,7 @@ class LookaheadPolicy:
             self._relief.expected(situation.fleet, now_s),
             int(situation.fleet.credit),
         )
-        return Plan(found.tolist(), "coverage", gains=dict(enumerate(gains.round(9).tolist())))
+        return Postings(found.tolist(), "coverage", gains=dict(enumerate(gains.round(9).tolist())))
 
     def _prices(self, situation: Situation) -> Floats:
         fleet, moves_in_shift = situation.fleet, situation.rules.shift_moves

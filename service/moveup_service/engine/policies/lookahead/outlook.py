@@ -7,8 +7,8 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.lookahead import Lookahead
 from moveup_contracts.region import Period
-from moveup_service.engine.atlas import Atlas
 from moveup_service.engine.policies.lookahead.search import MOMENTS
+from moveup_service.engine.region_map import RegionMap
 
 Fixed = tuple[Ints, Floats, Any, Any, Floats, Floats, float, Floats, Floats]
 
@@ -17,9 +17,9 @@ _LINGER_S = 2_000
 """A unit that comes free drives off, so its use to that neighbourhood fades at about this pace."""
 
 
-def fixed_arguments(atlas: Atlas, index: int, constants: Lookahead) -> Fixed:
+def fixed_arguments(region_map: RegionMap, index: int, constants: Lookahead) -> Fixed:
     """The arguments of `search` that come before `routes`."""
-    region, period = atlas.region, atlas.region.periods[index]
+    region, period = region_map.region, region_map.region.periods[index]
     response = region.settings.response
     allowed_s = response.threshold_s - response.dispatch_s
 
@@ -35,8 +35,8 @@ def fixed_arguments(atlas: Atlas, index: int, constants: Lookahead) -> Fixed:
         zones.append(reached.nonzero()[1].astype(np.uint16))
     moments_s, weights = _horizon(constants.horizon_s)
     return (
-        atlas.paths,
-        atlas.map_of(index).to_site_s,
+        region_map.paths,
+        region_map.map_of(index).to_site_s,
         np.concatenate(counts).cumsum().astype(np.uint32),
         np.concatenate(zones),
         _worth(period, from_sites, constants),

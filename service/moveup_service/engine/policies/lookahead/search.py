@@ -186,7 +186,7 @@ def _value(board: _Board, course: Ints) -> float:
 
 @_compiled
 def _plot(board: _Board, unit: int, site: int, course: Ints) -> None:
-    """The course that takes a unit to a site, as `Route.redirected` and `Atlas.node_on` have it."""
+    """The course that takes a unit to a site."""
     node, own = int(board.routes[unit, 0]), int(board.routes[unit, 1])
     depart_s, arrive_s = board.routes[unit, 2], board.routes[unit, 3]
     first_site, steps = len(board.paths), board.paths.shape[2] - 1

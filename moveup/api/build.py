@@ -1,0 +1,44 @@
+"""Building a region's tables."""
+
+from pathlib import Path
+
+from moveup.api.fit import fitted, ready_for_lookahead
+from moveup_contracts.progress import Progress, quiet
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Tables
+from moveup_contracts.trace import Trace
+from moveup_offline.files.tables import read_tables
+from moveup_offline.models.tables import build_tables
+from moveup_offline.solver.method import Method, Solver
+
+
+def build(
+    region: Region,
+    *,
+    solver: Solver = "fast",
+    previous: Tables | None = None,
+    trace: Trace | None = None,
+    write_model: str | Path | None = None,
+    progress: Progress = quiet,
+) -> Tables:
+    """The compliance table and home sites of each period.
+
+    Among equally good tables it takes the nearest to `previous`. Under the look-ahead policy it
+    fits that too, on `trace` or else on generated calls. The textbook solver writes its models to
+    `write_model`, an .lp or .mps file.
+    """
+    method = Method(solver, Path(write_model) if write_model else None, progress)
+    tables = build_tables(region, method, previous)
+    return fitted(region, tables, trace, progress) if _looks_ahead(region) else tables
+
+
+def tables_for(region: Region, path: Path | None, progress: Progress = quiet) -> Tables:
+    """The tables in `path`, or else new ones, ready for the region's policy."""
+    if not path:
+        return build(region, progress=progress)
+    tables = read_tables(path, region)
+    return ready_for_lookahead(region, tables, progress) if _looks_ahead(region) else tables
+
+
+def _looks_ahead(region: Region) -> bool:
+    return region.settings.policy.name == "lookahead"

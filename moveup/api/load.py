@@ -1,0 +1,12 @@
+"""Opening a region."""
+
+from pathlib import Path
+
+from moveup_contracts.region import Region
+from moveup_contracts.settings import Overrides
+from moveup_offline.files.region import read_region
+
+
+def load(folder: str | Path, settings: Overrides | None = None) -> Region:
+    """Read a region's folder. `settings` overrides moveup.toml, as in {"fleet.units": 20}."""
+    return read_region(Path(folder), settings)

@@ -1,0 +1,111 @@
+"""Replaying calls under several policies."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from moveup.api.build import build
+from moveup.api.fit import ready_for_lookahead
+from moveup_contracts.errors import InputError
+from moveup_contracts.progress import Progress, quiet
+from moveup_contracts.region import Region
+from moveup_contracts.settings.policy import require_policies
+from moveup_contracts.tables import Tables
+from moveup_contracts.trace import Trace
+from moveup_offline.files.tables import read_tables
+from moveup_offline.files.trace import read_trace
+from moveup_replay.calls import completed, generated_calls
+from moveup_replay.remote import Remote, client_for
+from moveup_replay.result import Replay
+from moveup_replay.simulate import simulate
+from moveup_replay.simulator import Conditions, Simulator
+from moveup_service.engine import RegionMap
+
+DEFAULT_CALLS = 20_000
+
+
+def replay(
+    region: Region,
+    trace: str | Path | None = None,
+    *,
+    tables: Tables | str | Path | None = None,
+    policies: Sequence[str] | None = None,
+    where: Sequence[str] = (),
+    since: str | None = None,
+    until: str | None = None,
+    calls: int | None = None,
+    seed: int = 0,
+    reject_share: float = 0,
+    url: str | None = None,
+    token: str | None = None,
+    progress: Progress = quiet,
+) -> Replay:
+    """What each policy would have achieved on a trace's calls, or on generated ones.
+
+    The arguments are the options of `moveup replay`. Without `tables` it builds them.
+    """
+    conditions = Conditions(reject_share, seed)
+    names = _policy_names(policies)
+    given = calls_for(region, trace, where, since, until, calls, seed, progress)
+    region_map, records = RegionMap(region), {}
+    if url:
+        if tables is not None:
+            raise InputError("with --url the service's own tables are used; leave out --tables")
+        with client_for(url, token) as client:
+            remote = Remote(client)
+            if names and remote.policy not in names:
+                raise InputError(f"the service runs the policy {remote.policy!r}, not {names[0]!r}")
+            tables, names = remote.tables, names or list(dict.fromkeys(["static", remote.policy]))
+            tables.require_fit(region)
+            simulator = Simulator(region_map, tables, given, remote, conditions)
+            records[remote.policy] = simulator.run(progress, "Replaying through the service")
+    elif tables is None:  # the look-ahead is fitted below, and only if it is replayed
+        tables = build(region.changed({"policy.name": "table"}), progress=progress)
+    elif not isinstance(tables, Tables):
+        tables = read_tables(Path(tables), region)
+    names = names or _usual_policies(region, tables)
+    if "lookahead" in names and "lookahead" not in records:
+        tables = ready_for_lookahead(region, tables, progress)
+    for name in ["static", *names]:
+        if name not in records:
+            records[name] = simulate(
+                region, tables, given, name, conditions, region_map=region_map, progress=progress
+            )
+    return Replay.of(region, tables, given, conditions, records, names, generated=trace is None)
+
+
+def calls_for(
+    region: Region,
+    trace: str | Path | None,
+    where: Sequence[str] = (),
+    since: str | None = None,
+    until: str | None = None,
+    calls: int | None = None,
+    seed: int = 0,
+    progress: Progress = quiet,
+) -> Trace:
+    """Calls that are ready to simulate: a file's, or else `calls` generated ones."""
+    if seed < 0:
+        raise InputError(f"the seed must not be negative, and is {seed}")
+    if trace is None:
+        if where or since or until:
+            raise InputError("--where, --since and --until choose calls from a trace; give one")
+        count = DEFAULT_CALLS if calls is None else calls
+        return completed(generated_calls(region, count, seed), region, seed)
+    if calls is not None:
+        raise InputError("--calls is for generated calls; shorten a trace with --since and --until")
+    patterns = [where] if isinstance(where, str) else where
+    return completed(
+        read_trace(Path(trace), region, patterns, since, until, progress), region, seed
+    )
+
+
+def _policy_names(policies: Sequence[str] | None) -> list[str]:
+    names = [policies] if isinstance(policies, str) else list(dict.fromkeys(policies or ()))
+    require_policies(names)
+    return names
+
+
+def _usual_policies(region: Region, tables: Tables) -> list[str]:
+    """The look-ahead policy takes a while to fit, so it joins only where it is in use."""
+    lookahead = tables.lookahead or region.settings.policy.name == "lookahead"
+    return ["static", "dmexclp", "table", *(["lookahead"] if lookahead else [])]

@@ -1,0 +1,65 @@
+"""Putting the service together."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from fastapi import APIRouter, FastAPI
+
+from moveup.rebuilding import CallSource, first_tables, rebuild
+from moveup_contracts.progress import Progress, quiet
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Tables
+from moveup_service import console, table_versions
+from moveup_service.api.app import create_app
+from moveup_service.child_process import ChildProcess
+from moveup_service.nightly import Nightly
+from moveup_service.service import Service
+from moveup_service.signing import require_keys
+from moveup_service.store.database import Database
+from moveup_service.store.tokens import Role, create_token, list_tokens
+
+ROUTERS: tuple[APIRouter, ...] = (console.router,)
+"""The routes that go on top of the API's own."""
+
+
+def service_for(
+    region: Region,
+    database: Database,
+    tables: Tables | None = None,
+    *,
+    clock: Callable[[], float] | None = time.time,
+    shadow: bool = False,
+    progress: Progress = quiet,
+) -> Service:
+    """A service that is ready to decide. Without a `clock`, the events tell the time."""
+    require_keys(region.settings)
+    service = Service(region, database, clock=clock, shadow=shadow)
+
+    def complete() -> Tables:
+        if tables and (tables.lookahead or region.settings.policy.name != "lookahead"):
+            return tables
+        return ChildProcess(partial(first_tables, region, tables)).result(progress)
+
+    table_versions.adopt(service.replica, tables, complete)
+    service.warm_up()
+    return service
+
+
+def app_for(service: Service, history: CallSource | None = None) -> FastAPI:
+    """With a `history` to learn from, it rebuilds its tables."""
+    nightly = Nightly(service, partial(rebuild, service.region, history)) if history else None
+    return create_app(service, nightly, ROUTERS)
+
+
+def history_of(region: Region, folder: Path, db: str) -> CallSource:
+    trace = region.settings.nightly.trace
+    return CallSource(db, (folder / trace).absolute() if trace else None)
+
+
+def first_token(database: Database) -> str | None:
+    """An admin's token, if the database has never had any."""
+    if list_tokens(database):
+        return None
+    return create_token(database, Role.ADMIN, "first sign-in")[0]

@@ -1,0 +1,35 @@
+"""Late calls against moves, for every setting that a search tried."""
+
+from matplotlib.axes import Axes
+
+from moveup.reports import words
+from moveup.reports.plots.canvas import (
+    GREY,
+    INK,
+    POLICY_COLOURS,
+    legend_above,
+    percents,
+    plot,
+    upright,
+)
+from moveup_replay.tune.result import Tuning
+
+_MARKERS = {"static": "s", "dmexclp": "^", "table": "o", "lookahead": "D"}
+
+
+@plot(height_in=4.2)
+def trade_off(axes: Axes, tuning: Tuning) -> None:
+    at = {each: (own.moves_per_unit_day, 1 - own.on_time) for each, own in tuning.scores.items()}
+    front = [at[each] for each in tuning.front]
+    front.append((max(moves for moves, _ in at.values()), front[-1][1]))
+    axes.step(*zip(*front, strict=True), where="post", c=GREY, lw=1)
+    for policy, marker in _MARKERS.items():
+        if own := [point for each, point in at.items() if each.policy == policy]:
+            colour, name = POLICY_COLOURS[policy], words.policy(policy)
+            axes.plot(*zip(*own, strict=True), marker, c=colour, ms=6, mew=0, alpha=0.8, label=name)
+    axes.plot(*at[tuning.choice], "o", ms=14, mfc="none", mec=INK, mew=1.3, label="Choice")
+    upright(axes, tuning.budget, f"Budget: {tuning.budget:g}")
+    axes.set(xlabel="Relocations per unit per 24 hours on duty", ylabel="Late calls")
+    axes.set_ylim(0, max(1.08 * max(late for _, late in at.values()), 0.01))
+    axes.yaxis.set_major_formatter(percents())
+    legend_above(axes)

@@ -1,0 +1,105 @@
+"""From the rows that were kept to a trace."""
+
+import re
+
+import numpy as np
+
+from moveup_contracts import status_times
+from moveup_contracts.arrays import Floats, Ints, Texts
+from moveup_contracts.region import Places
+from moveup_contracts.trace import Responses, Trace
+from moveup_contracts.week import DAY_S
+from moveup_offline.files.calls.call_ids import codes
+from moveup_offline.files.calls.columns import DURATIONS
+from moveup_offline.files.calls.locations import look_up
+from moveup_offline.files.calls.row_fates import RowFates
+from moveup_offline.files.names import Ids, fold
+from moveup_offline.files.numbers import is_blank
+from moveup_offline.files.sheet import Sheet
+
+
+def assemble(
+    sheet: Sheet,
+    times_s: Floats,
+    call: Ints,
+    places: tuple[Floats, Floats, Ints],
+    hospitals: Places,
+    fates: RowFates,
+) -> Trace:
+    """`times_s` is [step, row], and `call` and each of `places` are [row]."""
+    rows = np.flatnonzero(fates.kept)
+    call, time_s = _in_order_of_time(call[rows], times_s[status_times.CALLED, rows])
+    derived: dict[str, Floats] = {}
+    responses = None
+    if len(times_s) > 1:
+        fates.repair(status_times.drop_disorder(times_s), "a status time out of order was left out")
+        times_s = times_s[:, rows]
+        leading = status_times.leading_rows(times_s, call)
+        arrival_s = np.full(len(time_s), np.nan)
+        np.fmin.at(arrival_s, call, times_s[status_times.ON_SCENE])
+        measured = *status_times.durations_s(times_s[:, leading]), arrival_s - time_s
+        derived = dict(zip(DURATIONS, measured, strict=True))
+        responses = _responses(sheet, times_s, call, rows, fates)
+    else:
+        leading = np.unique(call, return_index=True)[1]
+    leading = rows[leading]
+    durations = {}
+    for column in DURATIONS:
+        stated = _stated_s(sheet, column, fates)[leading]
+        durations[column] = np.where(np.isnan(stated), derived.get(column, np.nan), stated)
+    lat, lon, zone = places
+    hospital = _hospitals(sheet, hospitals, fates)[leading]
+    return Trace(
+        time_s,
+        lat[leading],
+        lon[leading],
+        zone[leading],
+        id=_texts(sheet, "id", leading),
+        priority=_texts(sheet, "priority", leading),
+        hospital=hospital,
+        responses=responses,
+        skipped=fates.skipped,
+        repaired=fates.repaired,
+        **durations,
+    )
+
+
+def _in_order_of_time(call: Ints, row_time_s: Floats) -> tuple[Ints, Floats]:
+    """Number the calls from 0 in order of time. Gives each row's call, and each call's time."""
+    kept, call = np.unique(call, return_inverse=True)
+    time_s = np.full(len(kept), np.inf)
+    np.minimum.at(time_s, call, row_time_s)
+    order = np.argsort(time_s, kind="stable")
+    return np.argsort(order)[call], time_s[order]
+
+
+def _responses(sheet: Sheet, times_s: Floats, call: Ints, rows: Ints, fates: RowFates) -> Responses:
+    unit = _texts(sheet, "unit", rows)
+    overlapping = status_times.end_at_next_dispatch(times_s, np.where(unit == "", -1, codes(unit)))
+    fates.repair(rows[overlapping], "the unit was sent again while still busy")
+    order = np.lexsort((times_s[status_times.DISPATCHED], call))
+    order = order[~np.isnan(times_s[1:, order]).all(axis=0)]
+    return Responses(call[order], unit[order], *times_s[1:, order])
+
+
+def _texts(sheet: Sheet, column: str, rows: Ints) -> Texts:
+    return sheet.cells(column)[rows].astype(object)
+
+
+def _stated_s(sheet: Sheet, column: str, fates: RowFates) -> Floats:
+    if column not in sheet:
+        return np.full(len(sheet), np.nan)
+    in_minutes = re.search(r"min(s|utes)?$", fold(sheet.titles[column]))
+    seconds = sheet.numbers(column) * (60 if in_minutes else 1)
+    faulty = ~((seconds >= 0) & (seconds <= DAY_S))
+    seconds[faulty] = np.nan
+    faulty[faulty] = ~is_blank(sheet.cells(column)[faulty])
+    fates.repair(faulty, f"{column} was negative, over a day or no number, and was left out")
+    return seconds
+
+
+def _hospitals(sheet: Sheet, hospitals: Places, fates: RowFates) -> Ints:
+    found = look_up(sheet, "hospital", Ids(hospitals.ids + hospitals.names))
+    unknown = (found < 0) & ~is_blank(sheet.cells("hospital"))
+    fates.repair(unknown, "an unknown hospital gave way to the nearest")
+    return np.where(found < 0, -1, found % len(hospitals))

@@ -1,0 +1,71 @@
+"""Tables and plans from a spreadsheet: whatever the layout, each says how many units wait where."""
+
+from collections import Counter, defaultdict
+from itertools import accumulate
+from pathlib import Path
+
+from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.plans import Plan, PlanPeriod
+from moveup_contracts.region import Region
+from moveup_contracts.settings.base import MAX_UNITS
+from moveup_contracts.tables import Table, Tables
+from moveup_offline.files.names import fold
+from moveup_offline.files.plans_layouts import HOME, Posting, postings
+
+
+def read_by_hand(path: Path, region: Region) -> Tables | Plan:
+    """Rows that name no period hold in each one. With no levels at all, it is a plan."""
+    names = {fold(period.name): period.name for period in region.periods}
+    by_period: dict[str, list[Posting]] = {name: [] for name in names.values()}
+    for posting in postings(path, region):
+        if posting.period and fold(posting.period) not in names:
+            raise InputError(unknown("period", posting.period, by_period), path, posting.row)
+        for name in [names[fold(posting.period)]] if posting.period else by_period:
+            by_period[name].append(posting)
+    for name, own in by_period.items():
+        if not any(posting.units for posting in own):
+            raise InputError("no units" + (f" in period {name!r}" if len(names) > 1 else ""), path)
+    tables = [_table(name, own, region) for name, own in by_period.items()]
+    if any(posting.level is not None for own in by_period.values() for posting in own):
+        return Tables(region=region.settings.name, tables=tables)
+    return Plan(periods=[PlanPeriod(name=t.period, sites=Counter(t.homes)) for t in tables])
+
+
+def _table(period: str, own: list[Posting], region: Region) -> Table:
+    by_level: dict[int, list[Posting]] = defaultdict(list)
+    for posting in own:
+        if posting.level == 0 and posting.units:
+            raise InputError("level 0 has no units to place", row=posting.row)
+        if posting.level != 0:
+            by_level[posting.level or HOME].append(posting)
+    homes = _sites(by_level.pop(HOME, []), region)
+    for free, level in enumerate(sorted(by_level), start=1):
+        if level != free:
+            raise InputError(
+                f"there is a level {level}, but no level {free}", row=by_level[level][0].row
+            )
+    levels = [by_level[level] for level in sorted(by_level)]
+    # One site to a level is an order of priority: each level adds its site to those before.
+    if all(len(level) == 1 and level[0].units == 1 for level in levels):
+        levels = list(accumulate(levels))
+    sites = [_sites(level, region) for level in levels]
+    for free, (rows, ids) in enumerate(zip(levels, sites, strict=True), start=1):
+        if len(ids) != free:
+            units = "1 unit" if len(ids) == 1 else f"{len(ids)} units"
+            raise InputError(f"level {free} places {units}, and needs {free}", row=rows[-1].row)
+    return Table(period=period, levels=sites, homes=homes)
+
+
+def _sites(placement: list[Posting], region: Region) -> list[str]:
+    """A site's id for each unit."""
+    sites, units, ids = region.sites, Counter[int](), list[str]()
+    for posting in placement:
+        site = posting.site
+        units[site] += posting.units
+        if len(ids) + posting.units > MAX_UNITS:
+            raise InputError(f"more than the limit of {MAX_UNITS:,} units", row=posting.row)
+        if units[site] > (room := sites.capacity[site]):
+            cause = f"{units[site]} units at site {sites.ids[site]!r}, which holds {room}"
+            raise InputError(cause, row=posting.row)
+        ids += [sites.ids[site]] * posting.units
+    return ids

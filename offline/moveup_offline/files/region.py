@@ -1,0 +1,170 @@
+"""A region's folder."""
+
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from moveup_contracts.errors import InputError
+from moveup_contracts.geo import Nearest
+from moveup_contracts.notes import note, some
+from moveup_contracts.region import UNLIMITED, Places, Region
+from moveup_contracts.roster import Crew
+from moveup_contracts.settings import Overrides, Settings
+from moveup_contracts.travel import Travel
+from moveup_offline.files.atomic import write_text
+from moveup_offline.files.matrix import read_matrix, write_matrix
+from moveup_offline.files.matrix_gaps import completed, doubt_about_unit
+from moveup_offline.files.nodes import Nodes
+from moveup_offline.files.places import read_hospitals, read_sites, read_zones, unknown_period
+from moveup_offline.files.positions import ELSEWHERE_M
+from moveup_offline.files.safe_csv import write_csv
+from moveup_offline.files.settings_file import read_settings, settings_text
+from moveup_offline.files.units import read_units, write_units
+
+_ENDINGS = (".csv", ".csv.gz", ".tsv", ".xlsx", ".jsonl", ".geojson")
+_STEMS = re.compile("zones|sites|hospitals|units|travel(_.+)?")
+
+
+def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
+    """Read and check a region. `overrides` go on top of moveup.toml."""
+    if not folder.is_dir():
+        cause = "a region is a folder, not a file" if folder.exists() else "there is no such folder"
+        raise InputError(f"{cause}; `moveup init` makes one", folder)
+    settings = read_settings(folder / "moveup.toml", overrides)
+    files = _tables_in(folder)
+    zones = read_zones(files.get("zones", folder / "zones.csv"), settings)
+    nodes = Nodes.numbered(
+        zones,
+        read_sites(files.get("sites", folder / "sites.csv"), settings, zones),
+        read_hospitals(files.get("hospitals", folder / "hospitals.csv"), settings, zones),
+    )
+
+    def measured(path: Path, base: Travel) -> Travel:
+        given_s = read_matrix(path, nodes, settings.input)
+        if doubt := doubt_about_unit(given_s, base):
+            note(f"{doubt}; a region's matrix must be in seconds", path)
+        return replace(base, measured_s=completed(given_s, nodes, base, path))
+
+    travel = Travel(nodes.lat, nodes.lon, settings.travel)
+    if "travel" in files:
+        travel = measured(files["travel"], travel)
+    periods = {period.name.lower(): period.name for period in settings.periods}
+    period_travel = {}
+    for stem, path in files.items():
+        if (name := stem.removeprefix("travel_")) != stem:
+            if name not in periods:
+                raise InputError(unknown_period(name, list(periods.values())), path)
+            period_travel[periods[name]] = measured(path, travel)
+    roster = read_units(files["units"], nodes.sites, settings.input) if "units" in files else ()
+    _note_unknown_crews(settings, roster)
+    _note_surprises(nodes, settings, overrides or {}, folder)
+    return Region(settings, zones, nodes.sites, nodes.hospitals, travel, period_travel, roster)
+
+
+def write_region(folder: Path, region: Region, comments: Mapping[str, str] | None = None) -> None:
+    """Write a region that `read_region` reads back. `comments` go into moveup.toml, by key."""
+    zones, sites, hospitals = region.zones, region.sites, region.hospitals
+    labels = Nodes(zones, sites, hospitals).labels
+    by_period = {f"demand_{name}": each.tolist() for name, each in zones.period_demand.items()}
+    matrices = {f"travel_{name}": each for name, each in region.period_travel.items()}
+
+    def zone_ids(places: Places) -> list[str | None]:
+        return [zones.ids[node] if node < len(zones) else None for node in places.node]
+
+    with _drafting(folder) as draft:
+        write_text(draft / "moveup.toml", settings_text(region.settings, comments or {}))
+        _write_places(draft / "zones.csv", zones, demand=zones.demand.tolist(), **by_period)
+        _write_places(
+            draft / "sites.csv",
+            sites,
+            zone=zone_ids(sites),
+            capacity=[None if room >= UNLIMITED else room for room in sites.capacity.tolist()],
+            opening_cost=[None if np.isnan(cost) else cost for cost in sites.opening_cost.tolist()],
+        )
+        _write_places(draft / "hospitals.csv", hospitals, zone=zone_ids(hospitals))
+        for stem, travel in ({"travel": region.travel} | matrices).items():
+            if travel.measured_s is not None:
+                write_matrix(draft / f"{stem}.csv", travel.measured_s, labels)
+        if region.roster:
+            write_units(draft / "units.csv", region.roster)
+
+
+def is_region_file(path: Path) -> bool:
+    """Whether a region's folder would read a file of this name."""
+    name = path.name.lower()
+    stems = (name.removesuffix(ending) for ending in _ENDINGS if name.endswith(ending))
+    return name == "moveup.toml" or any(map(_STEMS.fullmatch, stems))
+
+
+def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, folder: Path) -> None:
+    away_m = Nearest(nodes.zones.lat, nodes.zones.lon).find(nodes.lat, nodes.lon)[1]
+    if far := [nodes.labels[node] for node in np.flatnonzero(away_m > ELSEWHERE_M)]:
+        note(f"far from every zone, so check lat and lon: {some(far)}", folder)
+    for key in ("units", "busy_fraction"):
+        own = [at for at, period in enumerate(settings.periods) if getattr(period, key) is not None]
+        if f"fleet.{key}" in overrides and own:
+            names = some([settings.periods[at].name for at in own])
+            note(
+                f"fleet.{key} does not apply to periods with their own ({names}); "
+                f"set periods.{own[0]}.{key} and so on"
+            )
+
+
+def _note_unknown_crews(settings: Settings, roster: tuple[Crew, ...]) -> None:
+    listed = {crew.id for crew in roster}
+    if roster and (
+        others := [unit for unit in settings.crew.forbidden_sites if unit not in listed]
+    ):
+        note(f"crew.forbidden_sites names units that units.csv does not list: {some(others)}")
+
+
+def _tables_in(folder: Path) -> dict[str, Path]:
+    """The folder's tables, by name in lower case. A CSV file goes before any other."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", folder) from None
+    return {
+        path.name.lower().removesuffix(ending): path
+        for ending in reversed(_ENDINGS)
+        for path in paths
+        if path.name.lower().endswith(ending)
+    }
+
+
+def _write_places(path: Path, places: Places, **extra: list[Any]) -> None:
+    """A column in which no place has a value is left out."""
+    names = [
+        None if name == each else name for name, each in zip(places.names, places.ids, strict=True)
+    ]
+    columns: dict[str, Any] = {"id": places.ids, "name": names}
+    columns |= {"lat": places.lat.tolist(), "lon": places.lon.tolist()} | extra
+    columns = {name: cells for name, cells in columns.items() if set(cells) != {None}}
+    write_csv(path, list(columns), zip(*columns.values(), strict=True))
+
+
+@contextmanager
+def _drafting(folder: Path) -> Iterator[Path]:
+    """Yield a draft folder, whose files move into `folder` only when all have been written."""
+    try:
+        holder = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+        draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=holder))
+        try:
+            yield draft
+            folder.mkdir(parents=True, exist_ok=True)
+            # The matrices of an earlier region would not fit the new zones, but may be hard to get.
+            for stale in (*folder.glob("travel.csv"), *folder.glob("travel_*.csv")):
+                stale.replace(stale.with_name(f"{stale.name}.bak"))
+            for path in draft.iterdir():
+                path.replace(folder / path.name)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", folder) from None

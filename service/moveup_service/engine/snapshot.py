@@ -1,0 +1,111 @@
+"""The fleet as a JSON document. Places stand in it by id, so it outlives a change of region."""
+
+from collections.abc import Iterable
+from math import isfinite
+from typing import Any
+
+from moveup_contracts.events import Status
+from moveup_contracts.moves import Move, MoveKind, MoveState
+from moveup_service.engine.fleet import NOWHERE, STATUSES, Fleet, Route, Unit
+from moveup_service.engine.region_map import RegionMap
+
+FORMAT = 1
+
+_FLEET_FIELDS = ("clock_s", "moves_made", "credit")
+_UNIT_FIELDS = (
+    "status_s",
+    "since_s",
+    "lat",
+    "lon",
+    "fix_s",
+    "posted_s",
+    "own_home",
+    "held_until_s",
+    "moved_s",
+    "moved_before_s",
+    "shift_start_s",
+    "shift_end_s",
+    "shift_moves",
+)
+
+
+def dump(fleet: Fleet, region_map: RegionMap, ids: Iterable[str] | None) -> dict[str, Any]:
+    units = fleet.units.values() if ids is None else [fleet.units[name] for name in sorted(ids)]
+    return {
+        "format": FORMAT,
+        **_known(fleet, _FLEET_FIELDS),
+        "units": [_dump_unit(unit, region_map) for unit in units],
+    }
+
+
+def load(fleet: Fleet, region_map: RegionMap, document: dict[str, Any]) -> None:
+    if document["format"] != FORMAT:
+        raise ValueError(f"the fleet was saved in format {document['format']}, by a later moveup")
+    _fill(fleet, _FLEET_FIELDS, document)
+    for saved in document["units"]:
+        unit = _load_unit(saved, region_map)
+        if (known := fleet.units.get(unit.id)) is None:
+            fleet.join(unit)
+        fleet.units[unit.id] = unit
+        fleet.on_duty += unit.on_duty - bool(known and known.on_duty)
+
+
+def _known(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
+    """JSON has no infinity. It stands only for "never", which is each such field's default."""
+    values = ((name, getattr(holder, name)) for name in names)
+    return {name: value for name, value in values if value is not None and isfinite(value)}
+
+
+def _fill(holder: object, names: tuple[str, ...], saved: dict[str, Any]) -> None:
+    for name in names:
+        if name in saved:
+            setattr(holder, name, saved[name])
+
+
+def _dump_unit(unit: Unit, region_map: RegionMap) -> dict[str, Any]:
+    saved = {"id": unit.id, "status": unit.status.value, **_known(unit, _UNIT_FIELDS)}
+    saved["route"] = _dump_route(unit.route, region_map)
+    if unit.home != NOWHERE:
+        saved["home"] = region_map.region.sites.ids[unit.home]
+    if unit.move:
+        saved |= {"move": unit.move._asdict(), "fallback": _dump_route(unit.fallback, region_map)}
+    return saved
+
+
+def _load_unit(saved: dict[str, Any], region_map: RegionMap) -> Unit:
+    status, sites = Status(saved["status"]), region_map.region.sites.index
+    unit = Unit(
+        saved["id"], status, *STATUSES[status], route=_load_route(saved["route"], region_map)
+    )
+    _fill(unit, _UNIT_FIELDS, saved)
+    unit.home = sites.get(saved.get("home", ""), NOWHERE)
+    unit.own_home &= unit.home != NOWHERE
+    if (move := saved.get("move")) and move["site"] in sites:
+        unit.move = Move(
+            **move | {"kind": MoveKind(move["kind"]), "state": MoveState(move["state"])}
+        )
+        unit.fallback = _load_route(saved["fallback"], region_map)
+    return unit
+
+
+def _dump_route(route: Route, region_map: RegionMap) -> dict[str, Any]:
+    if route.node == NOWHERE:
+        return {}
+    travel = region_map.region.travel
+    saved = {"node": route.node, "at": [travel.lat.item(route.node), travel.lon.item(route.node)]}
+    if route.site != NOWHERE:
+        site = region_map.region.sites.ids[route.site]
+        saved |= {"site": site, "depart_s": route.depart_s, "arrive_s": route.arrive_s}
+    return saved
+
+
+def _load_route(saved: dict[str, Any], region_map: RegionMap) -> Route:
+    if not saved:
+        return Route(NOWHERE)
+    node, travel = saved["node"], region_map.region.travel
+    if node >= len(travel.lat) or [travel.lat[node], travel.lon[node]] != saved["at"]:
+        node = region_map.node_of(*saved["at"])
+    site = region_map.region.sites.index.get(saved.get("site", ""), NOWHERE)
+    if NOWHERE in (node, site):
+        return Route(node)
+    return Route(node, site, saved["depart_s"], saved["arrive_s"])

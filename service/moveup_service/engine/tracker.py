@@ -1,0 +1,163 @@
+"""What an event does to its unit. Status, position and site are judged apart."""
+
+from math import inf
+
+from moveup_contracts.events import Event, Status
+from moveup_contracts.moves import MoveState
+from moveup_service.engine.fleet import NOWHERE, STATUSES, Fleet, Route, Unit
+from moveup_service.engine.ledger import Ledger
+from moveup_service.engine.region_map import AT_SITE_M, PeriodMap, RegionMap
+
+_TOWN_SPEED_MS = 10
+"""For the last stretch, inside the site's own zone, where the travel times say 0."""
+
+
+class Tracker:
+    """Also gathers what the events of one command call for, until the engine takes it."""
+
+    def __init__(self, fleet: Fleet, region_map: RegionMap, ledger: Ledger, shadow: bool) -> None:
+        self._fleet, self._region_map, self._ledger, self._shadow = (
+            fleet,
+            region_map,
+            ledger,
+            shadow,
+        )
+        self._site_index = region_map.region.sites.index
+        self.warnings: list[str] = []
+        self.unsettled = False  # the free units or their sites changed
+        self.homes_stale = False
+
+    def apply(self, event: Event, where: PeriodMap, alone: bool) -> None:
+        """`alone` tells a dispatcher's own order from one line in a list of the whole fleet."""
+        name, time_s, status, lat, lon, site, home, shift_end_s = event
+        unit = self._fleet.units.get(name) or self._fleet.join(Unit(name))
+        current = time_s >= unit.status_s
+        if status is not None:
+            if current:
+                self._status(unit, status, time_s)
+            else:
+                self.warnings.append(
+                    f"{name}: a later status is known, so {status} was not applied"
+                )
+        fixed = lat is not None and lon is not None and self._fix(unit, lat, lon, time_s, where)
+        if site is not None or home is not None or shift_end_s is not None:
+            self._orders(unit, event, where, current, fixed, alone)
+        self._ledger.touch(unit)
+
+    def _orders(
+        self, unit: Unit, event: Event, where: PeriodMap, current: bool, fixed: bool, alone: bool
+    ) -> None:
+        if not current or (event.site is not None and event.time_s < unit.posted_s):
+            self.warnings.append(
+                f"{unit.id}: a later event is known, so its posting was not applied"
+            )
+            return
+        if event.home is not None:
+            self._home(unit, self._site_index[event.home])
+        if event.shift_end_s is not None:
+            unit.shift_end_s = event.shift_end_s
+        if event.site is not None and unit.free:
+            self._post(unit, event, self._site_index[event.site], where, fixed, alone)
+        elif event.site is not None and event.status is None and event.lat is None:
+            self.warnings.append(f"{unit.id}: it is {unit.status}, so it was not posted to a site")
+
+    def _status(self, unit: Unit, status: Status, time_s: float) -> None:
+        unit.status_s = time_s
+        if status is unit.status:
+            return
+        free, on_duty = STATUSES[status]
+        if unit.free:
+            self._ledger.change(unit, MoveState.SUPERSEDED)
+            unit.route = Route(self._region_map.node_on(unit.route, time_s))
+            unit.held_until_s = -inf
+        if free or unit.free:
+            self.unsettled = True
+        if on_duty != unit.on_duty:
+            self._fleet.on_duty += 1 if on_duty else -1
+            self.homes_stale = True
+            if not unit.own_home:
+                unit.home = NOWHERE
+        if status is Status.OFF_DUTY:
+            unit.shift_end_s = inf
+        elif unit.status is Status.OFF_DUTY:
+            unit.shift_start_s, unit.shift_moves = time_s, 0
+        unit.status, unit.since_s, unit.free, unit.on_duty = status, time_s, free, on_duty
+
+    def _fix(self, unit: Unit, lat: float, lon: float, time_s: float, where: PeriodMap) -> bool:
+        node = self._region_map.node_of(lat, lon)
+        if node == NOWHERE:
+            self.warnings.append(
+                f"{unit.id}: dropped the position {lat}, {lon}, outside the region"
+            )
+            return False
+        if time_s < unit.fix_s:
+            self.warnings.append(
+                f"{unit.id}: a later position is known, so this one was not applied"
+            )
+            return False
+        unit.lat, unit.lon, unit.fix_s = lat, lon, time_s
+        if not unit.free:
+            unit.route = Route(node)
+            return True
+        if self._shadow:
+            self._observe(unit, lat, lon, time_s)
+        unit.route = self._from_fix(unit, unit.route, node, where)
+        if unit.move is not None:
+            unit.fallback = self._from_fix(unit, unit.fallback, node, where)
+            if self._region_map.metres_to(self._site_index[unit.move.site], lat, lon) <= AT_SITE_M:
+                self._ledger.change(unit, MoveState.ARRIVED)
+        return True
+
+    def _from_fix(self, unit: Unit, route: Route, node: int, where: PeriodMap) -> Route:
+        """The rest of a route, from the unit's last fix."""
+        site, time_s = route.site, unit.fix_s
+        if site == NOWHERE or unit.lat is None or unit.lon is None:
+            return Route(node)
+        away_m = self._region_map.metres_to(site, unit.lat, unit.lon)
+        if away_m <= AT_SITE_M:
+            return Route(self._region_map.site_node[site], site, time_s, time_s)
+        depart_s = max(route.depart_s, time_s) if node == route.node else time_s
+        drive_s = where.to_site_s.item(node, site) or away_m / _TOWN_SPEED_MS
+        return Route(node, site, depart_s, depart_s + drive_s)
+
+    def _observe(self, unit: Unit, lat: float, lon: float, time_s: float) -> None:
+        """In shadow mode a unit's site is the one that it is seen at, unless it is on its way."""
+        route = unit.route
+        if route.site != NOWHERE and route.depart_s < route.arrive_s > time_s:
+            return
+        if route.site != NOWHERE and self._region_map.metres_to(route.site, lat, lon) <= AT_SITE_M:
+            return
+        site = self._region_map.site_at(lat, lon)
+        if site != route.site:
+            unit.route = Route(route.node, site, time_s, time_s)
+            self.unsettled = True
+
+    def _home(self, unit: Unit, home: int) -> None:
+        if not unit.own_home or unit.home != home:
+            unit.home, unit.own_home = home, True
+            self.homes_stale = self.unsettled = True
+
+    def _post(
+        self, unit: Unit, event: Event, site: int, where: PeriodMap, fixed: bool, alone: bool
+    ) -> None:
+        move, time_s = unit.move, event.time_s
+        unit.posted_s = time_s
+        if move is not None and move.site == event.site:
+            self._ledger.change(unit, MoveState.ARRIVED if self._shadow else MoveState.ACCEPTED)
+        elif move is not None:
+            unanswered = move.state is MoveState.PROPOSED and site == unit.fallback.site
+            if unanswered and fixed and event.status is None:
+                return  # a feed that repeats the present site with every fix
+            self._ledger.change(unit, MoveState.SUPERSEDED)
+        if site == unit.route.site:
+            return
+        if alone and unit.route.site != NOWHERE and not self._shadow:
+            self._ledger.rest(unit)
+        self.unsettled = True
+        node = self._region_map.node_on(unit.route, time_s)
+        if node == NOWHERE:
+            node = self._region_map.site_node[site]
+        unit.route = Route(node, site, time_s, time_s + where.to_site_s.item(node, site))
+        if fixed and unit.lat is not None and unit.lon is not None:
+            node = self._region_map.node_of(unit.lat, unit.lon)
+            unit.route = self._from_fix(unit, unit.route, node, where)

@@ -1,0 +1,114 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.fairness import neighbours, on_time
+from benchmarks.study_regions import matrix_region
+from moveup.api.locate import at_home, locate
+from moveup.api.replay import calls_for
+from moveup_contracts.errors import InputError
+from moveup_contracts.roster import Crew
+from moveup_offline.models.fair import climber_for, fair
+from moveup_offline.solver import Method
+from moveup_replay.generated_region import generated_region
+
+NEAR, FAR = 60, 1_000
+
+
+def triangle(**more):
+    """The paper's second example, and a fourth zone out of reach. The unit is hardly ever busy."""
+    drive_s = [[NEAR, NEAR, FAR, FAR], [NEAR, FAR, NEAR, FAR], [FAR, NEAR, NEAR, FAR]]
+    given = {"fleet.units": 1, "fleet.busy_fraction": 0, "calls.per_hour": 0.02}
+    return matrix_region(drive_s, [2, 4, 4, 1], given | {"calls.on_scene_s": 1} | more)
+
+
+def located(region, calls=1_000, method=None):
+    return locate(region, "fair", method or Method(), calls_for(region, None, calls=calls))
+
+
+def test_replay_finds_the_shares_of_the_papers_second_example():
+    plan = located(triangle(**{"fair.turn_s": 7 * 86_400}), calls=2_000)
+    sites = [next(iter(each.sites)) for each in plan.configurations]
+    shares = dict(zip(sites, plan.bernoulli_nash.shares, strict=True))
+    assert shares == pytest.approx({"S0": 0.2, "S1": 0.2, "S2": 0.6}, abs=0.01)
+    assert plan.objective == pytest.approx(0.696, abs=0.005)
+    assert plan.rota_welfare.bernoulli_nash == pytest.approx(0.696, abs=0.05)
+    assert plan.periods[0].sites == {"S2": 1}
+    assert plan.utilitarian.welfare.utilitarian == pytest.approx(0.8, abs=0.005)
+    assert "Z3" in plan.warnings[0]
+    assert "Z3" not in plan.configurations[0].utilities
+
+
+def test_a_zone_that_every_candidate_neglects_is_named_and_leaves_some_welfare():
+    plan = located(triangle(**{"fair.rounds": 0}))
+    assert 0.24 < plan.objective < 0.5
+    assert plan.warnings[-1] == "no configuration has a unit within reach of: Z0"
+
+
+def test_utilities_come_from_calls_that_no_climb_saw():
+    region = triangle()
+    calls = calls_for(region, None, calls=1_000)
+    halfway_s, replay = calls.time_s[500], at_home(region)
+
+    def late_at_last(tables, trace):
+        return replay(tables, trace) & (trace.time_s < halfway_s)
+
+    plan = fair(region, Method(), calls, late_at_last, seed=0)
+    assert len(plan.configurations) == 3
+    assert plan.utilitarian.welfare.utilitarian < 0.02
+
+
+@pytest.fixture(scope="module")
+def county():
+    region = generated_region(1, zones=40, sites=5, units=5, settings={"response.threshold_s": 540})
+    return region, calls_for(region, None, calls=1_500)
+
+
+def climbed(county, solver):
+    region, calls = county
+    climber = climber_for(region, Method(solver), calls, at_home(region))
+    top, in_time = climber.climb(np.array([0, 0, 0, 0, 5]), np.ones(40), "")
+    assert in_time
+    return climber.trials, top
+
+
+def test_the_textbook_climb_ends_at_a_local_optimum_and_the_fast_one_as_high_for_less(county):
+    trials, top = climbed(county, "textbook")
+    spent = trials.replayed_calls
+    assert max(on_time(trials, other) for other in neighbours(top)) <= on_time(trials, top)
+    quick, quick_top = climbed(county, "fast")
+    assert on_time(trials, quick_top) >= on_time(trials, top) - 0.005
+    assert quick.replayed_calls < 0.6 * spent
+
+
+def test_all_configurations_keep_to_the_capacities_and_share_the_sites_allowed(county):
+    region = county[0].changed({"locate.max_sites": 3, "fair.starts": 1, "fair.rounds": 1})
+    region = replace(region, sites=replace(region.sites, capacity=np.full(5, 2)))
+    homes = [each.sites for each in located(region, calls=600).configurations]
+    assert len({site for each in homes for site in each}) == 3
+    assert all(sorted(each.values()) == [1, 2, 2] for each in homes)
+
+
+def test_the_same_seed_gives_the_same_plan():
+    first, second = (located(triangle(), 400).model_dump(exclude={"seconds"}) for _ in range(2))
+    assert first == second
+
+
+def test_a_climb_that_runs_out_of_time_is_not_called_a_local_optimum():
+    plan = located(triangle(**{"locate.time_limit_s": 1e-9}))
+    assert plan.status == "time_limit"
+    assert "short of a local optimum" in plan.warnings[-1]
+
+
+def test_homes_in_the_roster_do_not_pin_the_search_but_are_warned_of():
+    plan = located(replace(triangle(), roster=(Crew("A1", home="S0"),)))
+    assert plan.periods[0].sites == {"S2": 1}
+    assert "units.csv" in plan.warnings[-1]
+
+
+def test_too_few_calls_and_a_region_out_of_reach_are_refused():
+    with pytest.raises(InputError, match="at least 200 calls"):
+        located(triangle(), calls=50)
+    with pytest.raises(InputError, match="no site reaches any zone"):
+        located(triangle(**{"response.threshold_s": 10}))

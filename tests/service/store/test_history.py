@@ -1,0 +1,66 @@
+"""The log as a trace."""
+
+import numpy as np
+import pytest
+
+from moveup.history import logged
+from moveup_offline.files.trace import read_trace
+from tests.service.kit import NOON_S
+
+
+def play(api, clock, *reports):
+    for after_s, unit, status, zone in reports:
+        clock.now_s = NOON_S + after_s
+        api.tell(api.event(unit, status, zone))
+
+
+def test_the_export_reads_back_as_the_calls_that_the_fleet_served(
+    api, db, clock, cli, folder, region, tmp_path
+):
+    play(
+        api,
+        clock,
+        (0, "=A", "dispatched", 1),
+        (100, "B", "dispatched", None),
+        (300, "=A", "on_scene", 7),
+        (500, "B", "on_scene", None),
+        (510, "B", None, 9),
+        (900, "=A", "transporting", None),
+        (1_000, "B", "available", 3),
+        (1_100, "B", "dispatched", 3),
+        (1_200, "B", "available", 3),  # called off
+        (1_500, "=A", "at_hospital", 2),
+        (2_300, "=A", "available", 2),
+    )
+    ran = cli("db", "export", folder, "--db", db, "--out", tmp_path / "calls.csv", "--json")
+    assert ran.json == {"calls": 2, "skipped": {"no position on scene": 1}}
+    calls = read_trace(tmp_path / "calls.csv", region)
+    assert (calls.time_s - NOON_S).tolist() == [-120, -20]
+    assert calls.zone.tolist() == [7, 9]
+    assert calls.response_s.tolist() == [420, 520]
+    assert calls.on_scene_s.tolist() == [600, 500]
+    assert calls.handover_s.tolist() == [800, 0]
+    assert calls.responses.unit.tolist() == ["=A", "B"]
+    assert ",=A" not in (tmp_path / "calls.csv").read_text()
+
+
+def test_statuses_that_come_late_repeat_or_go_missing_still_make_calls(
+    start, sqlite, clock, region
+):
+    api = start(sqlite)
+    play(api, clock, (0, "A", "dispatched", 1), (5, "A", "dispatched", 1), (290, "A", None, 7))
+    play(api, clock, (300, "A", "on_scene", None), (800, "A", "dispatched", 7))
+    play(api, clock, (2_000, "A", "available", 4))
+    api.tell(api.event("A", "on_scene", 8, after_s=-1_000))
+    with logged(sqlite, region) as log:
+        calls = log.calls()
+    assert calls.zone.tolist() == [7, 8]
+    np.testing.assert_array_equal(calls.on_scene_s, [500, 1_000])
+
+
+@pytest.mark.parametrize("name, cause", [("Demo County", "no calls"), ("Demo", "'Demo County'")])
+def test_an_empty_log_or_another_regions_is_bad_input(start, sqlite, cli, folder, name, cause):
+    start(sqlite)
+    out = f"{sqlite}.csv"
+    ran = cli("db", "export", folder, "--db", sqlite, "--out", out, "--set", f"name={name}")
+    assert (ran.code, cause in ran.err) == (2, True)
