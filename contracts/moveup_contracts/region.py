@@ -12,6 +12,7 @@ from moveup_contracts.roster import Crew, Duty
 from moveup_contracts.settings import Overrides, Settings
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.settings.operations import DAYS
+from moveup_contracts.standard import Standard
 from moveup_contracts.travel import NO_ROUTE_S, Travel
 from moveup_contracts.week import WEEK_S, Week, week_second
 
@@ -108,6 +109,12 @@ class Region:
         return max(period.units for period in self.periods)
 
     @cached_property
+    def standard(self) -> Standard:
+        response = self.settings.response
+        limit_s = np.full(len(self.zones), response.threshold_s, float)
+        return Standard(response.threshold_s, limit_s, response.dispatch_s, response.chute_s)
+
+    @cached_property
     def calendar(self) -> Week:
         """The index of the period through the week."""
         starts = [
@@ -168,9 +175,7 @@ class Region:
 
     def response_s(self, period: Period) -> Floats:
         """The response time of a parked unit, as [site, zone]."""
-        delays = self.settings.response
-        drive_s = period.drive_s(self.sites.node, self.zones.node)
-        return delays.dispatch_s + delays.chute_s + drive_s
+        return self.standard.response_s(period.drive_s(self.sites.node, self.zones.node))
 
     def require_room(self) -> None:
         """Refuse a fleet that is larger than the sites can hold."""

@@ -29,7 +29,7 @@ def build(
     """
     method = Method(solver, Path(write_model) if write_model else None, progress)
     tables = build_tables(region, method, previous)
-    return fitted(region, tables, trace, progress) if _looks_ahead(region) else tables
+    return fitted(region, tables, trace, progress) if region.settings.policy.kind.fitted else tables
 
 
 def tables_for(region: Region, path: Path | None, progress: Progress = quiet) -> Tables:
@@ -37,8 +37,5 @@ def tables_for(region: Region, path: Path | None, progress: Progress = quiet) ->
     if not path:
         return build(region, progress=progress)
     tables = read_tables(path, region)
-    return ready_for_lookahead(region, tables, progress) if _looks_ahead(region) else tables
-
-
-def _looks_ahead(region: Region) -> bool:
-    return region.settings.policy.name == "lookahead"
+    needs_fit = region.settings.policy.kind.fitted
+    return ready_for_lookahead(region, tables, progress) if needs_fit else tables

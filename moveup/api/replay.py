@@ -6,9 +6,9 @@ from pathlib import Path
 from moveup.api.build import build
 from moveup.api.fit import ready_for_lookahead
 from moveup_contracts.errors import InputError
+from moveup_contracts.policies import known_policy
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
-from moveup_contracts.settings.policy import require_policies
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_offline.files.tables import read_tables
@@ -101,8 +101,7 @@ def calls_for(
 
 def _policy_names(policies: Sequence[str] | None) -> list[str]:
     names = [policies] if isinstance(policies, str) else list(dict.fromkeys(policies or ()))
-    require_policies(names)
-    return names
+    return [known_policy(name) for name in names]
 
 
 def _usual_policies(region: Region, tables: Tables) -> list[str]:

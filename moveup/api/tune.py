@@ -6,9 +6,9 @@ from functools import partial
 from moveup.api.build import build
 from moveup.api.fit import fitted
 from moveup_contracts.errors import InputError
+from moveup_contracts.policies import POLICIES, known_policy
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
-from moveup_contracts.settings.policy import POLICY_NAMES, require_policies
 from moveup_contracts.trace import Trace
 from moveup_replay.tune import search
 from moveup_replay.tune.candidates import MAX_BUDGET
@@ -33,11 +33,10 @@ def tune(
         raise InputError(f"--budget must be from 0 to {MAX_BUDGET}, not {budget:g}")
     if scheduler is not None and workers is not None:
         raise InputError("--workers counts local processes; leave it out with --scheduler")
-    require_policies(policies or ())
     return search.tune(
         region,
         calls,
-        policies or POLICY_NAMES,
+        [known_policy(name) for name in policies or POLICIES],
         budget,
         build=build,
         fit=fitted,

@@ -1,21 +1,15 @@
 """How the engine advises, and the rules that protect crews and areas."""
 
-from collections.abc import Iterable
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.policies import POLICIES, PolicyKind, known_policy
 from moveup_contracts.settings.base import Positive, Seconds, Section, Share
 
-PolicyName = Literal["static", "dmexclp", "table", "lookahead"]
-POLICY_NAMES: tuple[str, ...] = get_args(PolicyName)
-
-
-def require_policies(names: Iterable[str]) -> None:
-    for name in names:
-        if name not in POLICY_NAMES:
-            raise InputError(unknown("policy", name, POLICY_NAMES))
+PolicyName = Annotated[
+    str, AfterValidator(known_policy), Field(json_schema_extra={"enum": [*POLICIES]})
+]
 
 
 class PolicySettings(Section):
@@ -32,6 +26,10 @@ class PolicySettings(Section):
     """How long a unit is left alone after a rejection or a posting by hand."""
     stale_s: Annotated[Seconds, Field(gt=0)] = 180
     """A position older than this is shown as stale."""
+
+    @property
+    def kind(self) -> PolicyKind:
+        return POLICIES[self.name]
 
 
 class CrewSettings(Section):

@@ -1,4 +1,4 @@
-"""Policies decide where the free units should wait. A new one is a file, and a line here."""
+"""Policies decide where the free units should wait. `moveup_contracts.policies` lists them."""
 
 from importlib import import_module
 
@@ -6,15 +6,9 @@ from moveup_contracts.tables import Tables
 from moveup_service.engine.policy import Policy
 from moveup_service.engine.region_map import RegionMap
 
-# By module and class, since the look-ahead's compiler should load only where it is used.
-_POLICIES = {
-    "static": "StaticPolicy",
-    "dmexclp": "DmexclpPolicy",
-    "table": "TablePolicy",
-    "lookahead": "LookaheadPolicy",
-}
-
 
 def policy_for(region_map: RegionMap, tables: Tables) -> Policy:
+    """The module `some_name` holds `SomeNamePolicy`. It loads only where it is used."""
     name = region_map.region.settings.policy.name
-    return getattr(import_module(f"{__name__}.{name}"), _POLICIES[name])(region_map, tables)
+    module = import_module(f"{__name__}.{name}")
+    return getattr(module, f"{name.title().replace('_', '')}Policy")(region_map, tables)
