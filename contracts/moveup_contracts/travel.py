@@ -7,7 +7,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.geo import distance_m
-from moveup_contracts.settings.importing import TravelSettings
+from moveup_contracts.settings.travel import TravelSettings
 
 NO_ROUTE_S = 86_400.0
 """Stands for a pair with no route. It is finite, so that sums and solvers stay well defined."""

@@ -12,7 +12,7 @@ from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.settings.base import Section
 from moveup_contracts.settings.console import ConsoleSettings
 from moveup_contracts.settings.fair import FairSettings
-from moveup_contracts.settings.importing import ColumnSettings, InputSettings, TravelSettings
+from moveup_contracts.settings.importing import ColumnSettings, InputSettings
 from moveup_contracts.settings.operations import (
     DAYS,
     CallSettings,
@@ -29,6 +29,7 @@ from moveup_contracts.settings.service import (
     WebhookSettings,
 )
 from moveup_contracts.settings.study import CompareSettings, FractionalSettings
+from moveup_contracts.settings.travel import TravelSettings
 
 REGION_FORMAT = 1
 

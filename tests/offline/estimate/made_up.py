@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from moveup_contracts.geo import distance_m
-from moveup_contracts.settings.importing import TravelSettings
+from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.travel import curve_s
 
 START_S = 1_704_067_200  # midnight UTC, Monday 1 January 2024

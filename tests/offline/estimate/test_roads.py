@@ -11,7 +11,7 @@ import moveup
 from moveup_contracts.errors import InputError
 from moveup_contracts.geo import distance_m
 from moveup_contracts.progress import quiet
-from moveup_contracts.settings.importing import TravelSettings
+from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.estimate.travel.network import Network
 from moveup_offline.estimate.travel.osm import read_roads

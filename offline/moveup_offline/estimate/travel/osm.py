@@ -13,7 +13,7 @@ from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.errors import InputError
 from moveup_contracts.geo import distance_m
 from moveup_contracts.progress import Progress
-from moveup_contracts.settings.importing import TravelSettings
+from moveup_contracts.settings.travel import TravelSettings
 from moveup_offline.files import limits
 from moveup_offline.files.source import blocks, open_bytes
 

@@ -7,7 +7,7 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note, some
-from moveup_contracts.settings.importing import TravelSettings
+from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.files.matrix_gaps import report_no_routes
 from moveup_offline.files.nodes import Nodes
