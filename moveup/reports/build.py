@@ -4,10 +4,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from moveup.reports.coverage import Reach, reaches
 from moveup.reports.page import write_page
-from moveup.reports.placements import Reach, reaches
 from moveup.reports.plots.canvas import BLUE, GREEN
-from moveup.reports.plots.levels import levels
+from moveup.reports.plots.table_levels import table_levels
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Table, Tables
 
@@ -33,5 +33,5 @@ def _period(reach: Reach, table: Table) -> dict[str, Any]:
         "reachable": reach.share(reach.region.sites.ids),
         "steps": steps,
         "map": reach.map(table.homes),
-        "plot": table.levels and levels(lines, reach.level_chances),
+        "plot": table.levels and table_levels(lines, reach.level_chances),
     }

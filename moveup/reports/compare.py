@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from moveup.reports import words
+from moveup.reports.coverage import sites_map
 from moveup.reports.page import write_page
-from moveup.reports.placements import sites_map
 from moveup.reports.plots.efficiency import efficiency
 from moveup.reports.plots.indicator import indicator
 from moveup_contracts.region import Region

@@ -4,12 +4,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from moveup.reports.coverage import Reach, reaches
+from moveup.reports.map_legends import by_chance, by_change
 from moveup.reports.page import write_page
-from moveup.reports.placements import Reach, reaches
 from moveup.reports.plots.canvas import BLUE, GREY
-from moveup.reports.plots.levels import levels
+from moveup.reports.plots.table_levels import table_levels
 from moveup.reports.plots.zone_map import zone_map
-from moveup.reports.shadings import by_chance, by_change
 from moveup_contracts.arrays import Floats
 from moveup_contracts.evaluations import Deployment, Evaluation, PeriodEvaluation
 from moveup_contracts.region import Region
@@ -36,7 +36,7 @@ def _period(reach: Reach, own: PeriodEvaluation, kind: str) -> dict[str, Any]:
         "optimal": optimal,
         "changes": [_change(*sites) for sites in both],
         "homes": _change(given.homes, optimal.homes),
-        "plot": given.levels and levels(lines, reach.level_chances),
+        "plot": given.levels and table_levels(lines, reach.level_chances),
         "map": zone_map(reach.region, by_chance(before), homes[0]),
         "change": zone_map(reach.region, by_change(after - before, "Change in cover"), homes[1]),
     }

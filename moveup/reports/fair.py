@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from moveup.reports.map_legends import by_chance, by_change
 from moveup.reports.page import write_page
 from moveup.reports.plots.fairness import fairness
 from moveup.reports.plots.zone_map import zone_map
-from moveup.reports.shadings import by_chance, by_change
 from moveup_contracts.region import Region
 from moveup_contracts.studies import FairPlan
 

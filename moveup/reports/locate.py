@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from moveup.reports.coverage import Reach, sites_map
 from moveup.reports.fair import write_fair_report
 from moveup.reports.page import write_page
-from moveup.reports.placements import Reach, sites_map
-from moveup.reports.plots.reach import reach_times
+from moveup.reports.plots.reach_times import reach_times
 from moveup_contracts.plans import Plan, PlanPeriod
 from moveup_contracts.region import Region
 from moveup_contracts.studies import FairPlan

@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moveup.reports import words
-from moveup.reports.hours import hourly_means
+from moveup.reports.map_legends import by_calls_saved, by_chance
 from moveup.reports.page import write_page
-from moveup.reports.plots.by_hour import by_hour
+from moveup.reports.plots.by_hour import by_hour, hourly_means
 from moveup.reports.plots.canvas import POLICY_COLOURS
-from moveup.reports.plots.crews import crews
 from moveup.reports.plots.gains import gains
+from moveup.reports.plots.relocations import relocations
 from moveup.reports.plots.response_times import response_times
 from moveup.reports.plots.zone_map import zone_map
-from moveup.reports.shadings import by_calls_saved, by_chance
 from moveup_contracts.week import local_hours
 from moveup_replay.calls import calls_per_hour
 from moveup_replay.result import Replay
@@ -79,7 +78,7 @@ def _plots(result: Replay, scores: dict[str, Score]) -> dict[str, Any]:
     real_s = {"What really happened": trace.response_s[known], "static": times_s["static"][known]}
     return {
         "gains": fewer_late and gains(fewer_late),
-        "crews": len(scores) > 1 and crews(moves, settings.policy.moves_per_day),
+        "crews": len(scores) > 1 and relocations(moves, settings.policy.moves_per_day),
         "times": response_times(times_s, threshold_s),
         "hours": by_hour(lines, "Late calls"),
         "reality": result.reality and response_times(real_s, threshold_s),

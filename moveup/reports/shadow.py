@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from moveup.reports.hours import hourly_means
+from moveup.reports.map_legends import by_change
 from moveup.reports.page import write_page
-from moveup.reports.plots.by_hour import by_hour
+from moveup.reports.plots.by_hour import by_hour, hourly_means
 from moveup.reports.plots.canvas import BLUE, GREY
 from moveup.reports.plots.zone_map import zone_map
-from moveup.reports.shadings import by_change
 from moveup_contracts.week import local_hours
 from moveup_replay.shadow.result import Shadow
 

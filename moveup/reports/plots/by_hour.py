@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from moveup.reports.plots.canvas import legend_above, percents, plot
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Floats, Ints
 
 
 @plot(height_in=3.0)
@@ -22,3 +22,10 @@ def by_hour(
         axes.set_ylim(0, max(axes.get_ylim()[1], 0.01))
     axes.yaxis.set_major_formatter(percents())
     legend_above(axes)
+
+
+def hourly_means(hour: Ints, values: Floats, weights: Floats | None = None) -> Floats:
+    """As [hour], and NaN for an hour with nothing in it."""
+    weights = np.ones(len(hour)) if weights is None else weights
+    total = np.bincount(hour, weights, minlength=24)
+    return np.bincount(hour, values * weights, minlength=24) / np.where(total, total, np.nan)

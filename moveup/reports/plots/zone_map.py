@@ -10,8 +10,9 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from moveup.reports.plots.canvas import INK, MUTED, label, plot, set_height
-from moveup.reports.plots.cells import flat_km, outlines
 from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.geo import EARTH_RADIUS_M
+from moveup_contracts.outlines import outlines
 from moveup_contracts.region import Region
 
 _MOST_NAMED_SITES = 25
@@ -29,7 +30,8 @@ def zone_map(
     axes: Axes, region: Region, shading: Shading, units: Mapping[str, int] | None = None
 ) -> None:
     """`units` gives the sites in use, and how many wait at each."""
-    cells = outlines(flat_km(region, region.zones))
+    zones = region.zones
+    cells = [flat_km(region, *np.transpose(each)) for each in outlines(zones.lat, zones.lon)]
     for index, (words, colour) in enumerate(shading.classes):
         own = [cells[zone] for zone in np.flatnonzero(shading.of_zone == index)]
         if shapes := [Path(np.vstack([cell, cell[:1]]), closed=True) for cell in own]:
@@ -47,11 +49,19 @@ def zone_map(
     axes.figure.legend(loc="outside right center", title=shading.title, alignment="left")
 
 
+def flat_km(region: Region, lat: Floats, lon: Floats) -> Floats:
+    """Kilometres east and north of the region's first zone, as [place, xy]."""
+    zones = region.zones
+    east = ((lon - zones.lon[0] + 180) % 360 - 180) * np.cos(np.radians(zones.lat.mean()))
+    return EARTH_RADIUS_M / 1_000 * np.radians(np.column_stack([east, lat - zones.lat[0]]))
+
+
 def _places(axes: Axes, region: Region, units: Mapping[str, int]) -> None:
-    sites, xy_km = region.sites, flat_km(region, region.sites)
+    sites, hospitals = region.sites, region.hospitals
+    xy_km = flat_km(region, sites.lat, sites.lon)
     used = np.array([bool(units.get(site)) for site in sites.ids])
     marks = (
-        ("Hospital", flat_km(region, region.hospitals), "P", 9, "white", INK),
+        ("Hospital", flat_km(region, hospitals.lat, hospitals.lon), "P", 9, "white", INK),
         ("Site without units" if used.any() else "Site", xy_km[~used], "o", 4.5, "white", INK),
         ("Site, with its units", xy_km[used], "o", 11.5, INK, "white"),
     )

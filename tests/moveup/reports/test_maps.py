@@ -4,24 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.path import Path
 
-from moveup.reports.plots.cells import flat_km, outlines
-from moveup.reports.shadings import by_calls_saved, by_chance, by_change, by_response
+from moveup.reports.map_legends import by_calls_saved, by_chance, by_change, by_response
+from moveup.reports.plots.zone_map import flat_km
 from tests.service.engine.towns import road
-
-COORDINATES = st.integers(-5, 5).map(float) | st.floats(-300, 300).map(lambda km: round(km, 2))
 
 
 def words(shading):
     return [shading.classes[index][0].replace("\xa0", " ") for index in shading.of_zone]
-
-
-@given(st.lists(st.tuples(COORDINATES, COORDINATES), min_size=1, max_size=30))
-def test_each_outline_holds_its_own_zone_and_no_other(points):
-    xy_km = np.array(points)
-    for own, outline in zip(xy_km, outlines(xy_km), strict=True):
-        assert Path(outline).contains_points(xy_km).tolist() == (xy_km == own).all(axis=1).tolist()
 
 
 def test_a_region_across_the_date_line_is_drawn_in_one_piece():
@@ -29,7 +19,9 @@ def test_a_region_across_the_date_line_is_drawn_in_one_piece():
     region = replace(
         region, zones=replace(region.zones, lat=np.zeros(2), lon=np.array([179.5, -179.5]))
     )
-    assert flat_km(region, region.zones)[1] == pytest.approx([111.2, 0], abs=0.1)
+    assert flat_km(region, region.zones.lat, region.zones.lon)[1] == pytest.approx(
+        [111.2, 0], abs=0.1
+    )
 
 
 @given(st.lists(st.integers(-50, 50), min_size=1, max_size=40))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moveup.reports import write_replay_report
-from moveup.reports.hours import hourly_means
+from moveup.reports.plots.by_hour import hourly_means
 from moveup_contracts.moves import MoveKind
 from moveup_contracts.trace import Trace
 from moveup_contracts.week import local_hours

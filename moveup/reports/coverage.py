@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from markupsafe import Markup
 
+from moveup.reports.map_legends import by_chance, by_response
 from moveup.reports.plots.zone_map import zone_map
-from moveup.reports.shadings import by_chance, by_response
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Period, Region
 

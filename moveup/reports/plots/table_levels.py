@@ -10,7 +10,9 @@ from moveup_contracts.arrays import Floats
 
 
 @plot()
-def levels(axes: Axes, lines: Iterable[tuple[str, str, Sequence[float]]], chances: Floats) -> None:
+def table_levels(
+    axes: Axes, lines: Iterable[tuple[str, str, Sequence[float]]], chances: Floats
+) -> None:
     """A line is its name, its colour, and a share of the calls for each level from 1 up."""
     for name, colour, shares in lines:
         axes.plot(range(1, len(shares) + 1), shares, "o-", c=colour, ms=3.5, label=name)

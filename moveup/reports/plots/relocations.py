@@ -11,7 +11,7 @@ from moveup_contracts.arrays import Floats
 
 
 @plot()
-def crews(axes: Axes, moves_per_day: Mapping[str, Floats], budget: float) -> None:
+def relocations(axes: Axes, moves_per_day: Mapping[str, Floats], budget: float) -> None:
     """`moves_per_day` holds each policy's relocations as [unit]."""
     for row, (name, by_unit) in enumerate(moves_per_day.items()):
         apart = 0.1 * (np.arange(len(by_unit)) % 5 - 2)
