@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moveup.api.init import SKIPPED_FILE, initialise, travel_lines
+from moveup.api.init import initialise
 from moveup.cli.options import (
     JsonOption,
     SetOption,
@@ -17,7 +17,9 @@ from moveup.cli.options import (
 )
 from moveup.cli.output import print_json, print_table, showing_progress
 from moveup_contracts.errors import InputError
+from moveup_offline.estimate.folder import SKIPPED_FILE
 from moveup_offline.estimate.new_region import Sources
+from moveup_offline.estimate.summary import travel_lines
 from moveup_offline.files.trace import Extract
 
 
@@ -73,10 +75,8 @@ def _print_rows(summary: dict[str, Any], out: Path) -> None:
     for fate in ("repaired", "skipped"):
         rows += [(f"{count:,}", fate, reason) for reason, count in summary[fate].items()]
     print_table(("Rows", "Were", "Because"), rows, "rll")
-    saved = (out / SKIPPED_FILE).exists()
-    print(
-        f"\nThe rows that were skipped for a fault are in {out / SKIPPED_FILE}.\n" if saved else ""
-    )
+    path = out / SKIPPED_FILE
+    print(f"\nThe rows that were skipped for a fault are in {path}.\n" if path.exists() else "")
 
 
 def _print_region(summary: dict[str, Any], out: Path) -> None:

@@ -53,8 +53,9 @@ def with_demand(region: Region, trace: Trace, demand: Floats) -> Region:
 def period_rates(region: Region, trace: Trace) -> Floats:
     """Calls per hour in each period. One that was hardly watched keeps its relative rate."""
     timeline, periods = Timeline.of(trace.time_s), region.periods
-    hours = timeline.hours_in(region.calendar.values(timeline.moment_s), len(periods))
+    moments = np.bincount(region.calendar.values(timeline.moment_s), minlength=len(periods))
     calls = np.bincount(region.calendar.values(trace.time_s), minlength=len(periods))
+    hours = moments * timeline.step_h
     relative = np.array([max(period.call_share / period.time_share, 0.01) for period in periods])
     expected = relative * len(trace) / (relative @ hours)
     return (calls + _PRIOR_CALLS) / (hours + _PRIOR_CALLS / expected)

@@ -90,8 +90,16 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     sheet.set_periods(daily_periods(trace.time_s, settings.time_zone) if trace else [])
     region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
     if trace:
+        zones = replace(zones, demand=first_demand(zones, trace.zone))
+        region = with_demand(replace(region, zones=zones), trace, zones.demand)
+    enter_durations(sheet, trace or Trace.of(np.zeros(0)))
+    if travel.measured_s is None:
+        sheet.assume("travel.speed_kmh", "cruising, with sirens")
+        sheet.assume("travel.acceleration_ms2", "junctions and traffic included")
+        sheet.assume("travel.detour", "the road's length over the straight line")
+    if trace and Timeline.of(trace.time_s).hours >= _LEAST_HOURS_FOR_RATE:
         return replace(_from_calls(region, trace, sources, sheet), fates=fates)
-    return NewRegion(_without_rate(region, Trace.of(np.zeros(0)), sheet))
+    return NewRegion(_without_rate(region, sheet), trace, fates)
 
 
 def _require_enough(sources: Sources) -> None:
@@ -131,14 +139,8 @@ def _travel(
 
 
 def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet) -> NewRegion:
-    zones = replace(region.zones, demand=first_demand(region.zones, trace.zone))
-    region = with_demand(replace(region, zones=zones), trace, zones.demand)
-    if (hours := Timeline.of(trace.time_s).hours) < _LEAST_HOURS_FOR_RATE:
-        return NewRegion(_without_rate(region, trace, sheet), trace)
-    basis = f"{len(trace):,} calls in {hours / 24:,.1f} days"
+    basis = f"{len(trace):,} calls in {Timeline.of(trace.time_s).hours / 24:,.1f} days"
     sheet.measure("calls.per_hour", calls_per_hour(region, trace), basis)
-    enter_durations(sheet, trace)
-    _assume_curve(region, sheet)
     check = None
     if responses := trace.responses:
         travel, check = fit_travel(sheet, region, trace, responses, may_scale=not sources.travel)
@@ -148,19 +150,10 @@ def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet
     return NewRegion(replace(region, settings=sheet.settings), trace, None, check, units_by_hour)
 
 
-def _without_rate(region: Region, trace: Trace, sheet: Worksheet) -> Region:
+def _without_rate(region: Region, sheet: Worksheet) -> Region:
     units = max(min(len(region.sites), int(region.sites.capacity.sum())), 1)
     sheet.assume("fleet.units", "one for each site; set your own", units)
     sheet.assume("fleet.busy_fraction", "calls are generated at the rate that gives it")
-    enter_durations(sheet, trace)
-    _assume_curve(region, sheet)
     region = replace(region, settings=sheet.settings)
     region.require_room()
     return region
-
-
-def _assume_curve(region: Region, sheet: Worksheet) -> None:
-    if region.travel.measured_s is None:
-        sheet.assume("travel.speed_kmh", "cruising, with sirens")
-        sheet.assume("travel.acceleration_ms2", "junctions and traffic included")
-        sheet.assume("travel.detour", "the road's length over the straight line")

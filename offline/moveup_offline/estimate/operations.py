@@ -60,18 +60,14 @@ def enter_fleet(sheet: Worksheet, region: Region, trace: Trace) -> list[float | 
         timeline = Timeline.of(trace.time_s)
         on_duty = timeline.under_way(*jobs.shifts_s())
         hour = local_hours(timeline.moment_s, region.settings.time_zone)
-        by_hour = [
-            None if np.isnan(n) else round(n, 1) for n in means_by(hour, on_duty, 24).tolist()
-        ]
-        staffed = means_by(region.calendar.values(timeline.moment_s), on_duty, len(busy))
-        _enter_units(sheet, np.where(np.isnan(staffed), on_duty.mean(), staffed), room)
+        means = means_by(hour, on_duty, 24).tolist()
+        by_hour = [None if np.isnan(units) else round(units, 1) for units in means]
+        _enter_units(sheet, timeline.by_period(region, on_duty, on_duty.mean()), room)
     else:
         peak = float(busy.max())
-        units = ceil(
-            max(peak / max(region.settings.fleet.busy_fraction, 0.01), peak + 3 * sqrt(peak))
-        )
+        units = max(peak / max(region.settings.fleet.busy_fraction, 0.01), peak + 3 * sqrt(peak))
         why = f"enough for the {peak:.1f} busy at the peak; set your own"
-        sheet.assume("fleet.units", why, max(min(units, room), 1))
+        sheet.assume("fleet.units", why, max(min(ceil(units), room), 1))
     region = replace(region, settings=sheet.settings)
     region.require_room()
     for key, fraction in busy_fractions(region, busy).items():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.region import Region
 from moveup_contracts.week import DAY_S
 
 _MOST_MOMENTS = 200_000
@@ -33,9 +34,10 @@ class Timeline:
     def hours(self) -> float:
         return len(self.moment_s) * self.step_h
 
-    def hours_in(self, group: Ints, groups: int) -> Floats:
-        """The hours watched of each group, where `group` is [moment]."""
-        return np.bincount(group, minlength=groups) * self.step_h
+    def by_period(self, region: Region, counts: Ints, unwatched: Floats | float) -> Floats:
+        """The mean in each period of `counts`, which is [moment]."""
+        means = means_by(region.calendar.values(self.moment_s), counts, len(region.periods))
+        return np.where(np.isnan(means), unwatched, means)
 
     def under_way(self, start_s: Floats, end_s: Floats) -> Ints:
         """How many of the spans hold each moment."""

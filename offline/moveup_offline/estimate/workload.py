@@ -9,7 +9,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.estimate.demand import period_rates
-from moveup_offline.estimate.timeline import Timeline, means_by
+from moveup_offline.estimate.timeline import Timeline
 from moveup_offline.files.calls.call_ids import codes
 
 _LEAST_JOBS = 20
@@ -89,23 +89,20 @@ def busy_units(region: Region, trace: Trace, jobs: Jobs | None) -> Floats:
     if jobs is None:
         return modelled
     timeline = Timeline.of(trace.time_s)
-    period = region.calendar.values(timeline.moment_s)
-    counted = means_by(period, timeline.under_way(jobs.start_s, jobs.end_s), len(modelled))
-    return np.where(np.isnan(counted), modelled, counted)
-
-
-def busy_fraction(busy: float, units: float) -> float:
-    return round(float(np.clip(busy / units, _LEAST_BUSY, _MOST_BUSY)), 3)
+    return timeline.by_period(region, timeline.under_way(jobs.start_s, jobs.end_s), modelled)
 
 
 def busy_fractions(region: Region, busy: Floats) -> dict[str, float]:
     """The settings that follow from the number of busy units in each period."""
     shares = np.array([period.time_share for period in region.periods])
     units = np.array([period.units for period in region.periods])
-    values = {"fleet.busy_fraction": busy_fraction(float(shares @ busy), float(shares @ units))}
-    for index in range(len(region.settings.periods)):
-        values[f"periods.{index}.busy_fraction"] = busy_fraction(busy[index], units[index])
-    return values
+    fractions = {"fleet": shares @ busy / (shares @ units)}
+    if region.settings.periods:
+        fractions |= {f"periods.{index}": each for index, each in enumerate(busy / units)}
+    return {
+        f"{section}.busy_fraction": round(float(np.clip(fraction, _LEAST_BUSY, _MOST_BUSY)), 3)
+        for section, fraction in fractions.items()
+    }
 
 
 def _usual_wait_s(waits_s: Floats) -> float:
@@ -115,15 +112,11 @@ def _usual_wait_s(waits_s: Floats) -> float:
 
 def _job_hours(region: Region) -> Floats:
     """How long a call keeps a unit busy, in each period."""
-    calls, hours = region.settings.calls, []
+    hours = []
     for period in region.periods:
         # The nearest site is often empty, so the drive is the mean of the nearest three.
         near_s = np.sort(period.drive_s(region.sites.node, region.zones.node), axis=0)[:3]
         drive_s = np.where(near_s < NO_ROUTE_S, near_s, near_s[0]).mean(axis=0)
-        carry_s = period.drive_s(region.zones.node, region.hospitals.node).min(axis=1)
-        carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
-        carry_s *= region.settings.travel.transport_factor
-        job_s = region.settings.response.chute_s + drive_s + calls.on_scene_s
-        job_s += carried * (carry_s + calls.handover_s)
+        job_s = region.settings.response.chute_s + drive_s + region.after_arrival_s(period)
         hours.append(period.demand @ (job_s * (drive_s < NO_ROUTE_S)) / 3_600)
     return np.array(hours)

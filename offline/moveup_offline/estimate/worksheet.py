@@ -13,10 +13,8 @@ class Worksheet:
     def __init__(self, overrides: Overrides) -> None:
         # A key such as periods.0.units has to wait until there are periods.
         self._waiting = {key: value for key, value in overrides.items() if key[:8] == "periods."}
-        self.settings = parse_settings(
-            {}, {k: overrides[k] for k in overrides if k[:8] != "periods."}
-        )
-        self._stated = self.settings
+        at_once = {key: value for key, value in overrides.items() if key not in self._waiting}
+        self.settings = self._stated = parse_settings({}, at_once)
         self._stated_keys = set(overrides)
         self.comments: dict[str, str] = {}
 
@@ -34,9 +32,8 @@ class Worksheet:
 
     def assume(self, key: str, why: str, value: Any = None) -> None:
         """Without a `value`, the default is written out."""
-        self._enter(
-            key, _look_up(self.settings, key)[0] if value is None else value, f"assumed: {why}"
-        )
+        value = _look_up(self.settings, key)[0] if value is None else value
+        self._enter(key, value, f"assumed: {why}")
 
     def keys(self, kind: str) -> list[str]:
         """The keys that were "measured", or "assumed"."""
