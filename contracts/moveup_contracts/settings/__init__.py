@@ -39,8 +39,11 @@ Overrides = Mapping[str, Any]
 
 class Settings(Section):
     format: int = REGION_FORMAT
+    """The version of the folder's format."""
     name: str = "Region"
+    """Shown in reports. Regions that share a database are told apart by it."""
     time_zone: str = "UTC"
+    """An IANA name, for periods, shifts and times without an offset."""
     fleet: FleetSettings = FleetSettings()
     response: ResponseSettings = ResponseSettings()
     calls: CallSettings = CallSettings()

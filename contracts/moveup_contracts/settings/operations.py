@@ -32,33 +32,56 @@ Day = Annotated[
 
 
 class FleetSettings(Section):
+    """The units on duty."""
+
     units: UnitCount | None = None
     """By default the most that units.csv has on duty together, or else one per site."""
     busy_fraction: BusyFraction = 0.3
+    """The share of its time on duty that a unit spends on calls."""
 
 
 class ResponseSettings(Section):
+    """A response time is dispatch, plus chute (none for a unit that is driving), plus travel."""
+
     threshold_s: Annotated[Seconds, Field(gt=0)] = 720
+    """On time means at most this."""
     dispatch_s: Seconds = 120
+    """From the call to the dispatch."""
     chute_s: Seconds = 60
+    """From the dispatch until a parked unit moves."""
     relocation_delay_s: Seconds = 180
+    """Before a parked unit sets off for another site."""
     relocation_factor: Annotated[Positive, Field(le=10)] = 1.1111
+    """A drive without sirens, over one with."""
 
 
 class CallSettings(Section):
+    """These generate calls, and fill in where a trace gives no durations."""
+
     per_hour: Annotated[Positive, Field(le=10_000)] | None = None
-    """By default the rate that keeps the fleet as busy as `fleet.busy_fraction` says."""
+    """The mean over the week. By default the rate that gives `fleet.busy_fraction`."""
     on_scene_s: Seconds = 720
+    """The mean time on scene."""
     transport_fraction: Share = 0.8
+    """The share of calls that go to a hospital."""
     handover_s: Seconds = 900
+    """The mean time at the hospital."""
     priorities: tuple[str, ...] = ()
     """A trace's priorities, most urgent first. By default they rank in sorted order."""
 
 
 class PeriodSettings(Section):
+    """A period lasts until the next one starts. Without any, the week is one period, `all`."""
+
     name: Annotated[str, Field(pattern=r"^[\w-]+$")]
+    """Letters, digits, `_` and `-`."""
     start: ClockTime
+    """A local time of day."""
     days: Annotated[tuple[Day, ...], Field(min_length=1)] | None = None
+    """On which it starts, such as `["sat", "sun"]`. By default every day."""
     units: UnitCount | None = None
+    """Goes before `fleet.units`, even one from `--set`."""
     busy_fraction: BusyFraction | None = None
+    """Goes before `fleet.busy_fraction`."""
     travel_factor: Annotated[Positive, Field(le=10)] = 1.0
+    """Multiplies its travel times."""
