@@ -128,16 +128,12 @@ def _square_layout(
 ) -> tuple[int, list[int]]:
     """The column of the origins, and those with times. One of names or remarks is neither."""
     titled = [at for at, title in enumerate(header) if fold(title) in ("from", "origin")]
-    side = (
-        titled[0] if titled else next(at for at, title in enumerate([*header[1:], "end"]) if title)
-    )
+    side = (titled or [at for at, title in enumerate([*header[1:], "end"]) if title])[0]
 
     def has_times(at: int) -> bool:
         cells = [cells[at] for cells in sample if at < len(cells)]
-        return (
-            header[at] in nodes.known_labels
-            or not np.isnan(parse_numbers(as_cells(cells), None)).all()
-        )
+        is_text = np.isnan(parse_numbers(as_cells(cells), None)).all()
+        return header[at] in nodes.known_labels or not is_text
 
     return side, [at for at, title in enumerate(header) if title and at != side and has_times(at)]
 

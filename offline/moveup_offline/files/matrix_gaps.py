@@ -79,9 +79,7 @@ def _is_triangle(given: Bools) -> bool:
 
 def _borrow_nearest(seconds: Floats, listed: Bools, nodes: Nodes) -> None:
     absent = np.flatnonzero(~listed)
-    nearest, _ = Nearest(nodes.zones.lat, nodes.zones.lon).find(
-        nodes.lat[absent], nodes.lon[absent]
-    )
+    nearest = Nearest(nodes.zones.lat, nodes.zones.lon).find(nodes.lat, nodes.lon)[0][absent]
     seconds[absent] = seconds[nearest]
     seconds[:, absent] = seconds[:, nearest]
 

@@ -14,12 +14,7 @@ from moveup_contracts.region import UNLIMITED, Places, Sites, Zones
 from moveup_contracts.settings import Settings
 from moveup_offline.files import limits
 from moveup_offline.files.names import Aliases, fold, listed
-from moveup_offline.files.positions import (
-    POSITION_ALIASES,
-    has_positions,
-    on_globe,
-    read_positions,
-)
+from moveup_offline.files.positions import POSITION_ALIASES, has_positions, on_globe, read_positions
 from moveup_offline.files.rows import read_rows
 from moveup_offline.files.sheet import Sheet, all_names, collect, match_columns, whole_sheet
 

@@ -11,8 +11,9 @@ from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Table, Tables
+from moveup_offline.files.compression import head, open_bytes
 from moveup_offline.files.plans_by_hand import read_by_hand
-from moveup_offline.files.source import as_text, is_workbook, open_bytes
+from moveup_offline.files.text_encodings import as_text
 
 _MAX_DOCUMENT_CHARACTERS = 256 * 2**20
 
@@ -35,14 +36,10 @@ def read_table_or_plan(path: Path, region: Region) -> Tables | Plan:
 def _document(path: Path, region: Region) -> dict[str, Any] | None:
     """The JSON object that the file holds, or None if it holds rows."""
     with open_bytes(path) as stream:
-        if (
-            is_workbook(stream)
-            or stream.read(4096).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] != b"{"
-        ):
+        if head(stream).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] != b"{":
             return None
-        stream.seek(0)
-        with as_text(stream, path, region.settings.input.encoding) as (text, _):
-            content = text.read(_MAX_DOCUMENT_CHARACTERS).strip()
+        text, _ = as_text(stream, path, region.settings.input.encoding)
+        content = text.read(_MAX_DOCUMENT_CHARACTERS).strip()
     try:
         document, end = json.JSONDecoder().raw_decode(content)
     except json.JSONDecodeError as error:

@@ -24,11 +24,11 @@ from moveup_offline.files.matrix_gaps import completed, doubt_about_unit
 from moveup_offline.files.nodes import Nodes
 from moveup_offline.files.places import read_hospitals, read_sites, read_zones, unknown_period
 from moveup_offline.files.positions import ELSEWHERE_M
+from moveup_offline.files.rows import endings
 from moveup_offline.files.safe_csv import write_csv
 from moveup_offline.files.settings_file import read_settings, settings_text
 from moveup_offline.files.units import read_units, write_units
 
-_ENDINGS = (".csv", ".csv.gz", ".tsv", ".xlsx", ".jsonl", ".geojson")
 _STEMS = re.compile("zones|sites|hospitals|units|travel(_.+)?")
 
 
@@ -99,7 +99,7 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
 def is_region_file(path: Path) -> bool:
     """Whether a region's folder would read a file of this name."""
     name = path.name.lower()
-    stems = (name.removesuffix(ending) for ending in _ENDINGS if name.endswith(ending))
+    stems = (name.removesuffix(ending) for ending in endings() if name.endswith(ending))
     return name == "moveup.toml" or any(map(_STEMS.fullmatch, stems))
 
 
@@ -119,9 +119,8 @@ def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, fold
 
 def _note_unknown_crews(settings: Settings, roster: tuple[Crew, ...]) -> None:
     listed = {crew.id for crew in roster}
-    if roster and (
-        others := [unit for unit in settings.crew.forbidden_sites if unit not in listed]
-    ):
+    others = [unit for unit in settings.crew.forbidden_sites if unit not in listed]
+    if roster and others:
         note(f"crew.forbidden_sites names units that units.csv does not list: {some(others)}")
 
 
@@ -133,7 +132,7 @@ def _tables_in(folder: Path) -> dict[str, Path]:
         raise InputError(f"cannot be read: {error.strerror}", folder) from None
     return {
         path.name.lower().removesuffix(ending): path
-        for ending in reversed(_ENDINGS)
+        for ending in reversed(endings())
         for path in paths
         if path.name.lower().endswith(ending)
     }
@@ -141,9 +140,7 @@ def _tables_in(folder: Path) -> dict[str, Path]:
 
 def _write_places(path: Path, places: Places, **extra: list[Any]) -> None:
     """A column in which no place has a value is left out."""
-    names = [
-        None if name == each else name for name, each in zip(places.names, places.ids, strict=True)
-    ]
+    names = [None if name == places.ids[at] else name for at, name in enumerate(places.names)]
     columns: dict[str, Any] = {"id": places.ids, "name": names}
     columns |= {"lat": places.lat.tolist(), "lon": places.lon.tolist()} | extra
     columns = {name: cells for name, cells in columns.items() if set(cells) != {None}}

@@ -1,18 +1,20 @@
 """The rows of a table, whatever format it was saved in."""
 
 from collections.abc import Container, Iterable, Iterator
-from contextlib import ExitStack
 from itertools import chain, islice
 from pathlib import Path
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.settings.importing import InputSettings
-from moveup_offline.files.formats import Row, delimited, json_records, workbook
+from moveup_offline.files.compression import head, open_bytes
+from moveup_offline.files.formats import Format, OpenFile, Row, delimited, json_records, workbook
 from moveup_offline.files.formats.header import SAMPLE_ROWS, find_header
 from moveup_offline.files.names import fold
 from moveup_offline.files.safe_csv import unescape
-from moveup_offline.files.source import as_text, is_workbook, open_bytes
+
+FORMATS: list[Format] = [workbook, json_records]
+"""What none of them recognises is read as CSV."""
 
 DEFAULT_INPUT = InputSettings()
 _TOTALS = {"Total", "TOTAL", "Totals", "Grand Total"}
@@ -33,18 +35,10 @@ def read_rows(
     numbers may be passed over to save time.
     """
     names = {fold(name) for name in known} - {""}
-    with open_bytes(path) as stream, ExitStack() as stack:
-        if is_workbook(stream):
-            rows, count = workbook.rows(stream, path, names, options.sheet)
-        else:
-            text, count = stack.enter_context(as_text(stream, path, options.encoding))
-            is_json = json_records.starts(text.read(4096))
-            text.seek(0)
-            rows = (
-                json_records.rows(text, path)
-                if is_json
-                else delimited.rows(text, path, names, only)
-            )
+    with open_bytes(path) as stream:
+        start = head(stream)
+        read = next((each.read for each in FORMATS if each.recognises(start)), delimited.read)
+        rows, count = read(OpenFile(stream, path, options, names, only))
         sample = list(islice((row for row in rows if _has_content(row[1])), SAMPLE_ROWS))
         if not sample:
             raise InputError("the file is empty", path)
@@ -58,6 +52,11 @@ def read_rows(
             if row[1] != header and _has_content(row[1]):
                 yield row
         progress(f"Reading {path.name}", 1)
+
+
+def endings() -> list[str]:
+    """Those of a table in a region's folder. Of two files with one name, the earlier is read."""
+    return [*delimited.ENDINGS, *(ending for each in FORMATS for ending in each.ENDINGS)]
 
 
 def clean(cell: str) -> str:

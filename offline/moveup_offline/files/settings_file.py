@@ -10,15 +10,16 @@ from pydantic import SecretStr
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.settings import Overrides, Settings, parse_settings
-from moveup_offline.files.source import as_text, open_bytes
+from moveup_offline.files.compression import open_bytes
+from moveup_offline.files.text_encodings import as_text
 
 
 def read_settings(path: Path, overrides: Overrides | None = None) -> Settings:
     """Without the file, every setting has its default."""
     if not path.exists():
         return parse_settings({}, overrides)
-    with open_bytes(path) as stream, as_text(stream, path, None) as (text, _):
-        content = text.read()
+    with open_bytes(path) as stream:
+        content = as_text(stream, path, None)[0].read()
     try:
         return parse_settings(tomllib.loads(content), overrides, path)
     except tomllib.TOMLDecodeError as error:

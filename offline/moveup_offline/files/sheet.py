@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
@@ -49,10 +49,6 @@ class Sheet:
 
     def __contains__(self, column: str) -> bool:
         return column in self.columns
-
-    def where(self, keep: Bools | Ints) -> "Sheet":
-        columns = {name: cells[keep] for name, cells in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[keep], overfull=self.overfull[keep])
 
     def error(self, index: int, cause: str) -> InputError:
         """An error about the row at `index`."""
@@ -104,14 +100,18 @@ class Sheet:
             self.refuse(values % 1 > 0, column, "is not a whole number")
         return values if default is None else np.where(given, values, default)
 
-    def indices(self, column: str, kind: str, ids: Sequence[str]) -> Ints:
-        """Each cell's place in `ids`, or -1 where it is empty. An unknown id is an error."""
+    def look_up(self, column: str, ids: Sequence[str]) -> Ints:
+        """Each cell's place in `ids`, or -1."""
         cells, known = self.text(column), Ids(ids)
-        found = {cell: known.find(cell) for cell in dict.fromkeys(cells)}
-        for cell, index in found.items():
-            if cell and index < 0:
-                raise self.error(cells.index(cell), unknown(kind, cell[:60], ids))
+        found = {cell: known.find(cell) for cell in set(cells)}
         return np.array([found[cell] for cell in cells], int)
+
+    def indices(self, column: str, kind: str, ids: Sequence[str]) -> Ints:
+        """As `look_up`, but only an empty cell may be unknown."""
+        found, cells = self.look_up(column, ids), self.cells(column)
+        for index in np.flatnonzero((found < 0) & (cells != ""))[:1]:
+            raise self.error(index, unknown(kind, cells[index][:60], ids))
+        return found
 
 
 def read_sheet(path: Path, aliases: Aliases, options: InputSettings = DEFAULT_INPUT) -> Sheet:

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,11 @@ from moveup_contracts.settings import Settings
 from moveup_contracts.trace import Trace
 from moveup_offline.files.calls.call_ids import codes, group_responses, has_no_id, repeats
 from moveup_offline.files.calls.columns import ALIASES, DURATIONS, STATUSES, find_columns
-from moveup_offline.files.calls.filters import Selection, suggest_where
 from moveup_offline.files.calls.locations import Area, place
 from moveup_offline.files.calls.row_fates import RowFates
 from moveup_offline.files.calls.times import keep_between, read_times
 from moveup_offline.files.calls.to_trace import assemble
+from moveup_offline.files.calls.where import Selection, suggest_where
 from moveup_offline.files.formats import Row
 from moveup_offline.files.local_time import iso_utc
 from moveup_offline.files.positions import has_positions
@@ -105,12 +106,8 @@ def write_skipped(path: Path, source: Path, settings: Settings, fates: RowFates)
     rows = read_rows(source, _known_names(settings), settings.input, only=reasons)
     _, header = next(rows)
 
-    def faulty() -> Iterator[list[Any]]:
-        while reasons and (row := next(rows, None)):
-            if reason := reasons.pop(row[0], None):
-                yield [row[0], reason, *row[1]]
-
-    write_csv(path, ["row", "reason", *header], faulty())
+    faulty = ([number, reasons[number], *cells] for number, cells in rows if number in reasons)
+    write_csv(path, ["row", "reason", *header], islice(faulty, len(reasons)))
 
 
 def _known_names(settings: Settings) -> list[str]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import time
 from pathlib import Path
 
-from moveup_contracts.errors import InputError
 from moveup_contracts.region import Sites
 from moveup_contracts.roster import Crew, Shift
 from moveup_contracts.settings.base import MAX_UNITS
@@ -70,7 +69,7 @@ def write_units(path: Path, roster: Sequence[Crew]) -> None:
 
 def _shift(sheet: Sheet, index: int) -> Shift | None:
     hours, pause = _span(sheet, index, "shift"), _span(sheet, index, "break")
-    days = sheet.columns["days"][index] if "days" in sheet else ""
+    days = sheet.cells("days")[index]
     if not (hours or pause or days):
         return None
     try:
@@ -90,24 +89,21 @@ def _shift(sheet: Sheet, index: int) -> Shift | None:
 
 def _span(sheet: Sheet, index: int, kind: str) -> tuple[time, time] | None:
     columns = f"{kind}_start", f"{kind}_end"
-    cells = [sheet.columns[column][index] if column in sheet else "" for column in columns]
+    cells = [sheet.cells(column)[index] for column in columns]
     if not any(cells):
         return None
     if not all(cells):
         raise sheet.error(index, f"a {kind} needs both {columns[0]} and {columns[1]}")
-    try:
-        return _clock(cells[0]), _clock(cells[1])
-    except InputError as error:
-        raise sheet.error(index, error.cause) from None
+    return _clock(sheet, index, cells[0]), _clock(sheet, index, cells[1])
 
 
-def _clock(cell: str) -> time:
+def _clock(sheet: Sheet, index: int, cell: str) -> time:
     if re.fullmatch(r"0[.,]\d+", cell):  # a spreadsheet's fraction of a day
         minutes = round(float(cell.replace(",", ".")) * 1_440)
         return time(minutes // 60 % 24, minutes % 60)
     match = _CLOCK.fullmatch(cell.lower())
     if not match or int(match[1]) > (12 if match[4] else 24):
-        raise InputError(f"{cell[:60]!r} is not a time of day like 07:00")
+        raise sheet.error(index, f"{cell[:60]!r} is not a time of day like 07:00")
     hour = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1]) % 24
     return time(hour, int(match[2] or 0), int(match[3] or 0))
 

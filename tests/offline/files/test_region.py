@@ -1,5 +1,6 @@
 from dataclasses import replace
 from datetime import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.notes import InputWarning
 from moveup_contracts.roster import Crew, Shift
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.files import limits
+from moveup_offline.files import limits, rows
 from moveup_offline.files.region import read_region, write_region
 
 SQUARE = "from,01,02,03\n01,0,100,200\n02,110,0,300\n03,210,310,0\n"
@@ -175,3 +176,17 @@ def test_a_written_region_reads_back_even_when_ids_clash(folder, tmp_path):
     assert copy.sites.capacity.tolist() == region.sites.capacity.tolist()
     assert copy.travel.matrix_s.tolist() == seconds.tolist()
     assert ",=" not in (tmp_path / "copy" / "sites.csv").read_text()
+
+
+def test_a_new_format_is_one_module_and_one_line_in_the_registry(folder, monkeypatch):
+    def read(file):
+        lines = file.stream.read().decode().splitlines()[1:]
+        return enumerate((line.split() for line in lines), 2), len(lines)
+
+    words = SimpleNamespace(
+        ENDINGS=(".words",), recognises=lambda head: head.startswith(b"%WORDS"), read=read
+    )
+    monkeypatch.setattr(rows, "FORMATS", [*rows.FORMATS, words])
+    path = folder(sites_csv=None, sites_words="%WORDS\nStation Latitude Longitude\nW 52.05 5\n")
+    sites = read_region(path).sites
+    assert (sites.ids, sites.lat.tolist()) == (("W",), [52.05])

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import InputWarning
 from moveup_contracts.status_times import drop_disorder
-from moveup_offline.files.calls.row_fates import RowFates
 from moveup_offline.files.region import read_region
 from moveup_offline.files.trace import read_trace, write_trace
 
@@ -174,7 +173,7 @@ def test_a_written_trace_reads_back(trace_of, folder, tmp_path, text):
 @given(st.lists(st.integers(-2, 9), min_size=6, max_size=6))
 def test_as_few_status_times_are_dropped_as_brute_force_finds(statuses):
     times_s = np.array([0.0, *statuses])[:, None]
-    drop_disorder(times_s, RowFates(None, np.array([2]), 0))
+    drop_disorder(times_s)
     kept = times_s[~np.isnan(times_s)].tolist()
     subsets = ([0, *(s for at, s in enumerate(statuses) if mask >> at & 1)] for mask in range(64))
     assert kept == sorted(kept)

@@ -15,7 +15,7 @@ from moveup_contracts.geo import distance_m
 from moveup_contracts.progress import Progress
 from moveup_contracts.settings.travel import TravelSettings
 from moveup_offline.files import limits
-from moveup_offline.files.source import blocks, open_bytes
+from moveup_offline.files.compression import blocks, open_bytes
 
 # With sirens, junctions included.
 _KMH = {

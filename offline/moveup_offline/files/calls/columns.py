@@ -93,7 +93,9 @@ def find_columns(header: Sequence[str], stated: ColumnSettings, path: Path) -> d
     aliases = {column: names for column, names in ALIASES.items() if column not in passed_over}
     found |= match_columns(free, aliases, path)
     _guess(found, free, aliases, path)
-    _settle_time(found)
+    for column in ("date", "dispatched"):  # stand in for a time that the call does not have
+        if column in found:
+            found.setdefault("time", found[column])
     _require(found, header, path)
     return found
 
@@ -107,16 +109,8 @@ def _guess(found: dict[str, int], header: Sequence[str], wanted: Aliases, path: 
             alike = [at for at in spare if re.search(pattern, fold(header[at]))]
             if len(alike) == 1:
                 found[column] = alike[0]
-                note(
-                    f"took {header[alike[0]]!r} for {column}; if wrong, set columns.{column}", path
-                )
-
-
-def _settle_time(found: dict[str, int]) -> None:
-    """Without a column for the call's own time, the date or the dispatch stands in."""
-    for column in ("date", "dispatched"):
-        if "time" not in found and column in found:
-            found["time"] = found[column]
+                title = header[alike[0]]
+                note(f"took {title!r} for {column}; if wrong, set columns.{column}", path)
 
 
 def _require(found: dict[str, int], header: Sequence[str], path: Path) -> None:

@@ -9,7 +9,6 @@ from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.geo import Nearest
 from moveup_contracts.region import Places
 from moveup_offline.files.calls.row_fates import RowFates
-from moveup_offline.files.names import Ids
 from moveup_offline.files.positions import ELSEWHERE_M, has_positions, on_globe, read_positions
 from moveup_offline.files.sheet import Sheet
 
@@ -52,12 +51,11 @@ def place(sheet: Sheet, area: Area, call: Ints, fates: RowFates) -> tuple[Floats
     inside = _inside(lat, lon, area, sheet.options.max_distance_km, fates)
     zone = np.full(len(sheet), -1)
     if zones := area.zones:
-        zone = look_up(sheet, "zone", Ids(zones.ids))
+        zone = sheet.look_up("zone", zones.ids)
         by_position, by_zone = inside & (zone < 0), ~inside & (zone >= 0)
         fates.repair(by_zone & ~np.isnan(lat), "a position outside the region gave way to the zone")
-        zone[by_position] = Nearest(zones.lat, zones.lon).find(lat[by_position], lon[by_position])[
-            0
-        ]
+        nearest = Nearest(zones.lat, zones.lon)
+        zone[by_position] = nearest.find(lat[by_position], lon[by_position])[0]
         lat[by_zone], lon[by_zone] = zones.lat[zone[by_zone]], zones.lon[zone[by_zone]]
         inside |= by_zone
     witness = np.full(len(sheet), -1)  # [call], a row that has its position
@@ -74,15 +72,6 @@ def place(sheet: Sheet, area: Area, call: Ints, fates: RowFates) -> tuple[Floats
     fates.skip(lost & ((lat == 0) | (lon == 0)), "a position at 0,0")
     fates.skip(lost, "far outside the region")
     return lat, lon, zone
-
-
-def look_up(sheet: Sheet, column: str, ids: Ids) -> Ints:
-    """Each cell's index among the ids, or -1."""
-    if column not in sheet:
-        return np.full(len(sheet), -1)
-    cells = sheet.text(column)
-    found = {cell: ids.find(cell) for cell in set(cells)}
-    return np.array([found[cell] for cell in cells], int)
 
 
 def _inside(lat: Floats, lon: Floats, area: Area, max_km: float | None, fates: RowFates) -> Bools:

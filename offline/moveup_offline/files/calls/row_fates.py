@@ -46,10 +46,7 @@ class RowFates:
 
     def faulty_rows(self) -> dict[int, str]:
         """The reason for each row that was skipped without being asked for, by row number."""
-        rows: dict[int, str] = {}
-        for reason, marked in self._faults(self._skipped):
-            rows |= dict.fromkeys(marked.tolist(), reason)
-        return rows
+        return {row: why for why, rows in self._faults(self._skipped) for row in rows.tolist()}
 
     def require_calls(self, hints: Sequence[str] = ()) -> None:
         if not self.kept.any():

@@ -11,9 +11,8 @@ from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.week import DAY_S
 from moveup_offline.files.calls.call_ids import codes
 from moveup_offline.files.calls.columns import DURATIONS
-from moveup_offline.files.calls.locations import look_up
 from moveup_offline.files.calls.row_fates import RowFates
-from moveup_offline.files.names import Ids, fold
+from moveup_offline.files.names import fold
 from moveup_offline.files.numbers import is_blank
 from moveup_offline.files.sheet import Sheet
 
@@ -47,13 +46,13 @@ def assemble(
     for column in DURATIONS:
         stated = _stated_s(sheet, column, fates)[leading]
         durations[column] = np.where(np.isnan(stated), derived.get(column, np.nan), stated)
-    lat, lon, zone = places
+    lat, lon, zone = (values[leading] for values in places)
     hospital = _hospitals(sheet, hospitals, fates)[leading]
     return Trace(
         time_s,
-        lat[leading],
-        lon[leading],
-        zone[leading],
+        lat,
+        lon,
+        zone,
         id=_texts(sheet, "id", leading),
         priority=_texts(sheet, "priority", leading),
         hospital=hospital,
@@ -99,7 +98,7 @@ def _stated_s(sheet: Sheet, column: str, fates: RowFates) -> Floats:
 
 
 def _hospitals(sheet: Sheet, hospitals: Places, fates: RowFates) -> Ints:
-    found = look_up(sheet, "hospital", Ids(hospitals.ids + hospitals.names))
+    found = sheet.look_up("hospital", hospitals.ids + hospitals.names)
     unknown = (found < 0) & ~is_blank(sheet.cells("hospital"))
     fates.repair(unknown, "an unknown hospital gave way to the nearest")
     return np.where(found < 0, -1, found % len(hospitals))

@@ -1,4 +1,27 @@
-"""One module for each format that a table comes in. Each gives rows of text."""
+"""One module for each format that a table comes in. Each is a line in `rows.FORMATS`."""
+
+from collections.abc import Collection, Container, Iterator
+from pathlib import Path
+from typing import IO, NamedTuple, Protocol
+
+from moveup_contracts.settings.importing import InputSettings
 
 Row = tuple[int, list[str]]
 """The number that an editor or a spreadsheet shows beside a row, and its cells."""
+
+
+class OpenFile(NamedTuple):
+    stream: IO[bytes]
+    path: Path
+    options: InputSettings
+    known: Collection[str]  # folded names that the header may have
+    only: Container[int] | None  # rows with other numbers may be passed over
+
+
+class Format(Protocol):
+    ENDINGS: tuple[str, ...]  # under which a region's folder may hold a table
+
+    def recognises(self, head: bytes) -> bool: ...
+
+    def read(self, file: OpenFile) -> tuple[Iterator[Row], int]:
+        """The rows as text, and about how many there are."""

@@ -5,21 +5,26 @@ import re
 from collections import Counter
 from collections.abc import Collection, Container, Iterable, Iterator
 from itertools import chain, islice
-from pathlib import Path
 from typing import IO, Any
 
 from moveup_contracts.errors import InputError
-from moveup_offline.files.formats import Row
+from moveup_offline.files.formats import OpenFile, Row
 from moveup_offline.files.formats.header import SAMPLE_ROWS, find_header
+from moveup_offline.files.text_encodings import as_text
 
+ENDINGS = (".csv", ".csv.gz", ".tsv")
 # On a tie the comma loses, because it may be a decimal comma.
 _SEPARATORS = "\t;|,"
 _UNCLOSED = "a quotation mark is never closed, or a cell is over 131,072 characters long"
 
 
-def rows(
-    text: IO[str], path: Path, known: Collection[str], only: Container[int] | None
-) -> Iterator[Row]:
+def read(file: OpenFile) -> tuple[Iterator[Row], int]:
+    text, lines = as_text(file.stream, file.path, file.options.encoding)
+    return _rows(text, file), lines
+
+
+def _rows(text: IO[str], file: OpenFile) -> Iterator[Row]:
+    _, path, _, known, only = file
     head = list(islice(text, SAMPLE_ROWS))
     if head and (stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n', head[0], re.IGNORECASE)):
         separator, head[0] = stated[1], "\n"
@@ -39,14 +44,12 @@ def rows(
         raise InputError(_UNCLOSED, path, number) from None
 
 
-def _chosen(
-    lines: Iterator[tuple[int, str]], separator: str, only: Container[int]
-) -> Iterator[Row]:
+def _chosen(lines: Iterator[tuple[int, str]], mark: str, only: Container[int]) -> Iterator[Row]:
     """Parse only the rows that start on these lines."""
     for number, line in lines:
         if number in only:
             rest = chain([line], (following for _, following in lines))
-            yield number, next(_reader(rest, separator))
+            yield number, next(_reader(rest, mark))
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

@@ -10,18 +10,26 @@ import numpy as np
 
 from moveup_contracts.errors import InputError
 from moveup_offline.files import limits
-from moveup_offline.files.formats import Row
+from moveup_offline.files.formats import OpenFile, Row
+from moveup_offline.files.text_encodings import as_text
 
+ENDINGS: tuple[str, ...] = (".jsonl", ".geojson")
 _MAX_KEYS = 20_000
 # Numbers stay text, so that a long id keeps its digits.
 _decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).decode
 
 
-def starts(head: str) -> bool:
-    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', head))
+def recognises(head: bytes) -> bool:
+    """In any encoding: without its zeros and its byte-order mark, JSON starts with ASCII."""
+    return bool(re.match(rb'[\x80-\xff\s]*(\{\s*["}]|\[\s*[{\]])', head.replace(b"\0", b"")))
 
 
-def rows(text: IO[str], path: Path) -> Iterator[Row]:
+def read(file: OpenFile) -> tuple[Iterator[Row], int]:
+    text, lines = as_text(file.stream, file.path, file.options.encoding)
+    return _rows(text, file.path), lines
+
+
+def _rows(text: IO[str], path: Path) -> Iterator[Row]:
     """A header with every key, and then the records. A row's number is its line or its place."""
     keys: dict[str, None] = {}
     for _, record in _records(text, path):

@@ -3,26 +3,32 @@
 import io
 import re
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.notes import note
 from moveup_offline.files import limits
-from moveup_offline.files.formats import Row
+from moveup_offline.files.compression import ZIP
+from moveup_offline.files.formats import OpenFile, Row
 from moveup_offline.files.formats.header import SAMPLE_ROWS, find_header
 
+ENDINGS: tuple[str, ...] = (".xlsx",)
 
-def rows(
-    stream: IO[bytes], path: Path, known: Collection[str], sheet: str | None
-) -> tuple[Iterator[Row], int]:
+
+def recognises(head: bytes) -> bool:
+    return head.startswith((ZIP, b"\xd0\xcf\x11\xe0"))
+
+
+def read(file: OpenFile) -> tuple[Iterator[Row], int]:
     """The rows of the named sheet, or of the one with the most known names; and their count."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    content = io.BytesIO(stream.read(limits.MAX_WHOLE_BYTES + 1))
+    path, known, sheet = file.path, file.known, file.options.sheet
+    content = io.BytesIO(file.stream.read(limits.MAX_WHOLE_BYTES + 1))
     limits.require_within(len(content.getbuffer()), limits.MAX_WHOLE_BYTES, "bytes", path)
     if zipfile.is_zipfile(content):
         _require_small(zipfile.ZipFile(content), path)

@@ -39,9 +39,8 @@ class Selection:
             try:
                 self._tests.append((columns[fold(title)], self._test(re.compile(pattern))))
             except (re.error, OverflowError) as error:
-                raise InputError(
-                    f"--where {condition!r}: not a regular expression: {error}"
-                ) from None
+                cause = f"--where {condition!r}: not a regular expression: {error}"
+                raise InputError(cause) from None
 
     @property
     def hints(self) -> list[str]:
