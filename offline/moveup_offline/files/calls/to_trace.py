@@ -46,13 +46,13 @@ def assemble(
     for column in DURATIONS:
         stated = _stated_s(sheet, column, fates)[leading]
         durations[column] = np.where(np.isnan(stated), derived.get(column, np.nan), stated)
-    lat, lon, zone = (values[leading] for values in places)
+    lat, lon, zone = places
     hospital = _hospitals(sheet, hospitals, fates)[leading]
     return Trace(
         time_s,
-        lat,
-        lon,
-        zone,
+        lat[leading],
+        lon[leading],
+        zone[leading],
         id=_texts(sheet, "id", leading),
         priority=_texts(sheet, "priority", leading),
         hospital=hospital,
