@@ -6,7 +6,7 @@ from pathlib import Path
 from moveup.api.build import build
 from moveup.api.fit import ready_for_lookahead
 from moveup_contracts.errors import InputError
-from moveup_contracts.policies import known_policy
+from moveup_contracts.policies import BASELINE, POLICIES, known_policy
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
@@ -54,18 +54,18 @@ def replay(
             remote = Remote(client)
             if names and remote.policy not in names:
                 raise InputError(f"the service runs the policy {remote.policy!r}, not {names[0]!r}")
-            tables, names = remote.tables, names or list(dict.fromkeys(["static", remote.policy]))
+            tables, names = remote.tables, names or list(dict.fromkeys([BASELINE, remote.policy]))
             tables.require_fit(region)
             simulator = Simulator(region_map, tables, given, remote, conditions)
             records[remote.policy] = simulator.run(progress, "Replaying through the service")
-    elif tables is None:  # the look-ahead is fitted below, and only if it is replayed
-        tables = build(region.changed({"policy.name": "table"}), progress=progress)
+    elif tables is None:  # a policy is fitted below, and only if it is replayed
+        tables = build(region.changed({"policy.name": BASELINE}), progress=progress)
     elif not isinstance(tables, Tables):
         tables = read_tables(Path(tables), region)
     names = names or _usual_policies(region, tables)
-    if "lookahead" in names and "lookahead" not in records:
+    if any(POLICIES[name].fitted and name not in records for name in names):
         tables = ready_for_lookahead(region, tables, progress)
-    for name in ["static", *names]:
+    for name in [BASELINE, *names]:
         if name not in records:
             records[name] = simulate(
                 region, tables, given, name, conditions, region_map=region_map, progress=progress
@@ -105,6 +105,6 @@ def _policy_names(policies: Sequence[str] | None) -> list[str]:
 
 
 def _usual_policies(region: Region, tables: Tables) -> list[str]:
-    """The look-ahead policy takes a while to fit, so it joins only where it is in use."""
-    lookahead = tables.lookahead or region.settings.policy.name == "lookahead"
-    return ["static", "dmexclp", "table", *(["lookahead"] if lookahead else [])]
+    """A policy that takes a while to fit joins only where it is in use."""
+    in_use = tables.lookahead or region.settings.policy.kind.fitted
+    return [name for name, kind in POLICIES.items() if in_use or not kind.fitted]

@@ -9,13 +9,14 @@ from moveup.api.replay import replay
 from moveup.cli import options
 from moveup.cli.output import showing_progress
 from moveup.cli.scoreboard import show
+from moveup_contracts.policies import POLICIES
 
 
 def command(
     region: options.RegionArgument,
     trace: options.TraceArgument = None,
     policy: Annotated[
-        list[str] | None, typer.Option(help="static, dmexclp, table or lookahead. Repeatable.")
+        list[str] | None, typer.Option(help=f"{', '.join(POLICIES)}. Repeatable.")
     ] = None,
     tables: options.TablesOption = None,
     where: options.WhereOption = None,

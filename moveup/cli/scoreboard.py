@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from moveup.cli.output import print_json, print_table, warn
+from moveup_contracts.policies import BASELINE
 from moveup_replay.intervals import Interval
 from moveup_replay.reality import RealityCheck
 from moveup_replay.result import Replay
@@ -50,8 +51,8 @@ def show(result: Replay, as_json: bool, report: Path | None) -> None:
     settings, scores = result.region.settings, list(result.policies.values())
     print(
         f"{settings.name}: {result.calls:,} {'generated ' * result.generated}calls, "
-        f"{len(result.records['static'].units)} units, "
-        f"on time within {settings.response.threshold_s:g} s\n"
+        f"{len(result.records[BASELINE].units)} units, "
+        f"on time within {result.region.standard.limit_s:g} s\n"
     )
     rows = [[title, *map(cell, scores)] for title, cell in _ROWS.items()]
     rows[2:2] = [
@@ -71,6 +72,6 @@ def _print_reality(check: RealityCheck) -> None:
     rows = [
         [name, f"{each.on_time:.1%}"]
         + [f"{s:.0f}" for s in (each.mean_response_s, each.median_response_s, each.p90_response_s)]
-        for name, each in (("Real", check.real), ("Simulated, static", check.simulated))
+        for name, each in (("Real", check.real), (f"Simulated, {BASELINE}", check.simulated))
     ]
     print_table(["", "On time", "Mean (s)", "Median (s)", "90th percentile (s)"], rows)

@@ -10,6 +10,7 @@ from moveup.api.shadow import shadow_export, shadow_log
 from moveup.cli import options
 from moveup.cli.output import print_json, print_table, showing_progress, warn
 from moveup_contracts.errors import InputError
+from moveup_contracts.policies import POLICIES
 from moveup_offline.files.safe_csv import write_csv
 from moveup_replay.shadow.result import ADVICE_COLUMNS, Shadow
 
@@ -25,7 +26,7 @@ def command(
         str | None, typer.Option(metavar="PATH_OR_URL", help="Read the service's log instead.")
     ] = None,
     policy: Annotated[
-        str | None, typer.Option(help="static, dmexclp, table or lookahead. Default: policy.name.")
+        str | None, typer.Option(help=f"{', '.join(POLICIES)}. Default: policy.name.")
     ] = None,
     tables: options.TablesOption = None,
     where: options.WhereOption = None,

@@ -27,8 +27,8 @@ class Reach:
     @cached_property
     def covers(self) -> Floats:
         """0 or 1, as [site, zone]."""
-        threshold_s = self.region.settings.response.threshold_s
-        return (self.region.response_s(self.period) <= threshold_s).astype(float)
+        drive_s = self.period.drive_s(self.region.sites.node, self.region.zones.node)
+        return self.region.standard.chance(drive_s)
 
     @cached_property
     def level_chances(self) -> Floats:
@@ -65,7 +65,7 @@ def sites_map(region: Region, open_sites: list[str]) -> Markup:
         period.call_share * region.response_s(period)[sites].min(axis=0)
         for period in region.periods
     )
-    shading = by_response(nearest_s, region.settings.response.threshold_s)
+    shading = by_response(nearest_s, region.standard.limit_s)
     return zone_map(region, shading, dict.fromkeys(open_sites, 1))
 
 

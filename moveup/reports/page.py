@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from moveup.reports import words
+from moveup_contracts.policies import BASELINE, POLICIES
 from moveup_contracts.region import Region
 from moveup_offline.files.atomic import write_text
 
@@ -20,6 +21,7 @@ def write_page(path: Path, template: str, region: Region, **content: Any) -> Non
         lstrip_blocks=True,
     )
     environment.filters.update(words.FILTERS)
+    environment.globals.update(POLICIES=POLICIES, BASELINE=BASELINE)
     page = environment.get_template(f"{template}.html").render(
         region=region, settings=region.settings, version=version("moveup"), **content
     )

@@ -9,15 +9,16 @@ from moveup.reports import words
 from moveup.reports.map_legends import by_calls_saved, by_chance
 from moveup.reports.page import write_page
 from moveup.reports.plots.by_hour import by_hour, hourly_means
-from moveup.reports.plots.canvas import POLICY_COLOURS
+from moveup.reports.plots.canvas import policy_colour
 from moveup.reports.plots.gains import gains
 from moveup.reports.plots.relocations import relocations
 from moveup.reports.plots.response_times import response_times
 from moveup.reports.plots.zone_map import zone_map
+from moveup_contracts.policies import BASELINE
 from moveup_contracts.week import local_hours
 from moveup_replay.calls import calls_per_hour
 from moveup_replay.result import Replay
-from moveup_replay.scores import Score, in_time, moves_per_day_by_unit, score
+from moveup_replay.scores import Score, moves_per_day_by_unit, score
 from moveup_replay.verdicts import keeps_to, verdict
 
 _LISTED_ZONES = 5
@@ -31,8 +32,8 @@ class ZoneChange(NamedTuple):
 
 
 def write_replay_report(path: Path, result: Replay) -> None:
-    region, static = result.region, result.records["static"]
-    scores = {"static": score(region, result.trace, static, static)} | result.policies
+    region, static = result.region, result.records[BASELINE]
+    scores = {BASELINE: score(region, result.trace, static, static)} | result.policies
     budget = region.settings.policy.moves_per_day
     name = _featured(scores, budget)
     write_page(
@@ -58,7 +59,7 @@ def _featured(scores: dict[str, Score], budget: float) -> str | None:
         own = scores[name]
         return verdict(own.versus_static.on_time) == "gain", keeps_to(budget, own), own.on_time
 
-    return max((name for name in scores if name != "static"), key=merit, default=None)
+    return max((name for name in scores if name != BASELINE), key=merit, default=None)
 
 
 def _plots(result: Replay, scores: dict[str, Score]) -> dict[str, Any]:
@@ -67,15 +68,15 @@ def _plots(result: Replay, scores: dict[str, Score]) -> dict[str, Any]:
     fewer_late = {
         name: each.versus_static.fewer_late
         for name, each in scores.items()
-        if name != "static" and each.versus_static.fewer_late
+        if name != BASELINE and each.versus_static.fewer_late
     }
     moves = {name: moves_per_day_by_unit(each)[each.duty_s > 0] for name, each in records.items()}
     hour = local_hours(trace.time_s, settings.time_zone)
-    late = {name: 1 - in_time(region, each.response_s) for name, each in records.items()}
-    lines = [(words.policy(n), POLICY_COLOURS[n], hourly_means(hour, late[n])) for n in late]
     times_s = {name: each.response_s for name, each in records.items()}
-    known, threshold_s = np.isfinite(trace.response_s), settings.response.threshold_s
-    real_s = {"What really happened": trace.response_s[known], "static": times_s["static"][known]}
+    late = {name: ~region.standard.on_time(each, trace.zone) for name, each in times_s.items()}
+    lines = [(words.policy(n), policy_colour(n), hourly_means(hour, late[n])) for n in late]
+    known, threshold_s = np.isfinite(trace.response_s), region.standard.limit_s
+    real_s = {"What really happened": trace.response_s[known], BASELINE: times_s[BASELINE][known]}
     return {
         "gains": fewer_late and gains(fewer_late),
         "crews": len(scores) > 1 and relocations(moves, settings.policy.moves_per_day),
@@ -89,9 +90,9 @@ def _zones(result: Replay, name: str | None) -> dict[str, Any]:
     """Where the featured policy gains and loses, or else where home sites are on time."""
     region, zones, zone = result.region, result.region.zones, result.trace.zone
     calls = np.bincount(zone, minlength=len(zones))
+    both_s = (result.records[each].response_s for each in (BASELINE, name or BASELINE))
     before, after = (
-        np.bincount(zone[in_time(region, result.records[each].response_s) == 0], None, len(zones))
-        for each in ("static", name or "static")
+        np.bincount(zone[~region.standard.on_time(each, zone)], None, len(zones)) for each in both_s
     )
     saved = before - after
     on_time = 1 - before / np.where(calls, calls, np.nan)

@@ -7,23 +7,10 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from moveup_contracts.geo import distance_m
+from moveup_contracts.policies import POLICIES
 from moveup_contracts.region import Places, Region
 
 MISSING = "–"
-
-_POLICIES = {
-    "static": "Home sites",
-    "dmexclp": "Best site",
-    "table": "Compliance table",
-    "lookahead": "Look-ahead",
-}
-
-_ADVICE = {
-    "static": "home sites",
-    "dmexclp": "best-site advice",
-    "table": "the compliance table",
-    "lookahead": "look-ahead advice",
-}
 
 _STATUSES = {
     "optimal": "Proven optimal",
@@ -96,12 +83,12 @@ def heading(key: str) -> str:
 
 
 def policy(name: str) -> str:
-    return _POLICIES.get(name, name)
+    return POLICIES[name].title
 
 
 def advice(name: str) -> str:
     """A policy, inside a sentence."""
-    return _ADVICE[name]
+    return POLICIES[name].phrase
 
 
 def status(name: str | None) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from moveup.reports.plots.canvas import legend_above, percents, plot
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Bools, Floats, Ints
 
 
 @plot(height_in=3.0)
@@ -24,7 +24,7 @@ def by_hour(
     legend_above(axes)
 
 
-def hourly_means(hour: Ints, values: Floats, weights: Floats | None = None) -> Floats:
+def hourly_means(hour: Ints, values: Floats | Bools, weights: Floats | None = None) -> Floats:
     """As [hour], and NaN for an hour with nothing in it."""
     weights = np.ones(len(hour)) if weights is None else weights
     total = np.bincount(hour, weights, minlength=24)

@@ -14,12 +14,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from moveup.reports import words
+from moveup_contracts.policies import POLICIES
 
 P = ParamSpec("P")
 
 INK, MUTED, RULE = "#1b2733", "#5b6875", "#e1e6eb"
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#1463a5", "#d1690f", "#178568", "#8a56ac", "#7c8894"
-POLICY_COLOURS = {"static": GREY, "dmexclp": GREEN, "table": ORANGE, "lookahead": BLUE}
+_POLICY_COLOURS = GREY, GREEN, ORANGE, BLUE, PURPLE, "#b3261e", "#0f9bb5", "#8c6d1f"
 
 _LONGEST_LABEL = 28
 
@@ -66,6 +67,10 @@ def plot(
         return drawn
 
     return decorate
+
+
+def policy_colour(name: str) -> str:
+    return _POLICY_COLOURS[list(POLICIES).index(name) % len(_POLICY_COLOURS)]
 
 
 def label(name: str) -> str:

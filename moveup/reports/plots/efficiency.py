@@ -5,15 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from moveup.reports.plots.canvas import (
-    BLUE,
-    GREEN,
-    ORANGE,
-    PURPLE,
-    as_rows,
-    legend_above,
-    plot,
-)
+from moveup.reports.plots.canvas import BLUE, GREEN, ORANGE, PURPLE, as_rows, legend_above, plot
 from moveup_contracts.studies import Contender
 
 

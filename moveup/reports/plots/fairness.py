@@ -2,16 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from moveup.reports.plots.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    legend_above,
-    percents,
-    plot,
-)
+from moveup.reports.plots.canvas import BLUE, GREEN, GREY, INK, ORANGE, legend_above, percents, plot
 from moveup_contracts.studies import FairPlan, Welfare
 
 

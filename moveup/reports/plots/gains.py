@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 
 from moveup.reports import words
-from moveup.reports.plots.canvas import INK, POLICY_COLOURS, as_rows, percents, plot
+from moveup.reports.plots.canvas import INK, as_rows, percents, plot, policy_colour
 from moveup_replay.intervals import Interval
 
 
 @plot()
 def gains(axes: Axes, fewer_late: Mapping[str, Interval]) -> None:
     for row, (name, gain) in enumerate(fewer_late.items()):
-        colour = POLICY_COLOURS[name]
+        colour = policy_colour(name)
         if gain.low is not None and gain.high is not None:
             axes.plot([gain.low, min(gain.high, 1)], [row, row], c=colour, lw=7, alpha=0.3)
         axes.plot(gain.value, row, "o", c=colour, ms=8)

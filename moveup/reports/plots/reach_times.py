@@ -11,7 +11,7 @@ from moveup_contracts.region import Period, Region
 
 @plot(height_in=3.0)
 def reach_times(axes: Axes, region: Region, period: Period, units: Mapping[str, int]) -> None:
-    threshold_s = region.settings.response.threshold_s
+    threshold_s = region.standard.limit_s
     sites = [region.sites.index[site] for site, here in units.items() for _ in range(min(here, 2))]
     ranked_s = np.sort(region.response_s(period)[sites], axis=0)  # [rank, zone]
     within_s = np.linspace(0, 2 * threshold_s, 241)

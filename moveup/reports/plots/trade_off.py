@@ -1,20 +1,21 @@
 """Late calls against moves, for every setting that a search tried."""
 
+from itertools import cycle
+
 from matplotlib.axes import Axes
 
 from moveup.reports import words
 from moveup.reports.plots.canvas import (
     GREY,
     INK,
-    POLICY_COLOURS,
     legend_above,
     percents,
     plot,
+    policy_colour,
     upright,
 )
+from moveup_contracts.policies import POLICIES
 from moveup_replay.tune.result import Tuning
-
-_MARKERS = {"static": "s", "dmexclp": "^", "table": "o", "lookahead": "D"}
 
 
 @plot(height_in=4.2)
@@ -23,9 +24,9 @@ def trade_off(axes: Axes, tuning: Tuning) -> None:
     front = [at[each] for each in tuning.front]
     front.append((max(moves for moves, _ in at.values()), front[-1][1]))
     axes.step(*zip(*front, strict=True), where="post", c=GREY, lw=1)
-    for policy, marker in _MARKERS.items():
+    for policy, marker in zip(POLICIES, cycle("s^oDvP")):
         if own := [point for each, point in at.items() if each.policy == policy]:
-            colour, name = POLICY_COLOURS[policy], words.policy(policy)
+            colour, name = policy_colour(policy), words.policy(policy)
             axes.plot(*zip(*own, strict=True), marker, c=colour, ms=6, mew=0, alpha=0.8, label=name)
     axes.plot(*at[tuning.choice], "o", ms=14, mfc="none", mec=INK, mew=1.3, label="Choice")
     upright(axes, tuning.budget, f"Budget: {tuning.budget:g}")
