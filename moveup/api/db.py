@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from moveup_contracts.errors import InputError
 from moveup_contracts.progress import Progress, quiet
 from moveup_offline.files.atomic import replacing
-from moveup_service.store.copying import copy_all
+from moveup_service.store.backups import copy_all
 from moveup_service.store.migrations import opened
 
 

@@ -1,22 +1,24 @@
 """Putting the service together."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from fastapi import APIRouter, FastAPI
 
-from moveup.rebuilding import CallSource, first_tables, rebuild
+from moveup.api.service_builds import first_tables, next_tables
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_service import console, table_versions
 from moveup_service.api.app import create_app
-from moveup_service.child_process import ChildProcess
-from moveup_service.nightly import Nightly
+from moveup_service.background import Chore
+from moveup_service.nightly.child_process import ChildProcess
+from moveup_service.nightly.rebuild import CallSource
+from moveup_service.nightly.schedule import Nightly
 from moveup_service.service import Service
-from moveup_service.signing import require_keys
+from moveup_service.signing_keys import require_keys
 from moveup_service.store.database import Database
 from moveup_service.store.tokens import Role, create_token, list_tokens
 
@@ -38,7 +40,7 @@ def service_for(
     service = Service(region, database, clock=clock, shadow=shadow)
 
     def complete() -> Tables:
-        if tables and (tables.lookahead or region.settings.policy.name != "lookahead"):
+        if tables and (tables.lookahead or not region.settings.policy.kind.fitted):
             return tables
         return ChildProcess(partial(first_tables, region, tables)).result(progress)
 
@@ -47,10 +49,12 @@ def service_for(
     return service
 
 
-def app_for(service: Service, history: CallSource | None = None) -> FastAPI:
+def app_for(
+    service: Service, history: CallSource | None = None, chores: Sequence[Chore] = ()
+) -> FastAPI:
     """With a `history` to learn from, it rebuilds its tables."""
-    nightly = Nightly(service, partial(rebuild, service.region, history)) if history else None
-    return create_app(service, nightly, ROUTERS)
+    nightly = Nightly(service, partial(next_tables, service.region, history)) if history else None
+    return create_app(service, nightly, ROUTERS, chores)
 
 
 def history_of(region: Region, folder: Path, db: str) -> CallSource:

@@ -10,10 +10,10 @@ from moveup.api.load import load
 from moveup.cli.database import DbOption
 from moveup.cli.options import JsonOption, RegionArgument, SetOption, overrides
 from moveup.cli.output import print_json, showing_progress, warn
-from moveup.history import logged
 from moveup_contracts.errors import InputError
 from moveup_contracts.settings import parse_settings
 from moveup_offline.files.trace import write_trace
+from moveup_service.store.history import logged
 
 command = typer.Typer(help="Back up, restore and export the service's log.", no_args_is_help=True)
 

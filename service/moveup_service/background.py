@@ -7,27 +7,31 @@ from functools import partial
 
 import structlog
 
-from moveup_service.nightly import Nightly
+from moveup_service.nightly.schedule import Nightly
 from moveup_service.service import Service
 from moveup_service.store.database import StoreDown
 from moveup_service.store.retention import forget_some
-from moveup_service.webhooks.sender import Sender
+from moveup_service.webhooks.sender import senders_of
 
-_KEEP_TIME_EVERY_S = 0.2
+_BEAT_S = 0.2
 _FORGET_EVERY_S = 600
 _AFTER_FAILURE_S = 0.5
+
+Chore = Callable[[], None]
+"""Work that blocks, and is done several times a second."""
 
 logger = structlog.get_logger()
 
 
 @asynccontextmanager
 async def working(
-    service: Service, senders: Sequence[Sender], nightly: Nightly | None
+    service: Service, nightly: Nightly | None, others: Sequence[Chore]
 ) -> AsyncIterator[None]:
+    quick = (service.keep_time, *others)
     chores = [
-        _repeat(partial(asyncio.to_thread, service.keep_time), _KEEP_TIME_EVERY_S),
+        *(_repeat(partial(asyncio.to_thread, chore), _BEAT_S) for chore in quick),
         _repeat(partial(_forget, service), _FORGET_EVERY_S),
-        *(_repeat(sender.run, 0) for sender in senders),
+        *(_repeat(sender.run, 0) for sender in senders_of(service)),
     ]
     tasks = [asyncio.create_task(chore) for chore in chores]
     if nightly:

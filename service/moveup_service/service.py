@@ -11,7 +11,7 @@ from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import AnsweredMove, LoggedMove, Step, WireMove
-from moveup_service.engine import Engine, MoveClosed, Outcome, Refused
+from moveup_service.engine import Engine, FleetView, MoveClosed, Outcome, Refused
 from moveup_service.metrics import Metrics
 from moveup_service.replica import Clock, Declined, NotFound, Replica, Turn, WritingTurn
 from moveup_service.store import log
@@ -25,7 +25,7 @@ logger = structlog.get_logger()
 
 
 class Service:
-    """The region must have tables in `database`: see `editions.adopt`."""
+    """The region must have tables in `database`: see `table_versions.adopt`."""
 
     def __init__(
         self,
@@ -43,6 +43,10 @@ class Service:
     def reading(self) -> AbstractContextManager[Turn]:
         """`with service.reading() as turn: turn.engine.view(turn.now_s)`. Keep the block short."""
         return self.replica.reading()
+
+    def view(self) -> FleetView:
+        with self.reading() as turn:
+            return turn.engine.view(turn.now_s)
 
     def warm_up(self) -> None:
         """Load the log, and decide once on a spare engine: a policy may first have to compile."""

@@ -18,11 +18,11 @@ import pytest
 from sqlalchemy import select
 
 from benchmarks.served import wait_for
-from moveup.history import logged
 from moveup_contracts.events import Event, Status
 from moveup_contracts.wire.moves import WireMove
 from moveup_service.engine import Engine
 from moveup_service.store import schema
+from moveup_service.store.history import logged
 from moveup_service.store.migrations import opened
 from tests.service.kit import NOON_S, SECRET, event, metric, ok
 from tests.service.postgres import Cluster

@@ -14,12 +14,11 @@ from moveup_contracts.wire.state import Change, Heartbeat
 from moveup_service.api import events, health, moves, stream, tables, webhooks
 from moveup_service.api.bodies import JsonBodies
 from moveup_service.api.problems import documented, handle_errors
-from moveup_service.background import working
+from moveup_service.background import Chore, working
 from moveup_service.feed.reader import FeedReader
-from moveup_service.nightly import Nightly
+from moveup_service.nightly.schedule import Nightly
 from moveup_service.service import Service
-from moveup_service.signing import keys_of
-from moveup_service.webhooks.sender import senders_of
+from moveup_service.signing_keys import keys_of
 
 # What the routes read by hand, or send outside a response.
 _OTHER_MODELS = (WireEvent, CloudEvent, TraccarForward, Problem, Change, Heartbeat, MoveMessage)
@@ -56,13 +55,11 @@ def routed(routers: Sequence[APIRouter] = (), **options: Any) -> FastAPI:
 
 
 def create_app(
-    service: Service, nightly: Nightly | None = None, routers: Sequence[APIRouter] = ()
+    service: Service, nightly: Nightly | None, routers: Sequence[APIRouter], chores: Sequence[Chore]
 ) -> FastAPI:
-    senders = senders_of(service)
-
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        async with working(service, senders, nightly):
+        async with working(service, nightly, chores):
             yield
 
     app, feed = routed(routers, lifespan=lifespan), service.region.settings.feed

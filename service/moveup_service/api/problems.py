@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from moveup_contracts.wire.admin import Fault, Problem
 from moveup_service.engine import MoveClosed, Refused
-from moveup_service.feed.parsing import TooLarge
+from moveup_service.feed.json_body import TooLarge
 from moveup_service.replica import Declined, NotFound
 from moveup_service.store.database import StoreDown
 

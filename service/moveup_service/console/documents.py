@@ -6,13 +6,13 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from moveup_contracts.outlines import outlines
+from moveup_contracts.pace import Pace
 from moveup_contracts.region import Places, Region
 from moveup_contracts.wire.moves import WireMove
 from moveup_service import views
 from moveup_service.console.labels import labels
-from moveup_service.console.pace import Pace
 from moveup_service.console.page import FILES, PAGE
-from moveup_service.console.shapes import outlines
 from moveup_service.engine import Coverage
 from moveup_service.service import Service
 from moveup_service.store.tokens import Role, Token
@@ -30,9 +30,9 @@ def region_document(region: Region) -> Document:
     document = {
         "name": settings.name,
         "time_zone": settings.time_zone,
-        "policy": settings.policy.name,
+        "policy": settings.policy.kind._asdict(),
         "threshold": settings.policy.threshold,
-        "threshold_s": settings.response.threshold_s,
+        "threshold_s": region.standard.limit_s,
         "expire_s": settings.policy.expire_s,
         **settings.console.model_dump(),
         "periods": [

@@ -8,11 +8,11 @@ from pydantic import Field
 from pydantic_core import to_json
 
 from moveup_contracts.events import Event, Status
+from moveup_contracts.pace import Pace
 from moveup_contracts.settings.console import MAX_SPEED, MIN_SPEED
 from moveup_contracts.wire.base import Name, Wire
 from moveup_service.api.access import Dispatcher, Reader, Running
 from moveup_service.console import documents
-from moveup_service.console.pace import Pace
 
 router = APIRouter()
 

@@ -12,7 +12,7 @@ from moveup_contracts.settings.service import FeedSettings
 from moveup_contracts.wire.events import CloudEvent, TraccarForward, WireEvent
 from moveup_service.engine import Refused
 from moveup_service.feed.codes import Codes
-from moveup_service.feed.parsing import parsed, require_short
+from moveup_service.feed.json_body import parsed, require_short
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -12,7 +12,7 @@ from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move
 from moveup_service.store.database import Database, StoreDown, insert_new
 from moveup_service.store.moves import move_of
-from moveup_service.store.prepared import Prepared, setting
+from moveup_service.store.prepared_statements import Prepared, setting
 from moveup_service.store.schema import events, journal, regions, snapshots
 
 JOURNAL_LENGTH = 5_000

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Row, bindparam, insert, select
 from moveup_contracts.moves import NEXT_STATES, Move, MoveKind, MoveState
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import Action, ActionPage, LoggedMove, MovePage, Step
-from moveup_service.store.prepared import Prepared, setting
+from moveup_service.store.prepared_statements import Prepared, setting
 from moveup_service.store.schema import moves, steps
 
 

@@ -13,7 +13,7 @@ from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import WireMove
 from moveup_service.store.database import insert_new
 from moveup_service.store.moves import NewStep, move_of, move_text, page
-from moveup_service.store.prepared import Prepared
+from moveup_service.store.prepared_statements import Prepared
 from moveup_service.store.schema import endpoints, outbox
 
 _ADD = Prepared(insert(outbox))

@@ -10,7 +10,7 @@ from sqlalchemy import bindparam, insert, select, update
 
 from moveup_contracts.errors import InputError
 from moveup_service.store.database import Database
-from moveup_service.store.prepared import Prepared
+from moveup_service.store.prepared_statements import Prepared
 from moveup_service.store.schema import tokens
 
 

@@ -16,7 +16,7 @@ from sqlalchemy import Connection
 from moveup_contracts.settings.service import WebhookSettings
 from moveup_contracts.wire.admin import DeliveryState
 from moveup_service.service import Service
-from moveup_service.signing import keys_of
+from moveup_service.signing_keys import keys_of
 from moveup_service.store import outbox
 from moveup_service.store.database import StoreDown
 from moveup_service.store.moves import current_moves

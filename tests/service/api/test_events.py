@@ -5,7 +5,7 @@ import json
 import pytest
 
 from moveup_contracts.wire.events import MAX_BODY_BYTES, MAX_EVENTS
-from moveup_service.feed.parsing import TooLarge, parsed
+from moveup_service.feed.json_body import TooLarge, parsed
 from tests.service.kit import metric
 
 

@@ -12,25 +12,27 @@ from playwright.sync_api import expect
 
 from moveup.api.build import build
 from moveup.api.replay import calls_for
-from moveup.training import ANSWER_S, TrainingShift
+from moveup.api.serve import service_for
 from moveup_contracts.events import Event, Status
 from moveup_offline.files.region import write_region
 from moveup_offline.files.trace import write_trace
 from moveup_replay.scores import in_time
 from moveup_replay.simulate import simulate
+from moveup_replay.training_shift import ANSWER_S, TrainingShift
 from moveup_service import views
 from tests.service.console.room import PATIENCE_S, county
 
 
 def shift_of(database, calls=40, speed=600, **settings):
     region = county(**settings)
-    return TrainingShift(
-        region, build(region), calls_for(region, None, calls=calls), database, speed
-    )
+    tables = build(region)
+    shift = TrainingShift(region, tables, calls_for(region, None, calls=calls), speed)
+    shift.begin(service_for(shift.region, database, tables, clock=lambda: shift.now_s))
+    return shift
 
 
 def state(shift):
-    return views.state(shift.service.replica)
+    return views.state(shift.room.replica)
 
 
 def first_move(shift):
@@ -44,7 +46,7 @@ def position(shift, unit):
 
 
 def site_position(shift, site):
-    sites = shift.service.region.sites
+    sites = shift.room.region.sites
     return sites.lat[sites.index[site]], sites.lon[sites.index[site]]
 
 
@@ -73,7 +75,7 @@ def test_a_crew_drives_only_if_its_move_is_accepted(database, accept):
     shift = shift_of(database, calls__per_hour=0.2, policy__rest_s=7_200)
     move = first_move(shift)
     where = position(shift, move.unit)
-    shift.service.answer(move.id, accept, "Trainee")
+    shift.room.answer(move.id, accept, "Trainee")
     shift.advance((move.drive_s + 60) / shift.pace.speed)
     expected = site_position(shift, move.site) if accept else where
     assert position(shift, move.unit) == pytest.approx(expected)
@@ -86,7 +88,7 @@ def test_units_that_are_stood_down_take_no_call_until_they_are_back(database):
         events = [
             (f"{u.id} {status}", Event(u.id, shift.now_s, status)) for u in state(shift).units
         ]
-        shift.service.take(events, "Trainee")
+        shift.room.take(events, "Trainee")
 
     set_all(Status.OUT_OF_SERVICE)
     shift.advance(2)
@@ -101,7 +103,7 @@ def test_a_trainee_who_accepts_everything_scores_what_the_replay_does(database):
     while not shift.pace.over:
         shift.advance(1)
         assert not any(unit.stale for unit in state(shift).units)
-    region = shift.service.region
+    region = shift.room.region
     replayed = simulate(region, build(region), calls_for(region, None, calls=30))
     assert shift.pace.calls == 30
     assert shift.pace.on_time == np.sum(in_time(region, replayed.response_s)) < 30
@@ -110,7 +112,7 @@ def test_a_trainee_who_accepts_everything_scores_what_the_replay_does(database):
 def test_practice_never_reaches_the_real_cad(database):
     webhook = {"url": "http://127.0.0.1:9/moves", "secret": "env:NOT_SET"}
     shift = shift_of(database, webhooks=[webhook], feed__secret="env:NOT_SET")
-    assert shift.service.replica.queues == []
+    assert shift.room.replica.queues == []
 
 
 @contextmanager

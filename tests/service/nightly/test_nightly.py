@@ -10,20 +10,20 @@ import pytest
 from sqlalchemy import update
 
 from benchmarks.served import wait_for
-from moveup import rebuilding
-from moveup.rebuilding import CallSource, rebuild
+from moveup.api.service_builds import next_tables
 from moveup_contracts.progress import quiet
 from moveup_contracts.settings import parse_settings
 from moveup_contracts.tables import Table, Tables
 from moveup_contracts.week import DAY_S
 from moveup_contracts.wire.admin import BuildOutcome
 from moveup_contracts.wire.base import utc
-from moveup_offline.files.trace import write_trace
+from moveup_offline.files.trace import read_trace, write_trace
 from moveup_replay import nightly_gate
 from moveup_replay.calls import generated_calls
-from moveup_service import nightly
-from moveup_service.child_process import ChildProcess, JobFailed
-from moveup_service.nightly import Nightly, Verdict, last_night
+from moveup_service.nightly import schedule
+from moveup_service.nightly.child_process import ChildProcess, JobFailed
+from moveup_service.nightly.rebuild import CallSource, Verdict, Workshop, rebuild
+from moveup_service.nightly.schedule import Nightly, last_night
 from moveup_service.store import builds, schema
 from tests.service.kit import metric, ok
 
@@ -47,7 +47,7 @@ def here(monkeypatch):
         def __init__(self, job, humble):
             self.result = lambda: job(quiet)
 
-    monkeypatch.setattr(nightly, "ChildProcess", Here)
+    monkeypatch.setattr(schedule, "ChildProcess", Here)
 
 
 def ended_build(api):
@@ -122,11 +122,11 @@ def test_a_candidate_that_may_not_go_live_is_only_kept(
 
 
 def test_the_gate_stops_worse_tables_on_calls_that_they_were_not_built_from(
-    region, tables, history, monkeypatch
+    region, tables, history
 ):
     seen, compare = {}, nightly_gate.compare_tables
 
-    def candidate(region, calls, *_):
+    def candidate(region, near, calls):
         seen["built"] = calls.time_s
         return CROWDED
 
@@ -134,9 +134,10 @@ def test_the_gate_stops_worse_tables_on_calls_that_they_were_not_built_from(
         seen["judged"] = calls.time_s
         return compare(region, candidate, active, calls)
 
-    monkeypatch.setattr(rebuilding, "_candidate", candidate)
-    monkeypatch.setattr(nightly_gate, "compare_tables", comparing)
-    assert rebuild(region, history, tables, 0, quiet).outcome is BuildOutcome.WORSE
+    workshop = Workshop(
+        lambda path: read_trace(path, region), lambda region, _: region, candidate, comparing
+    )
+    assert rebuild(region, history, tables, 0, workshop).outcome is BuildOutcome.WORSE
     assert seen["built"].max() < seen["judged"].min()
     assert np.ptp(seen["judged"]) == pytest.approx(7 * DAY_S, rel=0.02)
 
@@ -147,7 +148,7 @@ def test_new_tables_follow_the_demand_of_the_trace(region, tables, tmp_path):
     near = region.response_s(period)[region.sites.index[site]] < 400
     shifted = replace(region, zones=replace(region.zones, demand=near + 1e-9))
     write_trace(tmp_path / "calls.csv", generated_calls(shifted, 2_000), region)
-    verdict = rebuild(region, CallSource("", tmp_path / "calls.csv"), CROWDED, 0, quiet)
+    verdict = next_tables(region, CallSource("", tmp_path / "calls.csv"), CROWDED, 0, quiet)
     first = region.sites.index[verdict.candidate.tables[0].levels[0][0]]
     assert (region.response_s(period)[first, near] <= 720).all()
 
@@ -155,7 +156,7 @@ def test_new_tables_follow_the_demand_of_the_trace(region, tables, tmp_path):
 def test_a_rebuild_learns_from_the_services_own_log_and_goes_live(start, db, clock, region):
     history = CallSource(db, None)
     api = start(db, {"nightly.min_calls": 100}, tables=CROWDED, history=history, clock=None)
-    assert rebuild(api.region, history, CROWDED, 0, quiet).outcome is BuildOutcome.SKIPPED
+    assert next_tables(api.region, history, CROWDED, 0, quiet).outcome is BuildOutcome.SKIPPED
     calls = generated_calls(region, 120)
     reports = [
         api.event(f"U{call % 8}", status, int(zone), time=utc(time_s + after_s).isoformat())

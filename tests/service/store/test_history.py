@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from moveup.history import logged
 from moveup_offline.files.trace import read_trace
+from moveup_service.store.history import logged
 from tests.service.kit import NOON_S
 
 

@@ -8,13 +8,6 @@ import { duration, inOrder, STATUSES } from "./words.js";
 /** @import { State } from "./types.js" */
 
 const MOST_PIPS = 4;
-const REFERENCE = "so the table is a reference, not a target.";
-const POLICY_NOTES = {
-  table: "The sites that should have a unit at this level.",
-  static: `Units return to their home sites, ${REFERENCE}`,
-  dmexclp: `A freed unit goes where it adds most coverage, ${REFERENCE}`,
-  lookahead: `Only moves that are worth their cost are advised, ${REFERENCE}`,
-};
 
 /** @param {Store} store */
 export function mountBoard(store) {
@@ -63,12 +56,15 @@ function pickFrom(list, pick) {
 /** @param {State} state */
 function drawLevel({ picture: { level, threshold, units }, region }) {
   const above = threshold !== null && level > threshold;
-  const note = above ? "More units are free than K, so each belongs at its home site." : null;
+  const { meaning, follows_table } = region.policy;
+  const target = above
+    ? "More units are free than K, so each belongs at its home site."
+    : "The sites that should have a unit at this level.";
   fill(find("#table-panel"), {
     "#table-level": `Level ${level}`,
     "#table-threshold":
       threshold === null ? "K: no limit" : `${above ? "above" : "within"} K = ${threshold}`,
-    "#table-note": (region.policy === "table" && note) || POLICY_NOTES[region.policy],
+    "#table-note": follows_table ? target : `${meaning} The table is a reference, not a target.`,
   });
   const gauge = find("#gauge");
   gauge.style.setProperty("--most", `${Math.max(units.length, threshold ?? 1, 1)}`);

@@ -28,7 +28,7 @@ export interface Region {
   edition: string;
   name: string;
   time_zone: string;
-  policy: "static" | "dmexclp" | "table" | "lookahead";
+  policy: { meaning: string; follows_table: boolean };
   threshold: number | null;
   threshold_s: number;
   expire_s: number;

@@ -67,7 +67,7 @@ def logged(
 
 
 @dataclass
-class _Job:
+class _Mission:
     unit: str
     times_s: list[float] = field(default_factory=lambda: [nan] * (status_times.AVAILABLE + 1))
     step: int = 0
@@ -106,9 +106,9 @@ def _status_reports(events: Iterable[Event], region_map: RegionMap) -> list[Even
     return sorted(reports, key=lambda report: report.time_s)
 
 
-def _jobs(reports: list[Event]) -> list[_Job]:
-    jobs: list[_Job] = []
-    current: dict[str, _Job] = {}
+def _jobs(reports: list[Event]) -> list[_Mission]:
+    jobs: list[_Mission] = []
+    current: dict[str, _Mission] = {}
     for report in reports:
         job, step = current.get(report.unit), _STEPS.get(report.status or Status.AVAILABLE)
         if job and (step is None or step == status_times.DISPATCHED < job.step):
@@ -116,7 +116,7 @@ def _jobs(reports: list[Event]) -> list[_Job]:
             del current[report.unit]
             job = None
         if job is None and step in (status_times.DISPATCHED, status_times.ON_SCENE):
-            jobs.append(job := _Job(report.unit))
+            jobs.append(job := _Mission(report.unit))
             current[report.unit] = job
         if job and step and step > job.step:
             job.times_s[step], job.step = report.time_s, step
@@ -125,7 +125,7 @@ def _jobs(reports: list[Event]) -> list[_Job]:
     return jobs
 
 
-def _trace(jobs: list[_Job], region: Region) -> Trace:
+def _trace(jobs: list[_Mission], region: Region) -> Trace:
     placed = [job for job in jobs if job.lat is not None]
     times_s = np.array([job.times_s for job in placed]).reshape(-1, status_times.AVAILABLE + 1).T
     first_s = np.fmin(times_s[status_times.DISPATCHED], times_s[status_times.ON_SCENE])

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import structlog
@@ -19,19 +18,14 @@ from moveup_contracts.settings import Settings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.admin import BuildOutcome
 from moveup_service import table_versions
-from moveup_service.child_process import ChildProcess, JobFailed
+from moveup_service.nightly.child_process import ChildProcess, JobFailed
+from moveup_service.nightly.rebuild import Verdict
 from moveup_service.replica import Declined
 from moveup_service.service import Service
 from moveup_service.store import builds, log
 from moveup_service.store.database import StoreDown
 
 logger = structlog.get_logger()
-
-
-class Verdict(NamedTuple):
-    outcome: BuildOutcome  # LIVE: the candidate may go live
-    detail: str
-    candidate: Tables | None = None
 
 
 Builder = Callable[[Tables, float, Progress], Verdict]
@@ -109,15 +103,15 @@ class Nightly:
         timeout_s, started_s = self._settings.nightly.timeout_s, time.monotonic()
         marked_s = started_s
         try:
-            apart = ChildProcess(job, humble=True)
+            child = ChildProcess(job, humble=True)
             with ThreadPoolExecutor(1) as waiter:
-                coming = waiter.submit(apart.result)
+                coming = waiter.submit(child.result)
                 while wait([coming], timeout=0.25).not_done:
                     if self._stopping.is_set():
-                        apart.kill()
+                        child.kill()
                         return None
                     if time.monotonic() - started_s > timeout_s:
-                        apart.kill()
+                        child.kill()
                         raise JobFailed(f"it took longer than {timeout_s:g} s")
                     if time.monotonic() - marked_s > builds.LEASE_S / 6:
                         marked_s = time.monotonic()

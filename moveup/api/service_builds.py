@@ -1,0 +1,31 @@
+"""The service's builds. They run in a process of their own, which alone imports the solver."""
+
+from moveup_contracts.progress import Progress
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Tables
+from moveup_service.nightly.rebuild import CallSource, Verdict, Workshop, rebuild
+
+
+def first_tables(region: Region, given: Tables | None, progress: Progress) -> Tables:
+    """New tables, or the given ones with the policy fitted."""
+    from moveup.api.build import build
+    from moveup.api.fit import fitted
+
+    return fitted(region, given, progress=progress) if given else build(region, progress=progress)
+
+
+def next_tables(
+    region: Region, source: CallSource, active: Tables, now_s: float, progress: Progress
+) -> Verdict:
+    from moveup.api.build import build
+    from moveup_offline.estimate import reestimate
+    from moveup_offline.files.trace import read_trace
+    from moveup_replay.nightly_gate import compare_tables
+
+    workshop = Workshop(
+        lambda path: read_trace(path, region, region.settings.nightly.where),
+        reestimate,
+        lambda learnt, near, calls: build(learnt, previous=near, trace=calls, progress=progress),
+        compare_tables,
+    )
+    return rebuild(region, source, active, now_s, workshop)

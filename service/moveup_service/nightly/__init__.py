@@ -1,0 +1,1 @@
+"""Building tables beside the running service."""
