@@ -19,11 +19,14 @@ class ConsoleSettings(Section):
     """The page at `/`."""
 
     tiles: str | None = None
-    """The address of map tiles. Without it the page asks nothing of any other host."""
+    """Map tiles, such as `https://tiles.example.org/{z}/{x}/{y}.png`. Without it the page asks
+    nothing of any other host."""
     tiles_credit: str = ""
+    """The credit that the tiles' licence asks for, as plain text."""
     by_hand: bool = False
     """There is no CAD feed, so its silence is no cause for alarm."""
     hold_s: Annotated[Seconds, Field(ge=60)] = 1_800
+    """How long Hold lasts."""
 
     @field_validator("tiles")
     @classmethod

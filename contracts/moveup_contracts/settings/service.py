@@ -18,13 +18,15 @@ class ServiceSettings(Section):
     """The service itself."""
 
     retention_days: Days = 400
-    """How long events, closed moves and deliveries are kept."""
+    """Events, closed moves, actions and deliveries are deleted after this. An event's id is
+    remembered for as long. Versions of the tables are kept."""
 
 
 class FeedSettings(Section):
     """What comes in from the CAD system."""
 
     preset: Literal["eido", "fms", "emstrack"] | None = None
+    """A known set of status codes."""
     statuses: dict[str, Status | Literal["ignore"]] = Field(default_factory=dict)
     """What the CAD's own codes mean, on top of the preset."""
     devices: dict[str, str] = Field(default_factory=dict)
@@ -32,6 +34,7 @@ class FeedSettings(Section):
     secret: SecretStr | None = None
     """Events that are signed with it need no token. `env:NAME` reads it from the environment."""
     previous_secret: SecretStr | None = None
+    """During a rotation, its signature is taken too."""
     silent_s: Wait = 600
     """After this long without an event, the feed counts as silent."""
 
@@ -40,15 +43,22 @@ class WebhookSettings(Section):
     """An endpoint that is sent every move."""
 
     name: Annotated[str, Field(pattern=r"^[\w.-]{1,64}$")] = "cad"
+    """For metrics and resending. Each endpoint needs its own."""
     url: SecretStr  # some receivers take a key in the address
+    """Reached without a proxy. Certificates are checked against the system's store, or
+    `SSL_CERT_FILE`."""
     secret: SecretStr
-    """`whsec_` and base64. `env:NAME` reads it from the environment."""
+    """`whsec_` and at least 24 bytes in base64, or `env:NAME` to read it from the environment."""
     previous_secret: SecretStr | None = None
+    """During a rotation, messages carry both signatures."""
     timeout_s: Annotated[Wait, Field(le=60)] = 10
+    """For a whole attempt."""
     retry_s: Wait = 1
     """The wait after a first failure. It doubles with each one, up to `max_retry_s`."""
     max_retry_s: Wait = 30
+    """The longest wait."""
     give_up_s: Wait = 3_600
+    """A delivery this old fails at its next miss."""
 
     @field_validator("url")
     @classmethod
@@ -67,12 +77,20 @@ class NightlySettings(Section):
     """The nightly build."""
 
     enabled: bool = True
+    """An admin can rebuild either way."""
     at: ClockTime = time(3, 30)
+    """Local time. It runs once, even if the clocks skip or repeat that time."""
     trace: str | None = None
-    """A file of calls, relative to the region's folder. By default the service's own log."""
+    """A file of calls, relative to the region's folder and read anew each night. By default the
+    service's own log."""
     where: tuple[str, ...] = ()
+    """Filters for that file, as `--where` takes them."""
     history_days: Days = 56
+    """Back from now, or from the trace's last call."""
     holdout_days: Days = 7
-    """The newest calls are kept out of the build, to compare the tables on."""
+    """The newest calls are kept out of the build, to compare the tables on: at least 100 calls, and
+    at most half of them."""
     min_calls: Annotated[int, Field(ge=100)] = 500
+    """With fewer, the build is skipped."""
     timeout_s: Wait = 3_600
+    """A build that takes longer fails."""

@@ -3,8 +3,7 @@
 def route(service: Running, token: Dispatcher) -> ...
 """
 
-from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Request, Security
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
@@ -21,6 +20,7 @@ async def _service(request: Request) -> Service:
 
 Running = Annotated[Service, Depends(_service)]
 Credentials = Annotated[HTTPAuthorizationCredentials | None, Security(bearer)]
+CadCredentials = Annotated[HTTPAuthorizationCredentials | None, Security(bearer, scopes=["cad"])]
 
 
 def unauthorized(detail: str) -> HTTPException:
@@ -37,18 +37,20 @@ def admitted(
     if token is None or not token.opens(service.replica.name):
         raise unauthorized("the token is unknown, revoked, or for another region")
     if token.role not in (*roles, Role.ADMIN):
-        needed = " or ".join((*roles, Role.ADMIN))
+        needed = " or ".join(dict.fromkeys((*roles, Role.ADMIN)))
         raise HTTPException(403, f"this takes the role {needed}, and the token's is {token.role}")
     return token
 
 
-def _requiring(*roles: Role) -> Callable[..., Token]:
+def _requiring(*roles: Role) -> Any:
+    """Without `roles`, any will do. They stand in the OpenAPI document as scopes."""
+
     def check(service: Running, credentials: Credentials) -> Token:
-        return admitted(service, credentials, *roles)
+        return admitted(service, credentials, *roles or Role)
 
-    return check
+    return Security(check, scopes=[role.value for role in roles])
 
 
-Reader = Annotated[Token, Depends(_requiring(*Role))]
-Dispatcher = Annotated[Token, Depends(_requiring(Role.DISPATCHER))]
-Admin = Annotated[Token, Depends(_requiring())]
+Reader = Annotated[Token, _requiring()]
+Dispatcher = Annotated[Token, _requiring(Role.DISPATCHER)]
+Admin = Annotated[Token, _requiring(Role.ADMIN)]

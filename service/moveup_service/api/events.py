@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect
 
 from moveup_contracts.wire.events import MAX_EVENTS, Decision
 from moveup_contracts.wire.moves import WireMove
-from moveup_service.api.access import Credentials, admitted, unauthorized
+from moveup_service.api.access import CadCredentials, admitted, unauthorized
 from moveup_service.api.problems import documented, refusal
 from moveup_service.engine import Refused
 from moveup_service.feed.reader import Batch
@@ -45,7 +45,7 @@ _TRACCAR = {"application/json": _one("TraccarForward")}
 
 
 @router.post("/events", response_model=Decision, openapi_extra=_body(_EVENTS))
-async def post_events(request: Request, credentials: Credentials) -> Response:
+async def post_events(request: Request, credentials: CadCredentials) -> Response:
     """One event or a list, applied whole or not at all.
 
     A Standard Webhooks signature can take the place of the token.
@@ -55,7 +55,7 @@ async def post_events(request: Request, credentials: Credentials) -> Response:
 
 
 @router.post("/traccar", response_model=Decision, openapi_extra=_body(_TRACCAR))
-async def post_traccar(request: Request, credentials: Credentials) -> Response:
+async def post_traccar(request: Request, credentials: CadCredentials) -> Response:
     """A position that Traccar forwards."""
     return await _take(request, credentials, request.app.state.feed.traccar)
 

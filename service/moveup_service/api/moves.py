@@ -19,6 +19,7 @@ _ANSWER_ERRORS = documented(400, 403, 404, 409, 413)
 
 @router.get("/state")
 def get_state(service: Running, _: Reader) -> State:
+    """Level, expected coverage, units, sites and open moves."""
     return views.state(service.replica)
 
 
@@ -31,12 +32,14 @@ def list_moves(
     unit: Filter = None,
     state: MoveState | None = None,
 ) -> MovePage:
+    """Moves with their history, newest first. `cursor` is the last page's `next`."""
     with service.database.reading() as connection:
         return move_page(connection, service.replica.name, limit, cursor, unit=unit, state=state)
 
 
 @router.get("/moves/{id}", responses=documented(404))
 def get_move(service: Running, _: Reader, id: Id) -> LoggedMove:
+    """One move, with who answered it, when and why."""
     with service.database.reading() as connection:
         move = find_move(connection, service.replica.name, id)
     if move is None:
@@ -48,6 +51,7 @@ def get_move(service: Running, _: Reader, id: Id) -> LoggedMove:
 def accept_move(
     service: Running, token: Dispatcher, id: Id, answer: Answer | None = None
 ) -> AnsweredMove:
+    """Gives the move, and in `moves` the new ones that the answer caused."""
     return service.answer(id, True, token.name, answer.reason if answer else None)
 
 

@@ -19,11 +19,13 @@ Number = Annotated[int, Path(ge=1, le=2**31 - 1)]
 
 @router.get("")
 def list_tables(service: Running, _: Reader) -> Versions:
+    """The versions, which is active, and how the last 30 builds ended."""
     return table_versions.overview(service.replica)
 
 
 @router.get("/active")
 def get_active_tables(service: Running, _: Reader) -> Tables:
+    """The tables in force."""
     with service.reading() as turn:
         return turn.engine.tables
 
@@ -37,6 +39,7 @@ def upload_tables(service: Running, token: Admin, tables: Tables) -> Versions:
 
 @router.get("/versions/{version}", responses=documented(404))
 def get_tables(service: Running, _: Reader, version: Number) -> Tables:
+    """One version."""
     with service.database.reading() as connection:
         tables = read_version(connection, service.replica.name, version)
     if tables is None:
@@ -53,6 +56,7 @@ def pin_tables(service: Running, token: Admin, version: Number) -> Versions:
 
 @router.post("/unpin", responses=documented(403))
 def unpin_tables(service: Running, token: Admin) -> Versions:
+    """Let builds replace the tables again."""
     table_versions.pin(service.replica, None, token.name)
     return table_versions.overview(service.replica)
 

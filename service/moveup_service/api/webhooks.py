@@ -21,6 +21,7 @@ def list_deliveries(
     limit: Limit = 100,
     cursor: Cursor = None,
 ) -> DeliveryPage:
+    """The failed ones, or those in another `state`."""
     with service.database.reading() as connection:
         return outbox.delivery_page(connection, _queue(service.replica, name), state, limit, cursor)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,8 +23,8 @@ class CallSource(NamedTuple):
 
 
 class Judgement(Protocol):
-    """Its text says how the candidate did."""
-
+    @property
+    def on_time(self) -> Any: ...  # the change: its `value`, and `low` and `high` if known
     @property
     def measurably_worse(self) -> bool: ...
 
@@ -66,7 +66,11 @@ def rebuild(
     if _advice(candidate) == _advice(active):
         return Verdict(BuildOutcome.UNCHANGED, f"{len(calls):,} calls gave the same tables")
     judged = workshop.gate(region, candidate, active, newest)
-    detail = f"built on {len(older):,} calls; on the next {len(newest):,}, {judged}"
+    change = judged.on_time.scaled(100)
+    detail = f"built on {len(older):,} calls; on the next {len(newest):,}, "
+    detail += f"on time changes by {change.value:+.2f} points"
+    if change.low is not None:
+        detail += f" (95%: {change.low:+.2f} to {change.high:+.2f})"
     outcome = BuildOutcome.WORSE if judged.measurably_worse else BuildOutcome.LIVE
     return Verdict(outcome, detail, candidate)
 

@@ -1,0 +1,5 @@
+"""Moved."""
+
+from moveup.api.training import training
+
+__all__ = ["training"]
