@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -19,15 +20,20 @@ from moveup.cli import options
 from moveup.cli.output import print_json, showing_progress
 from moveup.cli.scoreboard import show
 from moveup_contracts.errors import InputError
-from moveup_contracts.progress import Progress
+from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.settings.console import MAX_SPEED, MIN_SPEED
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
+from moveup_offline.files.region import write_region
+from moveup_offline.files.safe_csv import write_csv
 from moveup_offline.files.tables import read_tables
+from moveup_replay.generated_export import generated_export
 from moveup_replay.generated_region import generated_region
 
 _GENERATED_CALLS = 10_000
+_EXPORTING: dict[str, Any] = {"time_zone": "Europe/Amsterdam", "travel.noise": 0.15}
+_FILES = ("region", "calls.csv", "stations.csv", "hospitals.csv")
 
 
 def command(
@@ -38,6 +44,15 @@ def command(
     serve: Annotated[
         bool, typer.Option("--serve", help="Open the console on a simulated shift.")
     ] = False,
+    # Not named `out`, which the other commands keep for a file.
+    out_folder: Annotated[
+        Path | None,
+        typer.Option(
+            "--out",
+            metavar="DIR",
+            help="Write the region here, with a made-up CAD export, stations and hospitals.",
+        ),
+    ] = None,
     speed: Annotated[float, typer.Option(help="With --serve: times real time.")] = 60,
     port: Annotated[
         int, typer.Option(min=0, max=65_535, help="With --serve. 0 takes a free one.")
@@ -52,16 +67,19 @@ def command(
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Compare the policies on a generated region, or with --serve work a simulated shift."""
+    """Compare the policies on a generated region, work a shift on it, or write files to try."""
     if not MIN_SPEED <= speed <= MAX_SPEED:
         raise InputError(f"--speed must be from {MIN_SPEED} to {MAX_SPEED}, not {speed:g}")
     if serve and report:
         raise InputError("--report is for a replay; leave out --serve")
+    if out_folder and (serve or report):
+        raise InputError("--out only writes files; leave out --serve and --report")
     overrides = options.overrides(settings)
     if folder:
         region = load(folder, overrides)
     else:
-        region = generated_region(settings={"policy.name": "lookahead"} | overrides)
+        own = _EXPORTING if out_folder else {"policy.name": "lookahead"}
+        region = generated_region(settings=own | overrides)
     if calls is None and trace is None:
         calls = _GENERATED_CALLS
     chosen: dict[str, Any] = {
@@ -71,6 +89,9 @@ def command(
         "calls": calls,
         "seed": seed,
     }
+    if out_folder:
+        _write(out_folder, region, tables, calls_for(region, trace, **chosen), seed, as_json)
+        return
     with showing_progress() as progress:
         given = calls_for(region, trace, **chosen, progress=progress) if serve else None
         built = _tables(region, tables, serve, progress)
@@ -82,13 +103,38 @@ def command(
         _serve(region, built, given, speed, port, as_json)
 
 
+def _write(
+    folder: Path, region: Region, tables: Path | None, trace: Trace, seed: int, as_json: bool
+) -> None:
+    paths = [folder / name for name in _FILES]
+    for path in paths:
+        if path.exists():
+            raise InputError("is there already, and would be lost; choose another --out", path)
+    header, *rows = generated_export(region, _unfitted(region, tables), trace, seed)
+    write_region(paths[0], region)
+    write_csv(paths[1], header, rows)
+    for path, places in zip(paths[2:], (region.sites, region.hospitals), strict=True):
+        columns = places.ids, places.names, places.lat.round(5), places.lon.round(5)
+        write_csv(path, ("ID", "Name", "Latitude", "Longitude"), zip(*columns, strict=True))
+    if as_json:
+        print_json({path.stem: str(path) for path in paths})
+        return
+    init = ["moveup", "init", paths[1], "--sites", paths[2], "--hospitals", paths[3]]
+    init += "--time-zone", region.settings.time_zone, "--out", "county"
+    print(f"Wrote {', '.join(_FILES)} to {folder}. The export has {len(rows):,} simulated calls.")
+    print(f"\nNext: {shlex.join(map(str, init))}")
+
+
+def _unfitted(region: Region, path: Path | None, progress: Progress = quiet) -> Tables:
+    if path:
+        return read_tables(path, region)
+    return build(region.changed({"policy.name": "table"}), progress=progress)
+
+
 def _tables(region: Region, path: Path | None, serve: bool, progress: Progress) -> Tables:
     """With a quick fit of the look-ahead policy, where that will run: a full one takes a minute."""
-    if path:
-        tables = read_tables(path, region)
-    else:
-        tables = build(region.changed({"policy.name": "table"}), progress=progress)
-    if tables.lookahead or (serve and region.settings.policy.name != "lookahead"):
+    tables = _unfitted(region, path, progress)
+    if tables.lookahead or (serve and not region.settings.policy.kind.fitted):
         return tables
     return fitted(region, tables, progress=progress, price_only=True)
 
@@ -97,7 +143,7 @@ def _serve(
     region: Region, tables: Tables, trace: Trace, speed: float, port: int, as_json: bool
 ) -> None:
     # The plain demo does without the web stack, which is slow to import.
-    from moveup.training import training
+    from moveup.api.training import training
     from moveup_service import logs, server
 
     logs.log_as_json()

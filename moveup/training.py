@@ -1,5 +1,0 @@
-"""Moved."""
-
-from moveup.api.training import training
-
-__all__ = ["training"]
