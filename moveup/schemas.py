@@ -1,10 +1,11 @@
-"""The OpenAPI document and JSON Schemas in contracts/. `python -m moveup.schemas` writes them."""
+"""The files that are generated from the code. `python -m moveup.schemas` writes them."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 from moveup.api.serve import ROUTERS
+from moveup.reference import commands_page, routes_page, settings_page
 from moveup_contracts.settings import Settings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.events import WireEvent
@@ -23,17 +24,21 @@ _MODELS: dict[str, Any] = {
 
 
 def documents() -> dict[str, str]:
-    """The text of each file, by its path under contracts/."""
-    schemas = {
-        f"schemas/{name}.json": _DIALECT | model.model_json_schema()
-        for name, model in _MODELS.items()
+    """The text of each file, by its path in the repository."""
+    openapi = routed(ROUTERS).openapi()
+    schemas = {"openapi": openapi} | {
+        f"schemas/{name}": _DIALECT | model.model_json_schema() for name, model in _MODELS.items()
     }
-    found = {"openapi.json": routed(ROUTERS).openapi(), **schemas}
     return {
-        name: json.dumps(each, indent=2, ensure_ascii=False) + "\n" for name, each in found.items()
+        f"contracts/{name}.json": json.dumps(each, indent=2, ensure_ascii=False) + "\n"
+        for name, each in schemas.items()
+    } | {
+        "docs/reference/settings.md": settings_page(),
+        "docs/reference/routes.md": routes_page(openapi),
+        "docs/reference/commands.md": commands_page(),
     }
 
 
 if __name__ == "__main__":
     for name, text in documents().items():
-        write_text(Path("contracts", name), text)
+        write_text(Path(name), text)

@@ -4,14 +4,14 @@ from moveup.schemas import documents
 from moveup_contracts.moves import Move
 from moveup_contracts.wire.moves import WireMove
 
-CONTRACTS = Path(__file__).parents[2] / "contracts"
+ROOT = Path(__file__).parents[2]
 
 
-def test_the_committed_schemas_are_current():
+def test_the_generated_files_are_current():
     stale = [
         name
         for name, text in documents().items()
-        if (CONTRACTS / name).read_text(encoding="utf-8") != text
+        if (ROOT / name).read_text(encoding="utf-8") != text
     ]
     assert not stale, "run `python -m moveup.schemas`"
 
