@@ -6,7 +6,6 @@ from typing import Any, cast
 import moveup
 from benchmarks.measure import SHARED_DATA
 from moveup.api.replay import calls_for
-from moveup.history import Logged
 from moveup_contracts.events import Event
 from moveup_contracts.moves import Move
 from moveup_contracts.region import Region
@@ -18,6 +17,7 @@ from moveup_replay.shadow.history import from_log
 from moveup_replay.shadow.watcher import shadow
 from moveup_replay.simulator import Conditions, Simulator
 from moveup_service.engine import Engine, RegionMap
+from moveup_service.store.history import Logged
 
 
 class Recorder(InProcess):

@@ -46,7 +46,9 @@ def shadow_log(
     until: str | None = None,
     progress: Progress = quiet,
 ) -> Shadow:
-    from moveup.history import logged  # an export has no use for the database's libraries
+    from moveup_service.store.history import (
+        logged,  # an export has no use for the database's libraries
+    )
 
     time_zone = region.settings.time_zone
     since_s = moment_s(since, "--since", time_zone) if since else -inf
