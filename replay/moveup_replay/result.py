@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from moveup_contracts.policies import BASELINE
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
@@ -39,7 +40,7 @@ class Replay:
         policies: Iterable[str],
         generated: bool,
     ) -> "Replay":
-        static, build_s = records["static"], sum(table.seconds or 0 for table in tables.tables)
+        static, build_s = records[BASELINE], sum(table.seconds or 0 for table in tables.tables)
         scores = {name: score(region, trace, records[name], static, build_s) for name in policies}
         reality = reality_check(region, trace, static)
         warnings = [reality.warning] if reality and not reality.trusted else []
@@ -71,7 +72,7 @@ class Replay:
             "calls": self.calls,
             "skipped": self.skipped,
             "generated": self.generated,
-            "threshold_s": self.region.settings.response.threshold_s,
+            "threshold_s": self.region.standard.limit_s,
             "policies": {name: asdict(each) for name, each in self.policies.items()},
             "reality": self.reality and asdict(self.reality),
             "warnings": self.warnings,

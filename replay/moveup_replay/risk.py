@@ -11,6 +11,7 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.region import Period, Region
 from moveup_contracts.trace import Trace
 from moveup_replay.simulator import Start
+from moveup_service.engine import unit_sent
 
 _SCENES = 48
 _BLOCK = 512
@@ -31,7 +32,10 @@ class Risk:
     def mean(self) -> float:
         """A call that found no unit free counts as late."""
         trace, rng = self._trace, np.random.default_rng(0)
-        starts, first = np.array(self._starts).reshape(-1, 2), np.cumsum(self._free) - self._free
+        starts, first = (
+            np.array(self._starts, int).reshape(-1, 2),
+            np.cumsum(self._free) - self._free,
+        )
         period_of, on_time = self._region.calendar.values(trace.time_s), 0.0
         for index, period in enumerate(self._region.periods):
             calls = np.flatnonzero(period_of == index)
@@ -46,16 +50,14 @@ class Risk:
                     on_time += chance.mean(axis=1).sum()
         return 1 - on_time / len(trace)
 
-    def _on_time(self, period: Period, starts: Floats, scenes: Ints) -> Floats:
+    def _on_time(self, period: Period, starts: Ints, scenes: Ints) -> Floats:
         """As [call, scene], for the unit that would be sent."""
-        settings, nodes, delay_s = self._region.settings, starts[..., 0].astype(int), starts[..., 1]
-        drive_s = (
-            period.travel.matrix_s[nodes[:, None, :], scenes[:, :, None]] * period.travel_factor
-        )
-        sent = (drive_s + delay_s[:, None, :]).argmin(axis=2)
+        settings, nodes, parked = self._region.settings, starts[..., 0], starts[..., 1]
+        drive_s = period.travel.matrix_s[nodes[:, None], scenes[..., None]] * period.travel_factor
+        sent = unit_sent(drive_s + settings.response.chute_s * parked[:, None])
         drive_s = np.take_along_axis(drive_s, sent[..., None], axis=2)[..., 0]
-        allowed_s = settings.response.threshold_s - settings.response.dispatch_s
-        left_s = allowed_s - np.take_along_axis(delay_s, sent, axis=1)
+        limits_s = np.array([self._region.standard.drive_limit_s(each) for each in (False, True)])
+        left_s = limits_s[np.take_along_axis(parked, sent, axis=1), scenes]
         if not (noise := settings.travel.noise):
             return (drive_s <= left_s).astype(float)
         slack = np.log(np.maximum(left_s, 1e-9) / np.maximum(drive_s, 1e-12))

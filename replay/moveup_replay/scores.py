@@ -103,7 +103,7 @@ def differences(region: Region, trace: Trace, records: Records, baseline: Record
 
 def in_time(region: Region, response_s: Floats) -> Floats:
     """1 for a response that is on time, and 0 for a late one."""
-    return (response_s <= region.settings.response.threshold_s).astype(float)
+    return (response_s <= region.standard.limit_s).astype(float)
 
 
 def p90(response_s: Floats) -> float:

@@ -16,7 +16,7 @@ import numpy as np
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.events import Event, Status
-from moveup_contracts.moves import Move, MoveState
+from moveup_contracts.moves import MoveState
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.roster import Duty
 from moveup_contracts.tables import Tables
@@ -25,10 +25,10 @@ from moveup_replay.calls import urgency
 from moveup_replay.drivers import Driver
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.vehicles import Staffing, Vehicle
-from moveup_service.engine import NOWHERE, RegionMap, Route
+from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, unit_sent
 
-Start = tuple[int, float]
-"""A free unit's node, and the seconds that it needs to set off."""
+Start = tuple[int, bool]
+"""A free unit's node, and whether it is parked."""
 
 Watch = Callable[[int, list[Start]], None]
 """Is told of each call that finds a unit free."""
@@ -61,7 +61,7 @@ class Simulator:
         watch: Watch | None = None,
     ) -> None:
         """`trace` must be `completed`."""
-        self._watch = watch
+        self._watch, self._motion, self._calls_in = watch, region_map.motion, 0
         self._region_map, self._trace, self._driver, self._conditions = (
             region_map,
             trace,
@@ -70,9 +70,9 @@ class Simulator:
         )
         self._region = region = region_map.region
         self._delays = region.settings.response
-        self._staffing = Staffing(region, tables)
-        self._vehicles = {vehicle.id: vehicle for vehicle in self._staffing.vehicles}
-        self._free: list[Vehicle] = []
+        self._staffing = Staffing(region_map, tables)
+        self.vehicles = {vehicle.id: vehicle for vehicle in self._staffing.vehicles}
+        self.free: list[Vehicle] = []
         self._agenda: list[tuple[float, int, Callable[[Any, float], None], Any]] = []
         self._order = count()
         self._queue: list[tuple[int, int]] = []  # urgency, call
@@ -84,33 +84,52 @@ class Simulator:
         self._position = list(
             zip(region.travel.lat.tolist(), region.travel.lon.tolist(), strict=True)
         )
-        self._response_s, self._wait_s = np.zeros((2, len(trace)))
+        self.response_s, self._wait_s = np.full((2, len(trace)), np.nan)  # until dispatched
         self._unit = np.zeros(len(trace), int)
         self._moves: list[MoveRecord] = []
         self._changeover(None, self._ready_s.item(0) // 60 * 60)
         if conditions.fix_every_s < inf:
             self._at(self._ready_s.item(0), self._report_positions, None)
 
+    @property
+    def next_s(self) -> float:
+        """When something next happens. Infinite once the last call is done."""
+        calls_s = self._ready_s[self._calls_in : self._calls_in + 1].tolist()
+        at_work = calls_s or self._queue or any(each.busy for each in self.vehicles.values())
+        return min([*calls_s, *(entry[0] for entry in self._agenda[:1])]) if at_work else inf
+
     def run(self, progress: Progress = quiet, task: str = "Replaying") -> Records:
-        agenda, now_s = self._agenda, 0.0
-        for call, now_s in enumerate(self._ready_s.tolist()):
-            while agenda and agenda[0][0] <= now_s:
-                self._step()
-            if self._free:
-                self._send([self._dispatch(call, now_s)], now_s)
-            else:
-                heappush(self._queue, (self._urgency.item(call), call))
-            if call % 256 == 0:
-                progress(task, call / len(self._trace))
+        calls, now_s = len(self._trace), 0.0
+        for done in range(0, calls, 256):
+            progress(task, done / calls)
+            while self._calls_in < min(done + 256, calls):
+                now_s = self.step()
         while self._queue:
-            now_s = self._step()
+            now_s = self.step()
         progress(task, 1)
         return self._records(now_s)
 
-    def _step(self) -> float:
-        time_s, _, action, subject = heappop(self._agenda)
-        action(subject, time_s)
-        return time_s
+    def step(self) -> float:
+        """Do the next thing that happens, and say when that was."""
+        call, agenda = self._calls_in, self._agenda
+        now_s = self._ready_s.item(call) if call < len(self._ready_s) else inf
+        if agenda and agenda[0][0] <= now_s:
+            now_s, _, action, subject = heappop(agenda)
+            action(subject, now_s)
+            return now_s
+        self._calls_in += 1
+        heappush(self._queue, (self._urgency.item(call), call))
+        if self.free:
+            self._send([], now_s)
+        return now_s
+
+    def stand_down(self, vehicle: Vehicle, now_s: float) -> None:
+        """A dispatcher takes a free unit out of service, until it is told to `come_back`."""
+        self.free.remove(vehicle)
+        vehicle.route = Route(self._motion.node_on(vehicle.route, now_s))
+
+    def come_back(self, vehicle: Vehicle, now_s: float) -> None:
+        self._send([self._become_free(vehicle, now_s)], now_s)
 
     def _at(self, time_s: float, action: Callable[[Any, float], None], subject: Any) -> None:
         # In whole milliseconds, so that a time is the same after a trip through JSON.
@@ -118,36 +137,24 @@ class Simulator:
         heappush(self._agenda, (time_s, next(self._order), action, subject))
 
     def _dispatch(self, call: int, now_s: float) -> Event:
-        scene, drive_s, factor = self._trace.zone.item(call), self._drive_s.item, self._factor
-        starts = self._starts(now_s)
+        nodes = [self._motion.node_on(vehicle.route, now_s) for vehicle in self.free]
+        parked = [is_parked(vehicle.route, now_s) for vehicle in self.free]
         if self._watch and now_s == self._ready_s.item(call):
-            self._watch(call, starts)
-        trips_s = [delay_s + factor * drive_s(node, scene) for node, delay_s in starts]
-        fastest = trips_s.index(best_s := min(trips_s))
-        vehicle, (node, start_s) = self._free.pop(fastest), starts[fastest]
+            self._watch(call, list(zip(nodes, parked, strict=True)))
+        drive_s = self._drive_s[:, self._trace.zone.item(call)].take(nodes).astype(float)
+        trips_s = np.multiply(parked, self._delays.chute_s) + self._factor * drive_s
+        sent = int(unit_sent(trips_s))
+        vehicle, node, best_s = self.free.pop(sent), nodes[sent], trips_s.item(sent)
+        start_s = self._delays.chute_s * parked[sent]
         vehicle.leave_route(now_s)
         trip_s = start_s + (best_s - start_s) * self._luck.item(call, 0)
         wait_s = now_s - self._ready_s.item(call)
-        self._response_s[call] = self._delays.dispatch_s + wait_s + trip_s
+        self.response_s[call] = self._delays.dispatch_s + wait_s + trip_s
         self._wait_s[call], self._unit[call] = wait_s, vehicle.index
         self._serve(vehicle, call, now_s, now_s + trip_s)
         if self._driver.every_status:
             return Event(vehicle.id, now_s, Status.DISPATCHED, *self._position[node])
         return Event(vehicle.id, now_s, Status.DISPATCHED)
-
-    def _starts(self, now_s: float) -> list[Start]:
-        """A crew with no site has just finished a call, so it too is in its vehicle."""
-        node_on, site_node, chute_s = (
-            self._region_map.node_on,
-            self._region_map.site_node,
-            self._delays.chute_s,
-        )
-        return [
-            (site_node[route.site], chute_s)
-            if (route := vehicle.route).arrive_s <= now_s
-            else (node_on(route, now_s), chute_s if now_s < route.depart_s < inf else 0)
-            for vehicle in self._free
-        ]
 
     def _serve(self, vehicle: Vehicle, call: int, now_s: float, arrive_s: float) -> None:
         """Put the rest of a call on the agenda."""
@@ -167,7 +174,7 @@ class Simulator:
         if self._driver.every_status:
             for time_s, status, node in steps:
                 self._at(time_s, self._report, (vehicle.id, status, node))
-        vehicle.busy, vehicle.route = True, Route(end)
+        vehicle.busy, vehicle.route, vehicle.stops = True, Route(end), steps
         vehicle.busy_s += free_s - now_s
         self._at(free_s, self._finish, vehicle)
 
@@ -183,12 +190,12 @@ class Simulator:
             self._send([self._rest(vehicle, now_s)], now_s)
 
     def _become_free(self, vehicle: Vehicle, now_s: float) -> Event:
-        self._free.append(vehicle)
+        self.free.append(vehicle)
         return Event(vehicle.id, now_s, Status.AVAILABLE, *self._position[vehicle.route.node])
 
     def _rest(self, vehicle: Vehicle, now_s: float) -> Event:
         vehicle.leave_route(now_s)
-        node = self._region_map.node_on(vehicle.route, now_s)
+        node = self._motion.node_on(vehicle.route, now_s)
         vehicle.route, vehicle.duty = Route(node), vehicle.wanted
         if vehicle.duty is Duty.OFF:
             vehicle.duty_s += now_s - vehicle.on_duty_since_s
@@ -202,7 +209,7 @@ class Simulator:
         self._drive_s, self._factor = period.travel.matrix_s, period.travel_factor
         if (until_s := self._staffing.plan(now_s)) < inf:
             self._at(until_s + 0.001, self._changeover, None)
-        events, sites = [], self._staffing.starting_sites(now_s)
+        events, sites = [], self._staffing.starting_sites()
         for vehicle in self._staffing.vehicles:
             if vehicle.busy or vehicle.duty is vehicle.wanted:
                 continue
@@ -213,7 +220,7 @@ class Simulator:
                 vehicle.duty = Duty.ON
                 events.append(self._become_free(vehicle, now_s))
             if vehicle.wanted is not Duty.ON:
-                self._free = [each for each in self._free if each is not vehicle]
+                self.free = [each for each in self.free if each is not vehicle]
                 events.append(self._rest(vehicle, now_s))
         # An event that says nothing still tells the engine the time.
         self._send(events or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
@@ -221,20 +228,20 @@ class Simulator:
     def _start_shift(self, vehicle: Vehicle, site: int, now_s: float) -> Event:
         vehicle.duty, vehicle.on_duty_since_s, vehicle.last_site = Duty.ON, now_s, site
         vehicle.route = Route(self._region_map.site_node[site], site, now_s, now_s)
-        self._free.append(vehicle)
+        self.free.append(vehicle)
         position = self._region_map.site_position[site]
         return Event(vehicle.id, now_s, Status.AVAILABLE, *position, self._region.sites.ids[site])
 
     def _report_positions(self, _: None, now_s: float) -> None:
         self._at(now_s + self._conditions.fix_every_s, self._report_positions, None)
         fixes = [
-            Event(vehicle.id, now_s, None, *self._region_map.position_on(vehicle.route, now_s))
-            for vehicle in self._free
+            Event(vehicle.id, now_s, None, *self._motion.position_on(vehicle.route, now_s))
+            for vehicle in self.free
         ]
         self._send(fixes or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
 
     def _send(self, events: list[Event], now_s: float) -> None:
-        while self._queue and self._free:
+        while self._queue and self.free:
             events.append(self._dispatch(heappop(self._queue)[1], now_s))
         moves = self._driver.send(events, now_s)
         while moves:
@@ -248,14 +255,16 @@ class Simulator:
                 if not accept:
                     self._moves.append(MoveRecord.of(move, now_s, move.drive_s, followed=False))
                     continue
-            self._follow(move, now_s)
+            if (drive_s := self.follow(move.unit, move.site, now_s)) is not None:
+                self._moves.append(MoveRecord.of(move, now_s, drive_s, followed=True))
 
-    def _follow(self, move: Move, now_s: float) -> None:
-        vehicle, site = self._vehicles[move.unit], self._region.sites.index[move.site]
+    def follow(self, unit: str, site_id: str, now_s: float) -> float | None:
+        """Send a free unit to a site. Gives its drive, or None if it has none to make."""
+        vehicle, site = self.vehicles[unit], self._region.sites.index[site_id]
         route = vehicle.route
         if vehicle.busy or vehicle.duty is not Duty.ON or site == route.site:
-            return
-        node = self._region_map.node_on(route, now_s)
+            return None
+        node = self._motion.node_on(route, now_s)
         drive_s = self._map.to_site_s.item(node, site)
         if noise := self._noise:
             drive_s *= self._rng.lognormal(-(noise**2) / 2, noise)
@@ -263,14 +272,14 @@ class Simulator:
         delay_s = self._delays.relocation_delay_s
         vehicle.route = route.redirected(node, site, now_s, delay_s, drive_s)
         vehicle.last_site = site
-        self._moves.append(MoveRecord.of(move, now_s, drive_s, followed=True))
+        return drive_s
 
     def _records(self, end_s: float) -> Records:
         vehicles = self._staffing.vehicles
-        for vehicle in self._free:
+        for vehicle in self.free:
             vehicle.leave_route(end_s)
         return Records(
-            self._response_s,
+            self.response_s,
             self._wait_s,
             self._unit,
             self._moves,

@@ -14,7 +14,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings.service import FeedSettings
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
-from moveup_replay.training_crews import SteppedSimulator
+from moveup_replay.training_crews import TrainingCrews
 from moveup_service.engine import FleetView, RegionMap
 
 ANSWER_S = 30
@@ -36,7 +36,7 @@ class TrainingShift:
         # Practice must never reach the real CAD system, and needs none of its secrets.
         cut_off = region.settings.model_copy(update={"webhooks": (), "feed": FeedSettings()})
         self.region = replace(region, settings=cut_off)
-        self._crews = SteppedSimulator(RegionMap(region), tables, trace)
+        self._crews = TrainingCrews(RegionMap(region), tables, trace)
         self._ids = count(1)
         self._answering_speed = max(region.settings.policy.expire_s / ANSWER_S, 1)
         self.now_s = self._crews.next_s

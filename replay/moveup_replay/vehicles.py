@@ -1,14 +1,14 @@
 """The simulated ambulances, and who is on duty when."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from moveup_contracts.region import Region
+from moveup_contracts.events import Status
 from moveup_contracts.roster import Crew, Duty
 from moveup_contracts.tables import Tables
-from moveup_service.engine import NOWHERE, Route
+from moveup_service.engine import NOWHERE, RegionMap, Route, Schedule
 
 
 @dataclass(slots=True, eq=False)
@@ -23,6 +23,7 @@ class Vehicle:
     duty: Duty = Duty.OFF
     wanted: Duty = Duty.OFF  # a crew finishes its call before its break, or going home
     busy: bool = False
+    stops: Sequence[tuple[float, Status, int]] = ()  # of its latest call, each with its node
     on_duty_since_s: float = inf
     duty_s: float = 0.0
     busy_s: float = 0.0
@@ -38,8 +39,9 @@ class Vehicle:
 class Staffing:
     """The shifts of units.csv, or else each period's number of units."""
 
-    def __init__(self, region: Region, tables: Tables) -> None:
-        self._region, self._tables = region, tables
+    def __init__(self, region_map: RegionMap, tables: Tables) -> None:
+        self._map, self._tables, region = region_map, tables, region_map.region
+        self._homes = Counter[int]()
         crews, sites = list(region.roster), region.sites.index
         rostered = any(crew.shifts for crew in crews)
         self._weeks = [crew.duty(region.settings.time_zone) for crew in crews if rostered]
@@ -54,31 +56,28 @@ class Staffing:
 
     def plan(self, now_s: float) -> float:
         """Set the duty wanted of each vehicle, and say until when all of it holds."""
-        period, until_s = self._region.calendar.at(now_s)
-        if self._tables.rota:
-            until_s = min(until_s, self._tables.rota.at(now_s)[1])
+        schedule = Schedule(self._map, self._tables, now_s)
+        self._homes, until_s = Counter(schedule.homes(0)), schedule.until_s
         for vehicle, week in zip(self.vehicles, self._weeks, strict=False):
             duty, changes_s = week.at(now_s)
             vehicle.wanted, until_s = Duty(duty), min(until_s, changes_s)
         if not self._weeks:
-            self._resize(self._region.periods[period].units, now_s)
+            self._resize(schedule.map.period.units)
         return until_s
 
-    def starting_sites(self, now_s: float) -> Iterator[int]:
+    def starting_sites(self) -> Iterator[int]:
         """Where units without a home of their own come on duty: first the homes nobody is at."""
         wanted = (each for each in self.vehicles if each.wanted != Duty.OFF)
         taken = [each.last_site if each.home == NOWHERE else each.home for each in wanted]
-        homes = self._homes(now_s)
-        yield from (homes - Counter(taken)).elements()
+        yield from (self._homes - Counter(taken)).elements()
         while True:
-            yield from homes or [0]
+            yield from self._homes or [0]
 
-    def _resize(self, units: int, now_s: float) -> None:
+    def _resize(self, units: int) -> None:
         """Send home those at a site that the new period has no use for, and free ones first."""
         staying = [each for each in self.vehicles if each.wanted == Duty.ON]
-        homes = self._homes(now_s)
         while len(staying) > units:
-            spare = Counter(each.last_site for each in staying) - homes
+            spare = Counter(each.last_site for each in staying) - self._homes
             leaving = max(
                 staying, key=lambda each: (each.last_site in spare, not each.busy, each.index)
             )
@@ -87,9 +86,3 @@ class Staffing:
         resting = [each for each in self.vehicles if each.wanted == Duty.OFF]
         for vehicle in resting[: units - len(staying)]:
             vehicle.wanted = Duty.ON
-
-    def _homes(self, now_s: float) -> Counter[int]:
-        region, rota = self._region, self._tables.rota
-        period = region.periods[region.calendar.at(now_s)[0]]
-        homes = rota.at(now_s)[0] if rota else self._tables.of(period.name).homes
-        return Counter(region.sites.index[site] for site in homes)

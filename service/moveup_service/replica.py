@@ -12,7 +12,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
-from moveup_service.engine import Engine, MoveClosed, Outcome, Refused, RegionMap
+from moveup_service.engine import LIVE, SHADOW, Engine, MoveClosed, Outcome, Refused, RegionMap
 from moveup_service.store import log, outbox
 from moveup_service.store.database import Database, StoreDown, holding
 from moveup_service.store.moves import NewStep, add_steps
@@ -169,7 +169,12 @@ class Replica:
         active = read_version(connection, self.name, head.version or 0)
         for tables in filter(None, (active, instead)):
             with suppress(InputError):
-                return Engine(self.region, tables, shadow=self.shadow, region_map=self._region_map)
+                return Engine(
+                    self.region,
+                    tables,
+                    mode=SHADOW if self.shadow else LIVE,
+                    region_map=self._region_map,
+                )
         raise StoreDown("the active tables do not fit this replica's region files")
 
     @contextmanager

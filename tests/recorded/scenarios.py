@@ -14,7 +14,7 @@ import numpy as np
 import moveup
 from moveup_contracts.events import Event, Status
 from moveup_offline.files.tables import read_tables
-from moveup_service.engine import Engine, MoveClosed, Refused
+from moveup_service.engine import LIVE, SHADOW, Engine, MoveClosed, Refused
 
 HERE = Path(__file__).parent
 POLICIES = ("static", "dmexclp", "table", "lookahead")
@@ -50,10 +50,10 @@ def replayed(policy, settings, rostered=False, reject_share=0):
         yield [records.units[unit], response_s]
 
 
-def commanded(policy, shadow):
+def commanded(policy, mode):
     """An untidy feed and a dispatcher at random: a line for each state that a move takes."""
     region = _region(CREW_RULES | {"policy.name": policy, "policy.moves_per_day": 12}, True)
-    engine = Engine(region, read_tables(HERE / "tables.json", region), shadow=shadow)
+    engine = Engine(region, read_tables(HERE / "tables.json", region), mode=mode)
     rng, now_s = np.random.default_rng(11), 1_704_067_200.0
     for _ in range(900):
         now_s += int(rng.choice([0, 20, 60, 200, 700]))
@@ -94,8 +94,8 @@ SCENARIOS = {
             replayed,
             settings={"travel.noise": 0.25, "policy.threshold": 5, "policy.assignment": "lbap"},
         ),
-        "live": partial(commanded, shadow=False),
-        "shadow": partial(commanded, shadow=True),
+        "live": partial(commanded, mode=LIVE),
+        "shadow": partial(commanded, mode=SHADOW),
     }.items()
 }
 

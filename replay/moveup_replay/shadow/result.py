@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from moveup_contracts.arrays import Floats
 from moveup_contracts.moves import Move, MoveKind
 from moveup_contracts.region import Region
@@ -71,8 +73,8 @@ class Shadow:
 
     @cached_property
     def late(self) -> list[SeenCall]:
-        threshold_s = self.region.settings.response.threshold_s
-        return [call for call in self.calls if call.response_s > threshold_s]
+        late_by_s = self.region.standard.late_by_s
+        return [call for call in self.calls if late_by_s(np.array(call.response_s), call.zone) > 0]
 
     @property
     def assumptions(self) -> list[str]:
@@ -86,9 +88,9 @@ class Shadow:
 
     def summary(self) -> dict[str, Any]:
         """The figures. `estimates` names those that rest on a model or a guess."""
-        threshold_s, cover = self.region.settings.response.threshold_s, self.cover
+        standard, cover = self.region.standard, self.cover
         hindsight = self.history.hindsight
-        on_time = [call for call in self.calls if call.response_s <= threshold_s]
+        on_time = [c for c in self.calls if standard.on_time(np.array(c.response_s), c.zone)]
         estimates = ["coverage", "late.advice_would_cover", "on_time.advice_would_uncover"]
         guessed = ["advice", "agreement", "late.while_advice_open"]
         return {

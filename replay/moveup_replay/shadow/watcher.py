@@ -14,7 +14,7 @@ from moveup_contracts.tables import Tables
 from moveup_replay.shadow.advice import Adviser
 from moveup_replay.shadow.history import History
 from moveup_replay.shadow.result import Cover, SeenCall, Shadow
-from moveup_service.engine import Coverage, Engine, Outcome, RegionMap
+from moveup_service.engine import SHADOW, Coverage, Engine, Outcome, RegionMap
 
 _GAP_S = 6 * 3_600
 """A longer silence is a hole in the record, and does not count as time watched."""
@@ -36,7 +36,7 @@ def shadow(region: Region, tables: Tables, history: History, progress: Progress 
 class _Watch:
     def __init__(self, region: Region, tables: Tables, history: History) -> None:
         self._region, self._history, self._region_map = region, history, RegionMap(region)
-        self._engine = Engine(region, tables, shadow=True, region_map=self._region_map)
+        self._engine = Engine(region, tables, mode=SHADOW, region_map=self._region_map)
         self._adviser = Adviser(self._region_map, history.sites_known)
         self._first_s, self._now_s = inf, -inf
         self._coverage: tuple[Coverage, Coverage] | None = None  # without and with the advice

@@ -1,12 +1,13 @@
 """The settings that a search tries."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
 
+from moveup_contracts.policies import BASELINE, POLICIES, PolicyKind
 from moveup_contracts.region import Region
 
 _PENALTIES = ("coverage", "time", "lateness")
@@ -31,6 +32,10 @@ class Candidate:
     gap: float | None = None
 
     @property
+    def kind(self) -> PolicyKind:
+        return POLICIES[self.policy]
+
+    @property
     def settings(self) -> dict[str, Any]:
         """By dotted key."""
         settings = {
@@ -46,49 +51,50 @@ class Candidate:
     @property
     def for_building(self) -> "Candidate":
         """Only what its tables depend on."""
-        return Candidate("table", self.threshold, penalty=self.penalty, gap=self.gap)
+        return Candidate(BASELINE, self.threshold, penalty=self.penalty, gap=self.gap)
 
     def __str__(self) -> str:
-        if self.policy == "lookahead":
-            return f"lookahead, budget {self.moves_per_day:g}"
-        if self.policy != "table":
+        if self.kind.fitted:
+            return f"{self.policy}, budget {self.moves_per_day:g}"
+        if not self.kind.follows_table:
             return self.policy
         when = "always" if self.threshold is None else f"K = {self.threshold}"
         penalty = self.penalty if isinstance(self.penalty, str) else "mixed penalty"
-        return f"table, {when}, {self.assignment}, {penalty}"
+        return f"{self.policy}, {when}, {self.assignment}, {penalty}"
 
 
-STATIC = Candidate("static")
+STATIC = Candidate(BASELINE)
 
 
 def current(region: Region) -> Candidate:
     """The region's own settings."""
     policy, penalty = region.settings.policy, region.settings.table.penalty
-    if policy.name == "table":
-        return Candidate("table", policy.threshold, policy.assignment, penalty)
-    budget = policy.moves_per_day if policy.name == "lookahead" else None
+    if policy.kind.follows_table:
+        return Candidate(policy.name, policy.threshold, policy.assignment, penalty)
+    budget = policy.moves_per_day if policy.kind.fitted else None
     return Candidate(policy.name, moves_per_day=budget)
 
 
 def grid(region: Region, policies: Collection[str], budget: float) -> list[Candidate]:
     """The first round: home sites, the region's own settings, and a spread for each policy."""
-    candidates = [STATIC, current(region)]
-    if "dmexclp" in policies:
-        candidates.append(Candidate("dmexclp"))
-    if "table" in policies:
+    spread = (_tries(region, name, budget) for name in POLICIES if name in policies)
+    return list(dict.fromkeys([STATIC, current(region), *chain(*spread)]))
+
+
+def _tries(region: Region, policy: str, budget: float) -> Iterator[Candidate]:
+    if POLICIES[policy].follows_table:
         table = region.settings.table
         # MECRP knows only coverage, whatever the penalty.
         penalties = [table.penalty, *(() if table.model == "mecrp" else _PENALTIES)]
         for threshold, assignment, penalty in product(_thresholds(region), _ASSIGNMENTS, penalties):
             loose = penalty not in (table.penalty, "coverage") and table.gap < _GAP
-            gap = _GAP if loose else None
-            candidates.append(Candidate("table", threshold, assignment, penalty, gap=gap))
-    if "lookahead" in policies:
-        budgets = [
-            budget if factor == 1 else round(budget * factor, 2) for factor in _BUDGET_FACTORS
-        ]
-        candidates += [Candidate("lookahead", moves_per_day=min(b, MAX_BUDGET)) for b in budgets]
-    return list(dict.fromkeys(candidates))
+            yield Candidate(policy, threshold, assignment, penalty, gap=_GAP if loose else None)
+    elif POLICIES[policy].fitted:
+        for factor in _BUDGET_FACTORS:
+            moves = budget if factor == 1 else round(budget * factor, 2)
+            yield Candidate(policy, moves_per_day=min(moves, MAX_BUDGET))
+    else:
+        yield Candidate(policy)
 
 
 def nearby(region: Region, table: Candidate) -> list[Candidate]:

@@ -46,12 +46,14 @@ def tune(
     with pool(study) as submit:
         search = _Search(study, submit, fit, budget, progress)
         search.try_out(grid(region, policies, budget), "Trying settings")
-        tables = {each: own for each, own in search.scores.items() if each.policy == "table"}
-        if "table" in policies:
+        tables = {each: own for each, own in search.scores.items() if each.kind.follows_table}
+        if any(each.policy in policies for each in tables):
             fewest_moves = min(tables, key=lambda each: tables[each].moves_per_unit_day)
             promising = best_within(budget, tables) or fewest_moves
             search.try_out(nearby(region, promising), "Trying nearby thresholds")
-        allowed = {c: own for c, own in search.scores.items() if c.policy in {"static", *policies}}
+        allowed = {
+            c: own for c, own in search.scores.items() if c.policy in {STATIC.policy, *policies}
+        }
         choice = best_within(budget, allowed) or STATIC
         confirmation = search.confirm(choice)
     return Tuning(
@@ -81,7 +83,7 @@ class _Search:
 
     def tables_of(self, candidate: Candidate) -> Tables:
         tables = self._built[candidate.for_building]
-        if candidate.policy != "lookahead":
+        if not candidate.kind.fitted:
             return tables
         if self._fitted is None:
             region = self.study.region.changed({"policy.moves_per_day": self.budget})
@@ -97,7 +99,7 @@ class _Search:
         builds = [self.submit(tasks.build_tables, each) for each in unbuilt]
         self._built |= zip(unbuilt, self._gather(builds, "Building tables"), strict=True)
         # The look-ahead comes last, so that the workers are busy while it is fitted here.
-        new.sort(key=lambda each: each.policy == "lookahead")
+        new.sort(key=lambda each: each.kind.fitted)
         for candidate, records in zip(new, self._replays(new, False, task), strict=True):
             self._static = self._static or records
             self.scores[candidate] = score(study.region, study.tuning, records, self._static)

@@ -2,9 +2,12 @@
 
 from moveup_contracts.moves import MoveState
 from moveup_contracts.tables import Tables
-from moveup_service.engine.fleet import NOWHERE, Fleet, Route, Unit
+from moveup_service.engine.budget import bounded_credit
+from moveup_service.engine.fleet import Fleet, Unit
 from moveup_service.engine.guards import Floors, keep_capacities
 from moveup_service.engine.ledger import Ledger
+from moveup_service.engine.modes import Mode
+from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.policies import policy_for
 from moveup_service.engine.policy import Postings, Situation
 from moveup_service.engine.reasons import Reasons, Why
@@ -24,30 +27,32 @@ class Decider:
         rules: CrewRules,
         ledger: Ledger,
         *,
-        shadow: bool,
+        mode: Mode,
         explain: bool,
     ) -> None:
-        self._fleet, self._region_map, self._rules, self._ledger = fleet, region_map, rules, ledger
-        self._shadow, self._explain = shadow, explain
+        self._fleet, self._map, self._rules, self._ledger = fleet, region_map, rules, ledger
+        self._mode, self._explain = mode, explain
         self._floors = Floors(region_map.region) if region_map.region.settings.areas else None
+        self._settings = region_map.region.settings.policy
         self._least_capacity = min(region_map.capacity)
         self.policy = policy_for(region_map, tables)
 
     def decide(self, free: list[Unit], schedule: Schedule) -> None:
+        if self._settings.kind.fitted:
+            self._fleet.credit = bounded_credit(self._fleet, self._settings.moves_per_day)
         situation = self.situation(free, schedule, self._fleet.clock_s)
         plan = self.policy.plan(situation)
         if len(free) > self._least_capacity:
             keep_capacities(situation, plan)
         if self._floors:
             self._floors.keep(situation, plan)
+        outdated = self._mode.outdated(free, plan.sites)
         self.advise(situation, plan)
-        if self._shadow:
-            for unit, site, planned in zip(free, situation.sites, plan.sites, strict=True):
-                if planned == site:
-                    self._ledger.change(unit, MoveState.SUPERSEDED)
+        for unit in outdated:
+            self._ledger.change(unit, MoveState.SUPERSEDED)
 
     def situation(self, free: list[Unit], schedule: Schedule, now_s: float) -> Situation:
-        node_on, site_node = self._region_map.node_on, self._region_map.site_node
+        node_on, site_node = self._map.motion.node_on, self._map.site_node
         routes = [unit.route for unit in free]
         sites = [route.site for route in routes]
         nodes = [
@@ -61,7 +66,7 @@ class Decider:
             ]
         limits = self._rules.limits(free, nodes, schedule.map, now_s)
         return Situation(
-            now_s, self._region_map, schedule, self._fleet, self._rules, free, nodes, sites, limits
+            now_s, self._map, schedule, self._fleet, self._rules, free, nodes, sites, limits
         )
 
     def advise(self, situation: Situation, plan: Postings) -> None:
@@ -69,7 +74,7 @@ class Decider:
             return
         reasons = Reasons(situation, plan) if self._explain else None
         ids, where, present = (
-            self._region_map.region.sites.ids,
+            self._map.region.sites.ids,
             situation.schedule.map,
             situation.sites,
         )

@@ -13,9 +13,11 @@ from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
 from moveup_service.engine import snapshot
 from moveup_service.engine.decider import Decider
-from moveup_service.engine.fleet import NOWHERE, Fleet, Route, Unit
+from moveup_service.engine.fleet import Fleet, Unit
 from moveup_service.engine.homes import share_out_homes
 from moveup_service.engine.ledger import Ledger
+from moveup_service.engine.modes import LIVE, Mode
+from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.policies import policy_for
 from moveup_service.engine.policy import Postings
 from moveup_service.engine.region_map import RegionMap
@@ -48,8 +50,7 @@ class MoveClosed(LookupError):
 class Engine:
     """The same commands always give the same moves. Times are epoch seconds.
 
-    In `shadow` mode it does not assume that its advice is followed. Without `explain`, moves carry
-    no reason and no coverage, which a replay has no use for.
+    Without `explain`, moves carry no reason and no coverage, which a replay has no use for.
     """
 
     def __init__(
@@ -57,24 +58,22 @@ class Engine:
         region: Region,
         tables: Tables,
         *,
-        shadow: bool = False,
+        mode: Mode = LIVE,
         explain: bool = True,
         region_map: RegionMap | None = None,
     ) -> None:
         tables.require_fit(region)
-        self.region, self.tables, self.shadow = region, tables, shadow
-        self._region_map = region_map = (
-            region_map.for_region(region) if region_map else RegionMap(region)
-        )
+        self.region, self.tables, self._mode = region, tables, mode
+        self._map = region_map = region_map.for_region(region) if region_map else RegionMap(region)
         self._fleet = fleet = Fleet()
         for crew in region.roster:
             home = NOWHERE if crew.home is None else region.sites.index[crew.home]
             fleet.join(Unit(crew.id, home=home, own_home=home != NOWHERE))
         self._rules = CrewRules(region_map)
-        self._ledger = Ledger(fleet, region_map, self._rules, shadow)
-        self._tracker = Tracker(fleet, region_map, self._ledger, shadow)
+        self._ledger = Ledger(fleet, region_map, self._rules, mode)
+        self._tracker = Tracker(fleet, region_map, self._ledger, mode)
         self._decider = Decider(
-            fleet, region_map, tables, self._rules, self._ledger, shadow=shadow, explain=explain
+            fleet, region_map, tables, self._rules, self._ledger, mode=mode, explain=explain
         )
         self._schedule: Schedule | None = None
 
@@ -124,15 +123,14 @@ class Engine:
         unit, site = self._free_unit(unit_id), self._site(site_id, "site")
         held = [each for each in self._fleet.available() if each.held_until_s > now_s]
         there = sum(each.route.site == site for each in held if each is not unit)
-        if there >= self._region_map.capacity[site]:
+        if there >= self._map.capacity[site]:
             raise Refused("site", f"site {site_id!r} is full of units that are held there")
         schedule = self._advance(now_s)
         situation = self._decider.situation(self._fleet.available(), schedule, self._fleet.clock_s)
         plan = Postings(list(situation.sites), "order")
         plan.sites[situation.free.index(unit)] = site
         self._decider.advise(situation, plan)
-        if not self.shadow:
-            self._ledger.change(unit, MoveState.ACCEPTED)
+        self._ledger.change(unit, self._mode.ordered)
         self._ledger.rest(unit)
         self._tracker.unsettled = True
         return self._finish(schedule)
@@ -151,7 +149,7 @@ class Engine:
         """Follow other tables from now on."""
         tables.require_fit(self.region)
         self.tables, self._schedule = tables, None
-        self._decider.policy = policy_for(self._region_map, tables)
+        self._decider.policy = policy_for(self._map, tables)
         return self.tick(now_s)
 
     def view(self, now_s: float, *, followed: bool = True) -> FleetView:
@@ -161,7 +159,7 @@ class Engine:
             units = [
                 replace(unit, route=self._unadvised(unit)) if unit.move else unit for unit in units
             ]
-        return fleet_view(units, self._region_map, self._schedule_at(now_s), now_s)
+        return fleet_view(units, self._map, self._schedule_at(now_s), now_s)
 
     def coverage(self, now_s: float, *, followed: bool = True) -> Coverage:
         """The expected coverage if the unanswered moves are followed, or if they are not."""
@@ -184,16 +182,16 @@ class Engine:
             after=coverage_of(free, schedule, {unit.id: site}),
             drive_s=schedule.map.to_site_s.item(situation.nodes[i], site),
             allowed=situation.may(i, site),
-            has_room=others < self._region_map.capacity[site],
+            has_room=others < self._map.capacity[site],
         )
 
     def dump(self, unit_ids: Iterable[str] | None = None) -> dict[str, Any]:
         """The state as JSON values, with all units or only some."""
-        return snapshot.dump(self._fleet, self._region_map, unit_ids)
+        return snapshot.dump(self._fleet, self._map, unit_ids)
 
     def load(self, document: dict[str, Any]) -> None:
         """Take over a whole or partial `dump`, without deciding."""
-        snapshot.load(self._fleet, self._region_map, document)
+        snapshot.load(self._fleet, self._map, document)
         self._ledger.due_s = self._fleet.clock_s if self._fleet.clock_s > -inf else inf
         if self._fleet.clock_s > -inf:
             self._schedule = self._schedule_at(self._fleet.clock_s)
@@ -216,13 +214,13 @@ class Engine:
 
     def _schedule_at(self, now_s: float) -> Schedule:
         if self._schedule is None or now_s >= self._schedule.until_s:
-            return Schedule(self._region_map, self.tables, now_s)
+            return Schedule(self._map, self.tables, now_s)
         return self._schedule
 
     def _finish(self, schedule: Schedule) -> Outcome:
         tracker, ledger, free = self._tracker, self._ledger, self._fleet.available()
         if tracker.homes_stale:
-            for unit in share_out_homes(self._fleet, schedule, self._region_map, self._rules):
+            for unit in share_out_homes(self._fleet, schedule, self._map, self._rules):
                 ledger.touch(unit)
                 tracker.unsettled = True
         if free and tracker.unsettled:
@@ -260,5 +258,5 @@ class Engine:
         return unit
 
     def _unadvised(self, unit: Unit) -> Route:
-        unanswered = unit.move and unit.move.state is MoveState.PROPOSED and not self.shadow
-        return unit.fallback if unanswered else unit.route
+        unanswered = unit.move and unit.move.state is MoveState.PROPOSED
+        return self._mode.unadvised(unit) if unanswered else unit.route

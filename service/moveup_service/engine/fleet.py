@@ -6,9 +6,7 @@ from typing import NamedTuple
 
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
-
-NOWHERE = -1
-"""No site, or no known node."""
+from moveup_service.engine.motion import NOWHERE, Route
 
 
 class Traits(NamedTuple):
@@ -27,25 +25,6 @@ STATUSES = {
     Status.OUT_OF_SERVICE: Traits(free=False, on_duty=False),
     Status.OFF_DUTY: Traits(free=False, on_duty=False),
 }
-
-
-class Route(NamedTuple):
-    """A unit is at `node` until it departs, and at `site` once it arrives."""
-
-    node: int
-    site: int = NOWHERE
-    depart_s: float = inf
-    arrive_s: float = inf
-
-    def redirected(
-        self, node: int, site: int, now_s: float, delay_s: float, drive_s: float
-    ) -> "Route":
-        """A new route from `node`. A parked crew needs `delay_s` before it sets off."""
-        if now_s >= self.arrive_s:
-            depart_s = now_s + delay_s
-        else:
-            depart_s = now_s if self.site == NOWHERE else max(now_s, self.depart_s)
-        return Route(node, site, depart_s, depart_s + drive_s)
 
 
 @dataclass(slots=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Region
-from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policy import Postings, Situation
 
 

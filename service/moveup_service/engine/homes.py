@@ -6,7 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.fleet import Fleet, Unit
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule

@@ -3,22 +3,25 @@
 from math import inf
 
 from moveup_contracts.moves import NEXT_STATES, Move, MoveKind, MoveState
-from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.coverage import PeriodMap
+from moveup_service.engine.fleet import Fleet, Unit
+from moveup_service.engine.modes import Mode
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.reasons import Why
-from moveup_service.engine.region_map import PeriodMap, RegionMap
+from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 
 
 class Ledger:
     """Also gathers what one command changed, until the engine takes it."""
 
-    def __init__(self, fleet: Fleet, region_map: RegionMap, rules: CrewRules, shadow: bool) -> None:
-        self._fleet, self._region_map, self._rules, self._shadow = fleet, region_map, rules, shadow
+    def __init__(self, fleet: Fleet, region_map: RegionMap, rules: CrewRules, mode: Mode) -> None:
+        self._fleet, self._map, self._rules, self._mode = fleet, region_map, rules, mode
         settings = region_map.region.settings
         self._site_ids = region_map.region.sites.ids
         self._delay_s = settings.response.relocation_delay_s
-        self._expire_s, self._rest_s = settings.policy.expire_s, settings.policy.rest_s
-        self._auto_accept = settings.policy.auto_accept and not shadow
+        self._rest_s = settings.policy.rest_s
+        self._first_state = mode.ordered if settings.policy.auto_accept else MoveState.PROPOSED
         self.new: list[Move] = []
         self.changes: list[Move] = []
         self.touched: set[str] = set()
@@ -27,7 +30,7 @@ class Ledger:
     def propose(
         self, unit: Unit, node: int, site: int, where: PeriodMap, why: Why, above_threshold: bool
     ) -> None:
-        """Advise a unit that is at `node`. Outside shadow mode, it is taken to set off."""
+        """Advise a unit that is at `node`."""
         fleet, old, now_s = self._fleet, unit.route, self._fleet.clock_s
         if unit.move is None or unit.move.state is MoveState.ACCEPTED:
             unit.fallback = old
@@ -35,13 +38,13 @@ class Ledger:
             self.change(unit, MoveState.SUPERSEDED)
         drive_s = where.to_site_s.item(node, site)
         relocation = old.site != NOWHERE
-        true_site = old.site if self._shadow else unit.fallback.site
+        true_site = self._mode.unadvised(unit).site
         if site == true_site:  # it takes back advice that nobody had answered
             unit.route = unit.fallback
             drive_s = max(unit.route.arrive_s - now_s, 0)
             why = why._replace(reason="Stay: the earlier advice no longer holds")
-        elif not self._shadow:
-            unit.route = old.redirected(node, site, now_s, self._delay_s, drive_s)
+        else:
+            self._mode.assume(unit, old.redirected(node, site, now_s, self._delay_s, drive_s))
         if relocation and site != true_site:
             if self._rules.shift_is_over(unit, now_s):
                 unit.shift_start_s, unit.shift_moves = now_s, 0
@@ -54,7 +57,7 @@ class Ledger:
             unit.id,
             self._site_ids[site],
             MoveKind.RELOCATION if relocation else MoveKind.RETURN,
-            MoveState.ACCEPTED if self._auto_accept else MoveState.PROPOSED,
+            self._first_state,
             drive_s,
             now_s,
             None if true_site == NOWHERE else self._site_ids[true_site],
@@ -73,8 +76,7 @@ class Ledger:
         move = Move._make((*move[:4], state, *move[5:]))  # `_replace` takes twice as long
         self.changes.append(move)
         unit.move = move if state in NEXT_STATES else None
-        turned_down = state in (MoveState.REJECTED, MoveState.EXPIRED)
-        if turned_down or (self._shadow and state is MoveState.SUPERSEDED):
+        if state in self._mode.turned_down:
             self._undo(unit, move)
         self.touch(unit)
 
@@ -101,39 +103,23 @@ class Ledger:
                 unsettled = True
             if unit.move is None and unit.held_until_s == -inf:
                 continue
-            if unit.move is not None and self._closes_s(unit, unit.move) <= now_s:
-                followed = unit.move.state is MoveState.ACCEPTED or not unit.move.drive_s
-                arrived = followed and not self._shadow and self._is_planned(unit, unit.move)
-                self.change(unit, MoveState.ARRIVED if arrived else MoveState.EXPIRED)
-                unsettled |= not arrived
+            if unit.move and (end := self._mode.ending(unit, unit.move, self._map))[0] <= now_s:
+                self.change(unit, end[1])
+                unsettled |= end[1] is MoveState.EXPIRED
             self.due_s = min(self.due_s, self._due_s(unit))
         return unsettled
 
     def has_expired(self, unit: Unit, now_s: float) -> bool:
         """Whether its open move has run out, even if no timer has closed it yet."""
         move = unit.move
-        return move is None or now_s >= self._closes_s(unit, move)
+        return move is None or now_s >= self._mode.ending(unit, move, self._map)[0]
 
     def _due_s(self, unit: Unit) -> float:
-        closes_s = inf if unit.move is None else self._closes_s(unit, unit.move)
+        closes_s = self._mode.ending(unit, unit.move, self._map)[0] if unit.move else inf
         return closes_s if unit.held_until_s == -inf else min(closes_s, unit.held_until_s)
 
-    def _closes_s(self, unit: Unit, move: Move) -> float:
-        if self._shadow:  # it stays open for long enough to see whether the unit went there
-            return move.time_s + self._expire_s + self._delay_s + move.drive_s
-        if move.state is MoveState.ACCEPTED:
-            return unit.route.arrive_s
-        if not self._is_planned(unit, move):
-            return move.time_s
-        return move.time_s + self._expire_s
-
-    def _is_planned(self, unit: Unit, move: Move) -> bool:
-        """False for advice that is left over from shadow mode."""
-        return unit.route.site != NOWHERE and self._site_ids[unit.route.site] == move.site
-
     def _undo(self, unit: Unit, move: Move) -> None:
-        if not self._shadow:
-            unit.route = unit.fallback
+        self._mode.assume(unit, unit.fallback)
         unit.moved_s = unit.moved_before_s
         if move.kind is MoveKind.RELOCATION and move.site != move.from_site:
             unit.shift_moves = max(unit.shift_moves - 1, 0)

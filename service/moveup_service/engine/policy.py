@@ -6,7 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats
-from moveup_service.engine.fleet import NOWHERE, Fleet, Unit
+from moveup_service.engine.fleet import Fleet, Unit
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule

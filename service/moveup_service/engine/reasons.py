@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moveup_contracts.arrays import Ints
-from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policy import Postings, Situation
 
 
@@ -53,7 +53,7 @@ class Reasons:
                 zone = int(helped[thin.argmax()])
                 named = region.zones.names[zone] != region.zones.ids[zone]
                 place = region.zones.names[zone] if named else f"An area near {site}"
-                minutes = round(region.settings.response.threshold_s / 60, 1)
+                minutes = round(region.standard.zone_limit_s[zone] / 60, 1)
                 return f"{place} has {words} within {minutes:g} minutes"
         if plan.purpose == "table":
             return f"With {level} free, the table has a unit at {site}"

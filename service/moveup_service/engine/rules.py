@@ -6,14 +6,16 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools
 from moveup_contracts.roster import Duty
-from moveup_service.engine.fleet import NOWHERE, Unit
-from moveup_service.engine.region_map import PeriodMap, RegionMap
+from moveup_service.engine.coverage import PeriodMap
+from moveup_service.engine.fleet import Unit
+from moveup_service.engine.motion import NOWHERE
+from moveup_service.engine.region_map import RegionMap
 
 
 class CrewRules:
     def __init__(self, region_map: RegionMap) -> None:
         region = region_map.region
-        self._region_map, self._crew = region_map, region.settings.crew
+        self._map, self._crew = region_map, region.settings.crew
         self.forbidden = {
             unit: [region.sites.index[site] for site in sites]
             for unit, sites in self._crew.forbidden_sites.items()
@@ -40,7 +42,7 @@ class CrewRules:
 
     def usable(self, unit: Unit) -> Bools:
         """The sites that are not forbidden to a unit."""
-        sites = np.ones(len(self._region_map.site_node), bool)
+        sites = np.ones(len(self._map.site_node), bool)
         sites[self.forbidden.get(unit.id, [])] = False
         return sites
 
@@ -82,7 +84,7 @@ class CrewRules:
     def _homeward(self, unit: Unit, node: int, where: PeriodMap) -> Bools:
         """Home, and the sites nearer to it than both the unit and its own site."""
         to_home_s = where.to_site_s[:, unit.home]
-        site_to_home_s = to_home_s[self._region_map.site_node]
+        site_to_home_s = to_home_s[self._map.site_node]
         site = unit.route.site
         limit_s = min(to_home_s[node], inf if site == NOWHERE else site_to_home_s[site])
         nearer = site_to_home_s < limit_s

@@ -6,7 +6,8 @@ from typing import Any
 
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move, MoveKind, MoveState
-from moveup_service.engine.fleet import NOWHERE, STATUSES, Fleet, Route, Unit
+from moveup_service.engine.fleet import STATUSES, Fleet, Unit
+from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.region_map import RegionMap
 
 FORMAT = 1

@@ -4,9 +4,12 @@ from math import inf
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import MoveState
-from moveup_service.engine.fleet import NOWHERE, STATUSES, Fleet, Route, Unit
+from moveup_service.engine.coverage import PeriodMap
+from moveup_service.engine.fleet import STATUSES, Fleet, Unit
 from moveup_service.engine.ledger import Ledger
-from moveup_service.engine.region_map import AT_SITE_M, PeriodMap, RegionMap
+from moveup_service.engine.modes import Mode
+from moveup_service.engine.motion import NOWHERE, Route
+from moveup_service.engine.region_map import AT_SITE_M, RegionMap
 
 _TOWN_SPEED_MS = 10
 """For the last stretch, inside the site's own zone, where the travel times say 0."""
@@ -15,13 +18,8 @@ _TOWN_SPEED_MS = 10
 class Tracker:
     """Also gathers what the events of one command call for, until the engine takes it."""
 
-    def __init__(self, fleet: Fleet, region_map: RegionMap, ledger: Ledger, shadow: bool) -> None:
-        self._fleet, self._region_map, self._ledger, self._shadow = (
-            fleet,
-            region_map,
-            ledger,
-            shadow,
-        )
+    def __init__(self, fleet: Fleet, region_map: RegionMap, ledger: Ledger, mode: Mode) -> None:
+        self._fleet, self._map, self._ledger, self._mode = fleet, region_map, ledger, mode
         self._site_index = region_map.region.sites.index
         self.warnings: list[str] = []
         self.unsettled = False  # the free units or their sites changed
@@ -68,7 +66,7 @@ class Tracker:
         free, on_duty = STATUSES[status]
         if unit.free:
             self._ledger.change(unit, MoveState.SUPERSEDED)
-            unit.route = Route(self._region_map.node_on(unit.route, time_s))
+            unit.route = Route(self._map.motion.node_on(unit.route, time_s))
             unit.held_until_s = -inf
         if free or unit.free:
             self.unsettled = True
@@ -84,7 +82,7 @@ class Tracker:
         unit.status, unit.since_s, unit.free, unit.on_duty = status, time_s, free, on_duty
 
     def _fix(self, unit: Unit, lat: float, lon: float, time_s: float, where: PeriodMap) -> bool:
-        node = self._region_map.node_of(lat, lon)
+        node = self._map.node_of(lat, lon)
         if node == NOWHERE:
             self.warnings.append(
                 f"{unit.id}: dropped the position {lat}, {lon}, outside the region"
@@ -99,12 +97,12 @@ class Tracker:
         if not unit.free:
             unit.route = Route(node)
             return True
-        if self._shadow:
-            self._observe(unit, lat, lon, time_s)
+        if (site := self._mode.seen_at(unit, self._map)) != unit.route.site:
+            unit.route, self.unsettled = Route(unit.route.node, site, time_s, time_s), True
         unit.route = self._from_fix(unit, unit.route, node, where)
         if unit.move is not None:
             unit.fallback = self._from_fix(unit, unit.fallback, node, where)
-            if self._region_map.metres_to(self._site_index[unit.move.site], lat, lon) <= AT_SITE_M:
+            if self._map.is_at(self._site_index[unit.move.site], lat, lon):
                 self._ledger.change(unit, MoveState.ARRIVED)
         return True
 
@@ -113,24 +111,12 @@ class Tracker:
         site, time_s = route.site, unit.fix_s
         if site == NOWHERE or unit.lat is None or unit.lon is None:
             return Route(node)
-        away_m = self._region_map.metres_to(site, unit.lat, unit.lon)
+        away_m = self._map.metres_to(site, unit.lat, unit.lon)
         if away_m <= AT_SITE_M:
-            return Route(self._region_map.site_node[site], site, time_s, time_s)
+            return Route(self._map.site_node[site], site, time_s, time_s)
         depart_s = max(route.depart_s, time_s) if node == route.node else time_s
         drive_s = where.to_site_s.item(node, site) or away_m / _TOWN_SPEED_MS
         return Route(node, site, depart_s, depart_s + drive_s)
-
-    def _observe(self, unit: Unit, lat: float, lon: float, time_s: float) -> None:
-        """In shadow mode a unit's site is the one that it is seen at, unless it is on its way."""
-        route = unit.route
-        if route.site != NOWHERE and route.depart_s < route.arrive_s > time_s:
-            return
-        if route.site != NOWHERE and self._region_map.metres_to(route.site, lat, lon) <= AT_SITE_M:
-            return
-        site = self._region_map.site_at(lat, lon)
-        if site != route.site:
-            unit.route = Route(route.node, site, time_s, time_s)
-            self.unsettled = True
 
     def _home(self, unit: Unit, home: int) -> None:
         if not unit.own_home or unit.home != home:
@@ -143,7 +129,7 @@ class Tracker:
         move, time_s = unit.move, event.time_s
         unit.posted_s = time_s
         if move is not None and move.site == event.site:
-            self._ledger.change(unit, MoveState.ARRIVED if self._shadow else MoveState.ACCEPTED)
+            self._ledger.change(unit, self._mode.posted)
         elif move is not None:
             unanswered = move.state is MoveState.PROPOSED and site == unit.fallback.site
             if unanswered and fixed and event.status is None:
@@ -151,13 +137,13 @@ class Tracker:
             self._ledger.change(unit, MoveState.SUPERSEDED)
         if site == unit.route.site:
             return
-        if alone and unit.route.site != NOWHERE and not self._shadow:
+        if alone and unit.route.site != NOWHERE and self._mode.posting_holds:
             self._ledger.rest(unit)
         self.unsettled = True
-        node = self._region_map.node_on(unit.route, time_s)
+        node = self._map.motion.node_on(unit.route, time_s)
         if node == NOWHERE:
-            node = self._region_map.site_node[site]
+            node = self._map.site_node[site]
         unit.route = Route(node, site, time_s, time_s + where.to_site_s.item(node, site))
         if fixed and unit.lat is not None and unit.lon is not None:
-            node = self._region_map.node_of(unit.lat, unit.lon)
+            node = self._map.node_of(unit.lat, unit.lon)
             unit.route = self._from_fix(unit, unit.route, node, where)

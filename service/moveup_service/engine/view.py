@@ -9,7 +9,8 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
-from moveup_service.engine.fleet import NOWHERE, Unit
+from moveup_service.engine.fleet import Unit
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.schedule import Schedule
 
@@ -129,5 +130,5 @@ def _estimate(unit: Unit, region_map: RegionMap, now_s: float) -> tuple[float | 
     if route.node == NOWHERE:
         return None, None
     if lat is None or lon is None or region_map.node_of(lat, lon) != route.node:
-        return region_map.position_on(route, now_s)
-    return region_map.position_on(route, now_s, start=(lat, lon))
+        return region_map.motion.position_on(route, now_s)
+    return region_map.motion.position_on(route, now_s, start=(lat, lon))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import NEXT_STATES
-from moveup_service.engine import Engine, MoveClosed
+from moveup_service.engine import LIVE, SHADOW, Engine, MoveClosed
 from tests.service.engine.towns import MONDAY, nested, position, road
 
 CAPACITY = [1, 2, 1, 1, 2, 1]
@@ -85,9 +85,9 @@ def test_no_busy_unit_is_moved_and_no_capacity_is_exceeded(seed, settings):
         assert all(count <= CAPACITY[int(site[1])] for site, count in at_site.items())
 
 
-@given(SEEDS, SETTINGS, st.booleans())
-def test_moves_change_state_only_in_legal_ways(seed, settings, shadow):
-    engine, states = Engine(road(6, settings, capacity=CAPACITY), TABLES, shadow=shadow), {}
+@given(SEEDS, SETTINGS, st.sampled_from([LIVE, SHADOW]))
+def test_moves_change_state_only_in_legal_ways(seed, settings, mode):
+    engine, states = Engine(road(6, settings, capacity=CAPACITY), TABLES, mode=mode), {}
     for now_s, command in commands(seed):
         for move in command(engine).changes:
             assert move.id not in states or move.state in NEXT_STATES[states[move.id]]
@@ -96,12 +96,10 @@ def test_moves_change_state_only_in_legal_ways(seed, settings, shadow):
         assert still_open == {move.id for move in engine.view(now_s).moves}
 
 
-@given(SEEDS, SETTINGS, st.booleans())
-def test_replicas_that_take_turns_and_share_only_changes_advise_as_one_engine(
-    seed, settings, shadow
-):
+@given(SEEDS, SETTINGS, st.sampled_from([LIVE, SHADOW]))
+def test_replicas_that_take_turns_and_share_only_changes_advise_as_one_engine(seed, settings, mode):
     region = road(6, settings, capacity=CAPACITY)
-    alone, *replicas = (Engine(region, TABLES, shadow=shadow) for _ in range(3))
+    alone, *replicas = (Engine(region, TABLES, mode=mode) for _ in range(3))
     for turn, (_, command) in enumerate(commands(seed)):
         writer, follower = replicas[turn // 3 % 2], replicas[1 - turn // 3 % 2]
         outcome = command(writer)

@@ -31,7 +31,7 @@ def coverage_ahead(region, routes, horizon_s=1300):
     edges = [*(-0.7 * horizon_s * np.log(1 - np.arange(8) / 8)), np.inf]
     for m in range(8):
         time_s = -0.7 * horizon_s * np.log(1 - (m + 0.5) / 8)
-        nodes = [region_map.node_on(route, time_s) for route in routes]
+        nodes = [region_map.motion.node_on(route, time_s) for route in routes]
         in_reach = (region.travel.matrix_s[nodes] <= 300).sum(axis=0)
         weight = np.exp(-edges[m] / horizon_s) - np.exp(-edges[m + 1] / horizon_s)
         total += weight * period.demand @ (1 - (1 / 3) ** in_reach)

@@ -1,7 +1,7 @@
 import pytest
 
 from moveup_contracts.events import Event, Status
-from moveup_service.engine import Engine, MoveClosed, Refused
+from moveup_service.engine import SHADOW, Engine, MoveClosed, Refused
 from tests.service.engine.towns import (
     HOP_S,
     MONDAY,
@@ -124,7 +124,7 @@ def test_without_fixes_the_position_is_estimated_and_stale(engine):
 
 
 def test_shadow_mode_keeps_advising_from_where_units_are_seen():
-    engine = Engine(road(), nested([1]), shadow=True)
+    engine = Engine(road(), nested([1]), mode=SHADOW)
     assert advice(engine.apply([freed("A", 4)], MONDAY)) == {"A": "S1"}
     assert posted(engine) == {"A": "S4"}
     assert engine.coverage(MONDAY, followed=False).zones.tolist() == [0, 0, 0, 0.5, 0.5, 0.5]
@@ -160,7 +160,7 @@ def test_a_posting_that_is_late_or_for_a_busy_unit_gets_a_warning(engine, after_
 
 
 def test_advice_left_over_from_shadow_mode_is_given_anew():
-    shadow, live = Engine(road(), nested([1]), shadow=True), Engine(road(), nested([1]))
+    shadow, live = Engine(road(), nested([1]), mode=SHADOW), Engine(road(), nested([1]))
     shadow.apply([parked("A", 4)], MONDAY)
     live.load(shadow.dump())
     assert states(live.tick(MONDAY + 1)) == [("m-1", "expired"), ("m-2", "proposed")]

@@ -4,7 +4,7 @@ With n(z) of the other free units posted within reach of zone z, a site s is wor
 Σ_z demand(z) · (1 − p) · p^n(z), over the zones that s reaches.
 """
 
-from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policies.static import StaticPolicy
 from moveup_service.engine.policy import Postings, Situation
 

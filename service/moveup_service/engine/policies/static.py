@@ -1,7 +1,7 @@
 """Every unit waits at its home site."""
 
 from moveup_contracts.tables import Tables
-from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policy import Postings, Situation
 from moveup_service.engine.region_map import RegionMap
 

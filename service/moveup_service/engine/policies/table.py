@@ -8,7 +8,7 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.tables import Tables
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_service.engine.assignment import ASSIGNMENTS, TIE_S
-from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policies.static import homeward
 from moveup_service.engine.policy import Postings, Situation
 from moveup_service.engine.region_map import RegionMap

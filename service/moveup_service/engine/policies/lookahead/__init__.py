@@ -20,9 +20,9 @@ from moveup_contracts.arrays import Floats
 from moveup_contracts.lookahead import Lookahead
 from moveup_contracts.tables import Tables
 from moveup_service.engine import budget
-from moveup_service.engine.policies.lookahead.outlook import fixed_arguments
+from moveup_service.engine.policies.lookahead.outlook import outlook_of
 from moveup_service.engine.policies.lookahead.relief import Relief
-from moveup_service.engine.policies.lookahead.search import search
+from moveup_service.engine.policies.lookahead.search import FreeUnits, search
 from moveup_service.engine.policy import Postings, Situation
 from moveup_service.engine.region_map import RegionMap
 
@@ -37,30 +37,27 @@ class LookaheadPolicy:
         region = region_map.region
         self._constants = tables.lookahead or Lookahead()
         self._moves_per_day = region.settings.policy.moves_per_day
-        self._capacity = region.sites.capacity.astype(np.int64)
         self._relief = Relief(region)
         periods = range(len(region.periods))
-        self._fixed = [fixed_arguments(region_map, period, self._constants) for period in periods]
+        self._outlooks = [outlook_of(region_map, period, self._constants) for period in periods]
         # Compile now, and not while the first event waits.
-        nobody, allowed = np.zeros((0, 4)), np.ones((0, len(self._capacity)), bool)
-        nodes = np.zeros(0, np.int64)
-        search(*self._fixed[0], nobody, nodes, allowed, self._capacity, np.zeros(0), nobody, 0)
+        none, allowed = np.zeros((0, 4)), np.ones((0, len(region.sites)), bool)
+        nobody = FreeUnits(none, np.zeros(0, np.int64), allowed, np.zeros(0))
+        search(self._outlooks[0], nobody, none, 0)
 
     def plan(self, situation: Situation) -> Postings:
         free, now_s = situation.free, situation.now_s
+        outlook = self._outlooks[situation.schedule.period]
         routes = np.fromiter(chain.from_iterable([unit.route for unit in free]), float)
         routes = routes.reshape(-1, 4) - (0, 0, now_s, now_s)
-        allowed = np.ones((len(free), len(self._capacity)), bool)
+        allowed = np.ones((len(free), len(outlook.capacity)), bool)
         for unit, limit in situation.limits.items():
             allowed[unit] = limit
-        prices = self._prices(situation)
         found, gains = search(
-            *self._fixed[situation.schedule.period],
-            routes,
-            np.array(situation.nodes, np.int64),
-            allowed,
-            self._capacity,
-            prices,
+            outlook,
+            FreeUnits(
+                routes, np.array(situation.nodes, np.int64), allowed, self._prices(situation)
+            ),
             self._relief.expected(situation.fleet, now_s),
             int(situation.fleet.credit),
         )
@@ -69,8 +66,6 @@ class LookaheadPolicy:
     def _prices(self, situation: Situation) -> Floats:
         fleet, moves_in_shift = situation.fleet, situation.rules.shift_moves
         a_day = fleet.on_duty * self._moves_per_day
-        # Credit may be far off after running under another policy or budget.
-        fleet.credit = min(max(fleet.credit, -a_day), max(a_day * budget.MOST_SAVED_DAYS, 1))
         if not a_day:
             return np.full(len(situation.free), np.inf)
         price = budget.price(self._constants, self._moves_per_day, fleet.credit / a_day)

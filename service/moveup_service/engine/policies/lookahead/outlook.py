@@ -1,47 +1,58 @@
 """What the search needs to know of a period, worked out once."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.lookahead import Lookahead
 from moveup_contracts.region import Period
-from moveup_service.engine.policies.lookahead.search import MOMENTS
 from moveup_service.engine.region_map import RegionMap
 
-Fixed = tuple[Ints, Floats, Any, Any, Floats, Floats, float, Floats, Floats]
+MOMENTS = 8
 
 _MOST_IN_REACH = 24
 _LINGER_S = 2_000
 """A unit that comes free drives off, so its use to that neighbourhood fades at about this pace."""
 
 
-def fixed_arguments(region_map: RegionMap, index: int, constants: Lookahead) -> Fixed:
-    """The arguments of `search` that come before `routes`."""
-    region, period = region_map.region, region_map.region.periods[index]
-    response = region.settings.response
-    allowed_s = response.threshold_s - response.dispatch_s
+class Outlook(NamedTuple):
+    paths: Ints  # [node, site, step]
+    drive_s: Floats  # [node, site]
+    delay_s: float  # before a parked unit sets off
+    capacity: Ints  # [site]
+    starts: Ints  # [spot + 1], into `zones`
+    zones: Ints  # those that each spot reaches in time
+    worth: Floats  # [zone, units in reach]: of one unit more
+    moments_s: Floats  # [moment]
+    weights: Floats  # [moment]
+    lingering: Floats  # [moment]: the chance that a unit which came free is still of use there
 
-    def covers(nodes: Ints, delay_s: float) -> Bools:
-        return period.drive_s(nodes, region.zones.node) <= (allowed_s - delay_s) * constants.reach
+
+def outlook_of(region_map: RegionMap, index: int, constants: Lookahead) -> Outlook:
+    region, period = region_map.region, region_map.region.periods[index]
+
+    def covers(nodes: Ints, parked: bool) -> Bools:
+        limit_s = region.standard.drive_limit_s(parked) * constants.reach
+        return period.drive_s(nodes, region.zones.node) <= limit_s
 
     nodes = np.arange(len(region.travel.lat))
-    from_sites = covers(region.sites.node, response.chute_s)
+    from_sites = covers(region.sites.node, parked=True)
     counts, zones = [np.zeros(1, int)], []
     for block in [*np.array_split(nodes, len(nodes) // 256 + 1), None]:
-        reached = from_sites if block is None else covers(block, 0)
+        reached = from_sites if block is None else covers(block, parked=False)
         counts.append(reached.sum(axis=1))
         zones.append(reached.nonzero()[1].astype(np.uint16))
     moments_s, weights = _horizon(constants.horizon_s)
-    return (
-        region_map.paths,
+    return Outlook(
+        region_map.motion.paths,
         region_map.map_of(index).to_site_s,
+        float(region.settings.response.relocation_delay_s),
+        region.sites.capacity.astype(np.int64),
         np.concatenate(counts).cumsum().astype(np.uint32),
         np.concatenate(zones),
         _worth(period, from_sites, constants),
         moments_s,
-        float(response.relocation_delay_s),
         weights,
         np.exp(-moments_s / _LINGER_S),
     )

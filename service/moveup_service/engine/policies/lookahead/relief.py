@@ -5,7 +5,8 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
 from moveup_contracts.region import Region
-from moveup_service.engine.fleet import NOWHERE, Fleet
+from moveup_service.engine.fleet import Fleet
+from moveup_service.engine.motion import NOWHERE
 
 _TO_SCENE_S = 400
 _EARLY_TRUST = 0.5

@@ -2,6 +2,9 @@
 
 A *spot* is where a unit can be: a node, on the road, or after the nodes a site, parked. A *course*
 is a unit's spot at each moment of the horizon. Times are seconds from now.
+
+Handing a tuple of arrays to a function counts a reference to each, which costs as much as a short
+loop. So a function that takes one does a whole unit's work.
 """
 
 from typing import NamedTuple
@@ -11,218 +14,214 @@ from numba import njit
 from numba.extending import register_jitable
 
 from moveup_contracts.arrays import Bools, Floats, Ints
-from moveup_service.engine.fleet import NOWHERE
+from moveup_service.engine.motion import NOWHERE, sets_off_s, step_at
+from moveup_service.engine.policies.lookahead.outlook import MOMENTS, Outlook
 
-MOMENTS = 8
-
-# Counting references to the board's arrays would take most of the time. Only `search` allocates.
-_compiled = register_jitable(_nrt=False)
+register_jitable(sets_off_s)
+register_jitable(step_at)
 
 
-class _Board(NamedTuple):
-    paths: Ints  # [node, site, step]
-    drive_s: Floats  # [node, site]
-    starts: Ints  # [spot + 1], into `zones`
-    zones: Ints  # those that each spot reaches in time
-    worth: Floats  # [zone, units in reach]: of one unit more
-    moments_s: Floats  # [moment]
-    delay_s: float
+class FreeUnits(NamedTuple):
     routes: Floats  # [unit, (node, site, depart_s, arrive_s)]
     nodes: Ints  # [unit]: where it is now
     allowed: Bools  # [unit, site]
+    prices: Floats  # [unit]: of a relocation
+
+
+class _Board(NamedTuple):
+    """The plan so far."""
+
     room: Ints  # [site]
-    sites: Ints  # [unit]: as planned so far
-    courses: Ints  # [unit, moment]: likewise
-    in_reach: Ints  # [zone, moment]: likewise
+    sites: Ints  # [unit]
+    courses: Ints  # [unit, moment]
+    in_reach: Ints  # [zone, moment]
     at_stake: Floats  # [zone, moment]: the moment's weight, less what busy units may relieve
     added: Floats  # [zone, moment]: by one unit more
-    added_at: Floats  # [spot, moment]: the same, summed over the spot's zones
-    course: Ints  # [moment]: the one being tried
 
 
 @njit(cache=True)
 def search(
-    paths: Ints,
-    drive_s: Floats,
-    starts: Ints,
-    zones: Ints,
-    worth: Floats,
-    moments_s: Floats,
-    delay_s: float,
-    weights: Floats,
-    lingering: Floats,
-    routes: Floats,
-    nodes: Ints,
-    allowed: Bools,
-    capacity: Ints,
-    prices: Floats,
-    reliefs: Floats,
-    most_moves: int,
+    outlook: Outlook, free: FreeUnits, reliefs: Floats, most_moves: int
 ) -> tuple[Ints, Floats]:
-    """A site for each free unit, and the gain of each that changes.
-
-    `reliefs` is [way in which a busy unit may come free, (node, earliest_s, mean_s, chance)], and
-    `lingering` is the chance at each moment that such a unit is still of use there.
-    """
-    units, zone_count = len(nodes), len(worth)
-    board = _Board(
-        paths, drive_s, starts, zones, worth, moments_s, delay_s, routes, nodes, allowed,
-        capacity.copy(), np.empty(units, np.int64), np.empty((units, MOMENTS), np.int64),
-        np.empty((zone_count, MOMENTS), np.int64), np.empty((zone_count, MOMENTS)),
-        np.empty((zone_count, MOMENTS)), np.empty((len(starts) - 1, MOMENTS)),
-        np.empty(MOMENTS, np.int64),
-    )  # fmt: skip
-    gains = np.empty(units)
-    _clear(board, weights, lingering, reliefs)
-    for unit in range(units):
-        board.sites[unit], gains[unit] = NOWHERE, 0
-        _place(board, unit, int(routes[unit, 1]))
-    for unit in range(units):
+    """A site for each free unit, and the gain of each that changes."""
+    board, gains = _board(outlook, free, _at_stake(outlook, reliefs)), np.zeros(len(free.nodes))
+    options = np.empty((len(board.room), MOMENTS), np.int64)  # one unit's course to each site
+    for unit in range(len(gains)):
         if board.sites[unit] == NOWHERE:
-            gains[unit] = _place_best(board, unit)
+            site, gains[unit] = _best_site(outlook, free, board, unit, options)
+            if site != NOWHERE:
+                _place(outlook, board, unit, site, options)
     for _ in range(most_moves):
-        unit, site, gain = _best_relocation(board, prices)
+        unit, site, gain = _best_relocation(outlook, free, board, options)
         if unit == NOWHERE:
             break
-        _count(board, unit, np.int64(-1))
-        _place(board, unit, site)
+        _count(outlook, board, unit, np.int64(-1))
+        _plot(outlook, free, unit, 0, len(options), options)
+        _place(outlook, board, unit, site, options)
         gains[unit] = gain
     return board.sites, gains
 
 
-@_compiled
-def _clear(board: _Board, weights: Floats, lingering: Floats, reliefs: Floats) -> None:
-    """Set the board up with no free unit on it."""
-    for zone in range(len(board.worth)):
+@register_jitable
+def _at_stake(outlook: Outlook, reliefs: Floats) -> Floats:
+    """`reliefs` is [way in which a busy unit may come free, (node, earliest_s, mean_s, chance)]."""
+    starts, zones, moments_s = outlook.starts, outlook.zones, outlook.moments_s
+    at_stake, missing = np.empty((len(outlook.worth), MOMENTS)), np.empty(MOMENTS)
+    for zone in range(len(at_stake)):
         for moment in range(MOMENTS):
-            board.at_stake[zone, moment] = weights[moment]
+            at_stake[zone, moment] = outlook.weights[moment]
     for relief in range(len(reliefs)):
         node, earliest_s, mean_s = int(reliefs[relief, 0]), reliefs[relief, 1], reliefs[relief, 2]
         for moment in range(MOMENTS):
-            if board.moments_s[moment] > earliest_s:
-                free = 1 - np.exp((earliest_s - board.moments_s[moment]) / mean_s)
-                missing = 1 - reliefs[relief, 3] * free * lingering[moment]
-                for entry in range(board.starts[node], board.starts[node + 1]):
-                    board.at_stake[board.zones[entry], moment] *= missing
-    for zone in range(len(board.worth)):
+            free = 1 - np.exp(min(earliest_s - moments_s[moment], 0) / mean_s)
+            missing[moment] = 1 - reliefs[relief, 3] * free * outlook.lingering[moment]
+        for entry in range(starts[node], starts[node + 1]):
+            for moment in range(MOMENTS):
+                at_stake[zones[entry], moment] *= missing[moment]
+    return at_stake
+
+
+@register_jitable
+def _board(outlook: Outlook, free: FreeUnits, at_stake: Floats) -> _Board:
+    """Every unit keeps its site, if it has one."""
+    starts, zones, worth, units = outlook.starts, outlook.zones, outlook.worth, len(free.nodes)
+    room, sites = outlook.capacity.copy(), np.empty(units, np.int64)
+    courses, options = (
+        np.empty((units, MOMENTS), np.int64),
+        np.empty((len(room), MOMENTS), np.int64),
+    )
+    in_reach, added = np.zeros(at_stake.shape, np.int16), np.empty(at_stake.shape)
+    for unit in range(units):
+        sites[unit] = site = int(free.routes[unit, 1])
+        if site != NOWHERE:
+            room[site] -= 1
+            _plot(outlook, free, unit, site, site + 1, options)
+            for moment in range(MOMENTS):
+                courses[unit, moment] = spot = options[site, moment]
+                for entry in range(starts[spot], starts[spot + 1]):
+                    in_reach[zones[entry], moment] += 1
+    for zone in range(len(worth)):
         for moment in range(MOMENTS):
-            board.in_reach[zone, moment] = 0
-            board.added[zone, moment] = board.worth[zone, 0] * board.at_stake[zone, moment]
+            count = min(in_reach[zone, moment], worth.shape[1] - 1)
+            added[zone, moment] = worth[zone, count] * at_stake[zone, moment]
+    return _Board(room, sites, courses, in_reach, at_stake, added)
 
 
-@_compiled
-def _place_best(board: _Board, unit: int) -> float:
-    """Send a freed unit to its best site, or the nearest of equals, and say what it adds."""
-    best, most, node = np.int64(NOWHERE), 0.0, board.nodes[unit]
-    for site in range(len(board.room)):
-        if board.room[site] > 0 and board.allowed[unit, site]:
-            _plot(board, unit, site, board.course)
-            value = _value(board, board.course)
-            nearer = best == NOWHERE or board.drive_s[node, site] < board.drive_s[node, best]
-            if value > most or (value == most and nearer):
-                best, most = np.int64(site), value
-    _place(board, unit, int(best))
-    return most
+@register_jitable
+def _best_site(
+    outlook: Outlook, free: FreeUnits, board: _Board, unit: int, options: Ints
+) -> tuple[int, float]:
+    """Where a freed unit adds most, or the nearest of equals, and what it adds there."""
+    best, most, drive_s = NOWHERE, 0.0, outlook.drive_s[free.nodes[unit]]
+    _plot(outlook, free, unit, 0, len(options), options)
+    for site in range(len(options)):
+        if board.room[site] > 0 and free.allowed[unit, site]:
+            value = _value(outlook.starts, outlook.zones, board.added, options, site)
+            if value > most or (value == most and (best < 0 or drive_s[site] < drive_s[best])):
+                best, most = site, value
+    return best, most
 
 
-@_compiled
-def _best_relocation(board: _Board, prices: Floats) -> tuple[int, int, float]:
+@register_jitable
+def _best_relocation(
+    outlook: Outlook, free: FreeUnits, board: _Board, options: Ints
+) -> tuple[int, int, float]:
     """The unit, site and gain of the relocation that beats its price by most, if any does."""
-    _sum_by_spot(board)
+    starts, zones, added, courses = outlook.starts, outlook.zones, board.added, board.courses
+    room, allowed, added_at = board.room, free.allowed, _sum_by_spot(starts, zones, added)
     best, margin = (NOWHERE, NOWHERE, 0.0), 0.0
-    for unit in range(len(board.sites)):
-        own, staying = board.sites[unit], -1.0
-        if own == NOWHERE or own != board.routes[unit, 1]:
+    for unit in range(len(courses)):
+        own, price, staying = board.sites[unit], free.prices[unit], -1.0
+        if own == NOWHERE or own != free.routes[unit, 1]:
             continue
-        for site in range(len(board.room)):
-            if site == own or board.room[site] <= 0 or not board.allowed[unit, site]:
-                continue
-            _plot(board, unit, site, board.course)
-            if _most_gain(board, unit) - prices[unit] <= margin:
+        _plot(outlook, free, unit, 0, len(options), options)
+        for site in range(len(options)):
+            most = 0.0  # no move gains more than a further unit adds, where the two courses differ
+            for moment in range(MOMENTS):
+                if options[site, moment] != courses[unit, moment]:
+                    most += added_at[options[site, moment], moment]
+            if most - price <= margin or site == own or room[site] <= 0 or not allowed[unit, site]:
                 continue
             if staying < 0:
-                _count(board, unit, np.int64(-1))
-                staying = _value(board, board.courses[unit])
-            gain = _value(board, board.course) - staying
-            if gain - prices[unit] > margin:
-                best, margin = (unit, site, gain), gain - prices[unit]
+                _count(outlook, board, unit, np.int64(-1))
+                staying = _value(starts, zones, added, courses, unit)
+            gain = _value(starts, zones, added, options, site) - staying
+            if gain - price > margin:
+                best, margin = (unit, site, gain), gain - price
         if staying >= 0:
-            _count(board, unit, np.int64(1))
+            _count(outlook, board, unit, np.int64(1))
     return best
 
 
-@_compiled
-def _sum_by_spot(board: _Board) -> None:
-    for spot in range(len(board.added_at)):
+@register_jitable
+def _sum_by_spot(starts: Ints, zones: Ints, added: Floats) -> Floats:
+    """What one unit more adds, as [spot, moment]."""
+    sums = np.empty((len(starts) - 1, MOMENTS))
+    for spot in range(len(sums)):
         # Four sums at once stay in registers; a loop over moments would go through memory.
-        for first in range(0, MOMENTS, 4):
+        for m in range(0, MOMENTS, 4):
             a = b = c = d = 0.0
-            for entry in range(board.starts[spot], board.starts[spot + 1]):
-                added = board.added[board.zones[entry], first:]
-                a, b, c, d = a + added[0], b + added[1], c + added[2], d + added[3]
-            sums = board.added_at[spot, first:]
-            sums[0], sums[1], sums[2], sums[3] = a, b, c, d
+            for entry in range(starts[spot], starts[spot + 1]):
+                zone = zones[entry]
+                a, b = a + added[zone, m], b + added[zone, m + 1]
+                c, d = c + added[zone, m + 2], d + added[zone, m + 3]
+            sums[spot, m], sums[spot, m + 1], sums[spot, m + 2], sums[spot, m + 3] = a, b, c, d
+    return sums
 
 
-@_compiled
-def _most_gain(board: _Board, unit: int) -> float:
-    """No move gains more than a further unit would add, where the two courses differ."""
-    bound = 0.0
-    for moment in range(MOMENTS):
-        if board.course[moment] != board.courses[unit, moment]:
-            bound += board.added_at[board.course[moment], moment]
-    return bound
-
-
-@_compiled
-def _value(board: _Board, course: Ints) -> float:
-    """The expected coverage that one more unit adds, on this course."""
+@register_jitable
+def _value(starts: Ints, zones: Ints, added: Floats, courses: Ints, row: int) -> float:
+    """The expected coverage that one more unit adds, on one of the courses."""
     value = 0.0
     for moment in range(MOMENTS):
-        for entry in range(board.starts[course[moment]], board.starts[course[moment] + 1]):
-            value += board.added[board.zones[entry], moment]
+        for entry in range(starts[courses[row, moment]], starts[courses[row, moment] + 1]):
+            value += added[zones[entry], moment]
     return value
 
 
-@_compiled
-def _plot(board: _Board, unit: int, site: int, course: Ints) -> None:
-    """The course that takes a unit to a site."""
-    node, own = int(board.routes[unit, 0]), int(board.routes[unit, 1])
-    depart_s, arrive_s = board.routes[unit, 2], board.routes[unit, 3]
-    first_site, steps = len(board.paths), board.paths.shape[2] - 1
-    waits_at = first_site + own if arrive_s <= 0 else board.nodes[unit]
-    if site != own:
-        node = board.nodes[unit]
-        depart_s = board.delay_s if arrive_s <= 0 else 0.0 if own == NOWHERE else max(depart_s, 0.0)
-        arrive_s = depart_s + board.drive_s[node, site]
+@register_jitable
+def _plot(outlook: Outlook, free: FreeUnits, unit: int, first: int, end: int, to: Ints) -> None:
+    """Write the courses that take a unit to the sites from `first` up to `end`."""
+    paths, drive_s, moments_s, here = (
+        outlook.paths,
+        outlook.drive_s,
+        outlook.moments_s,
+        free.nodes[unit],
+    )
+    origin, own = int(free.routes[unit, 0]), int(free.routes[unit, 1])
+    own_depart_s, own_arrive_s = free.routes[unit, 2], free.routes[unit, 3]
+    turn_s = sets_off_s(own, own_depart_s, own_arrive_s, 0.0, outlook.delay_s)
+    waits_at = len(paths) + own if own_arrive_s <= 0 else here
+    for site in range(first, end):
+        node, depart_s, arrive_s = here, turn_s, turn_s + drive_s[here, site]
+        if site == own:
+            node, depart_s, arrive_s = origin, own_depart_s, own_arrive_s
+        for moment in range(MOMENTS):
+            if moments_s[moment] >= arrive_s:
+                to[site, moment] = len(paths) + site
+            elif moments_s[moment] <= depart_s:
+                to[site, moment] = waits_at
+            else:
+                to[site, moment] = paths[node, site, step_at(depart_s, arrive_s, moments_s[moment])]
+
+
+@register_jitable
+def _place(outlook: Outlook, board: _Board, unit: int, site: int, options: Ints) -> None:
+    board.sites[unit] = site
     for moment in range(MOMENTS):
-        time_s = board.moments_s[moment]
-        if time_s >= arrive_s:
-            course[moment] = first_site + site
-        elif time_s <= depart_s:
-            course[moment] = waits_at
-        else:
-            step = int((time_s - depart_s) / (arrive_s - depart_s) * steps + 0.5)
-            course[moment] = board.paths[node, site, step]
+        board.courses[unit, moment] = options[site, moment]
+    _count(outlook, board, unit, np.int64(1))
 
 
-@_compiled
-def _place(board: _Board, unit: int, site: int) -> None:
-    if site != NOWHERE:
-        _plot(board, unit, site, board.courses[unit])
-        board.sites[unit] = site
-        _count(board, unit, np.int64(1))
-
-
-@_compiled
-def _count(board: _Board, unit: int, change: np.int64) -> None:
+@register_jitable
+def _count(outlook: Outlook, board: _Board, unit: int, change: np.int64) -> None:
     """Put a unit's course on the board, or take it off."""
-    board.room[board.sites[unit]] -= change
-    most = board.worth.shape[1] - 1
+    starts, zones, worth = outlook.starts, outlook.zones, outlook.worth
+    room, sites, courses, in_reach, at_stake, added = board
+    room[sites[unit]] -= change
     for moment in range(MOMENTS):
-        spot = board.courses[unit, moment]
-        for entry in range(board.starts[spot], board.starts[spot + 1]):
-            zone = board.zones[entry]
-            board.in_reach[zone, moment] += change
-            worth = board.worth[zone, min(board.in_reach[zone, moment], most)]
-            board.added[zone, moment] = worth * board.at_stake[zone, moment]
+        for entry in range(starts[courses[unit, moment]], starts[courses[unit, moment] + 1]):
+            zone = zones[entry]
+            in_reach[zone, moment] += change
+            count = min(in_reach[zone, moment], worth.shape[1] - 1)
+            added[zone, moment] = worth[zone, count] * at_stake[zone, moment]

@@ -1,0 +1,87 @@
+"""Whether advice is taken to be followed. An engine is given `LIVE` or `SHADOW`."""
+
+from collections.abc import Iterable
+
+from moveup_contracts.moves import Move, MoveState
+from moveup_service.engine.fleet import Unit
+from moveup_service.engine.motion import NOWHERE, Route
+from moveup_service.engine.region_map import RegionMap
+
+
+class Mode:
+    """Live: a unit sets off when it is advised to, until the advice is turned down."""
+
+    shadow = False
+    """For whoever has to say which mode this is."""
+    ordered = MoveState.ACCEPTED
+    """The state of a move that needs no answer."""
+    posted = MoveState.ACCEPTED
+    """That of a move whose site the feed names."""
+    turned_down = frozenset({MoveState.REJECTED, MoveState.EXPIRED})
+    posting_holds = True
+    """Whether a unit is left alone for a while, after the feed posts it elsewhere."""
+
+    def assume(self, unit: Unit, route: Route) -> None:
+        """Advice, or the end of it, puts a unit on this route."""
+        unit.route = route
+
+    def unadvised(self, unit: Unit) -> Route:
+        """Its route if its latest move is not followed."""
+        return unit.fallback
+
+    def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> tuple[float, MoveState]:
+        """When an open move closes if nothing more is heard, and how."""
+        region, route = region_map.region, unit.route
+        # Advice that is left over from shadow mode has set nobody off.
+        planned = route.site == region.sites.index[move.site]
+        if move.state is MoveState.ACCEPTED:
+            return route.arrive_s, MoveState.ARRIVED if planned else MoveState.EXPIRED
+        state = MoveState.ARRIVED if planned and not move.drive_s else MoveState.EXPIRED
+        return move.time_s + region.settings.policy.expire_s * planned, state
+
+    def outdated(self, free: list[Unit], sites: list[int]) -> Iterable[Unit]:
+        """The units whose open move a plan takes back, though it leaves them their site."""
+        return ()
+
+    def seen_at(self, unit: Unit, region_map: RegionMap) -> int:
+        """A free unit's site, in the light of the fix that it has just given."""
+        return unit.route.site
+
+
+class ShadowMode(Mode):
+    """Nobody sees the advice, so a unit is only ever where the feed says."""
+
+    shadow = True
+    ordered = MoveState.PROPOSED
+    posted = MoveState.ARRIVED
+    turned_down = Mode.turned_down | {MoveState.SUPERSEDED}
+    posting_holds = False
+
+    def assume(self, unit: Unit, route: Route) -> None:
+        pass
+
+    def unadvised(self, unit: Unit) -> Route:
+        return unit.route
+
+    def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> tuple[float, MoveState]:
+        """It stays open for long enough to see whether the unit went there."""
+        settings = region_map.region.settings
+        leaves_s = move.time_s + settings.policy.expire_s + settings.response.relocation_delay_s
+        return leaves_s + move.drive_s, MoveState.EXPIRED
+
+    def outdated(self, free: list[Unit], sites: list[int]) -> Iterable[Unit]:
+        return [unit for unit, site in zip(free, sites, strict=True) if site == unit.route.site]
+
+    def seen_at(self, unit: Unit, region_map: RegionMap) -> int:
+        """The site that it is seen at, unless it is on its way."""
+        route = unit.route
+        assert unit.lat is not None and unit.lon is not None
+        if route.site != NOWHERE and (
+            route.depart_s < route.arrive_s > unit.fix_s
+            or region_map.is_at(route.site, unit.lat, unit.lon)
+        ):
+            return route.site
+        return region_map.site_at(unit.lat, unit.lon)
+
+
+LIVE, SHADOW = Mode(), ShadowMode()

@@ -1,0 +1,101 @@
+"""Where a unit that left A for B is, after so many seconds.
+
+A drive is a straight line, looked up at `STEPS` steps and snapped to the nearest place. The
+look-ahead compiles the functions on plain numbers, so they must stay plain.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.region import Region
+
+NOWHERE = -1
+"""No site, or no known node."""
+
+STEPS = 16
+
+Position = tuple[float, float]
+
+
+class Route(NamedTuple):
+    """A unit is at `node` until it departs, and at `site` once it arrives."""
+
+    node: int
+    site: int = NOWHERE
+    depart_s: float = inf
+    arrive_s: float = inf
+
+    def redirected(
+        self, node: int, site: int, now_s: float, delay_s: float, drive_s: float
+    ) -> "Route":
+        """A new route from `node`."""
+        depart_s = sets_off_s(self.site, self.depart_s, self.arrive_s, now_s, delay_s)
+        return Route(node, site, depart_s, depart_s + drive_s)
+
+
+def sets_off_s(site: int, depart_s: float, arrive_s: float, now_s: float, delay_s: float) -> float:
+    """When a unit on a route can start for another site. A parked crew needs `delay_s`."""
+    if now_s >= arrive_s:
+        return now_s + delay_s
+    return now_s if site == NOWHERE else max(now_s, depart_s)
+
+
+def step_at(depart_s: float, arrive_s: float, time_s: float) -> int:
+    """The nearest step of a drive that is under way."""
+    return int((time_s - depart_s) / (arrive_s - depart_s) * STEPS + 0.5)
+
+
+class Motion:
+    def __init__(self, region: Region, snap: Callable[[Floats, Floats], Ints]) -> None:
+        """`snap` gives the nodes of the places nearest to some positions."""
+        self._travel, self._sites, self._snap = region.travel, region.sites, snap
+        self._site_node: list[int] = region.sites.node.tolist()
+        self._paths = np.zeros((len(region.travel.lat), len(region.sites), STEPS + 1), np.int16)
+        self._has_paths = [False] * len(self._paths)
+
+    def node_on(self, route: Route, time_s: float) -> int:
+        """Where a route has taken its unit."""
+        node, site, depart_s, arrive_s = route
+        if time_s >= arrive_s:
+            return self._site_node[site]
+        if time_s <= depart_s:
+            return node
+        if not self._has_paths[node]:
+            self._find_paths(node)
+        return self._paths.item(node, site, step_at(depart_s, arrive_s, time_s))
+
+    def position_on(self, route: Route, time_s: float, start: Position | None = None) -> Position:
+        """The latitude and longitude on a route. It starts at its node, unless told better."""
+        node, site, depart_s, arrive_s = route
+        end = self._sites.lat.item(site), self._sites.lon.item(site)
+        if time_s >= arrive_s:
+            return end
+        start = start or (self._travel.lat.item(node), self._travel.lon.item(node))
+        if time_s <= depart_s:
+            return start
+        return self.between(start, end, (time_s - depart_s) / (arrive_s - depart_s))
+
+    def between(self, start: Position, end: Position, part: float) -> Position:
+        """Where a unit is after that part of a drive's time."""
+        return start[0] + part * (end[0] - start[0]), start[1] + part * (end[1] - start[1])
+
+    @cached_property
+    def paths(self) -> Ints:
+        """The node at each step of every drive, as [origin node, site, step]."""
+        for node, found in enumerate(self._has_paths):
+            if not found:
+                self._find_paths(node)
+        return self._paths
+
+    def _find_paths(self, node: int) -> None:
+        travel, sites, part = self._travel, self._sites, np.linspace(0, 1, STEPS + 1)
+        lat = travel.lat[node] + np.outer(sites.lat - travel.lat[node], part)
+        lon = travel.lon[node] + np.outer((sites.lon - travel.lon[node] + 180) % 360 - 180, part)
+        paths = self._snap(lat, lon)
+        paths[:, 0], paths[:, -1] = node, sites.node
+        self._paths[node], self._has_paths[node] = paths, True
