@@ -15,9 +15,9 @@ from moveup.api.replay import calls_for
 from moveup_contracts.arrays import Ints
 from moveup_offline.models.fair import climber_for
 from moveup_offline.models.fair.trials import Trials
-from moveup_offline.models.siting import counted
+from moveup_offline.models.site_rules import counted
 from moveup_offline.models.td_mexclp import mexclp
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 TARGET_S = 120
 CALLS = round(5_000 * 60 / 6.4)

@@ -10,7 +10,7 @@ from benchmarks.measure import report, timed
 from benchmarks.study_regions import fractional_region
 from moveup_contracts.plans import Plan
 from moveup_offline.models.fractional import fractional_mexclp
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 TARGET_GAP, TARGET_S = 0.001, 60
 _GAP_IN_POINTS = 0.00095

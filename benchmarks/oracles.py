@@ -13,9 +13,9 @@ from spopt.locate import MCLP, PMedian
 from benchmarks.measure import SHARED_DATA, report, timed
 from benchmarks.study_regions import PMED_OPTIMA, pmed_region, tracts_region
 from moveup_contracts.region import Region
-from moveup_offline.models.registry import MODELS
+from moveup_offline.models.registry import run_model
 from moveup_offline.models.stations import Stations
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 TARGET = 10
 _MOST_REPEATS, _ENOUGH_S = 15, 1.0
@@ -34,7 +34,7 @@ def cases() -> Iterator[tuple[str, str, Region]]:
 
 
 def ours(model: str, region: Region) -> float:
-    return MODELS[model](region, Method()).objective or 0
+    return run_model(model, region, Method()).objective or 0
 
 
 def theirs(model: str, stations: Stations) -> float:

@@ -12,7 +12,7 @@ from benchmarks.measure import report, timed
 from benchmarks.paper_regions import periodic_region
 from moveup_contracts.plans import Plan
 from moveup_offline.models.td_mexclp import home_sites
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 
 def _summary(plan: Plan, seconds: float) -> str:

@@ -2,12 +2,12 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from moveup_contracts.tables import Stored
 
 
-class Scores(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
+class Scores(Stored):
     objective: float
     """For a table that of `table.model`, and for a plan that of time-dependent MEXCLP."""
     expected_coverage: float
@@ -23,9 +23,7 @@ class Deployment(Scores):
     """The expected coverage of each level."""
 
 
-class PeriodEvaluation(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
+class PeriodEvaluation(Stored):
     name: str
     given: Deployment
     optimal: Deployment

@@ -4,19 +4,18 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import expit, ndtr
+from scipy.special import expit
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.settings import Settings
+from moveup_contracts.settings.planning import TableSettings
 
-Penalty = Callable[[Floats], Floats]
+Penalty = Callable[[Floats, Floats, TableSettings], Floats]
+"""From response times, and by how much each is late."""
 
 SURVIVAL = {"de_maio": (0.679, 0.0044), "valenzuela": (0.113, 0.0041), "waalewijn": (0.04, 0.005)}
 """The a and b of survival = 1 / (1 + exp(a + b·t)), from van Barneveld (2016), 5.28 to 5.30."""
-
-_DEVIATIONS = np.linspace(-6, 6, 241)
-"""Where a standard normal variable is sampled, to integrate a continuous penalty."""
 
 
 def survival(name: str, response_s: Floats) -> Floats:
@@ -25,33 +24,28 @@ def survival(name: str, response_s: Floats) -> Floats:
     return expit(-(a + b * response_s))
 
 
-def quality(response_s: Floats, best_s: float, worst_s: float) -> Floats:
-    """Service quality: 1 up to `best_s`, then half a cosine wave down to 0 at `worst_s`."""
-    return 0.5 + 0.5 * np.cos(np.pi * np.clip((response_s - best_s) / (worst_s - best_s), 0, 1))
+def _lost_quality(response_s: Floats, late_by_s: Floats, table: TableSettings) -> Floats:
+    """Service quality is 1 up to its best time, and then half a cosine wave down to 0."""
+    part = (response_s - table.quality_best_s) / (table.quality_worst_s - table.quality_best_s)
+    return 0.5 - 0.5 * np.cos(np.pi * np.clip(part, 0, 1))
 
 
-def _coverage(response_s: Floats, settings: Settings) -> Floats:
-    return (response_s > settings.response.threshold_s).astype(float)
-
-
-def _lateness(response_s: Floats, settings: Settings) -> Floats:
-    return np.maximum(response_s - settings.response.threshold_s, 0)
-
-
-def _lost_quality(response_s: Floats, settings: Settings) -> Floats:
-    return 1 - quality(response_s, settings.table.quality_best_s, settings.table.quality_worst_s)
-
-
-def _mortality(name: str, response_s: Floats, settings: Settings) -> Floats:
+def _mortality(name: str, response_s: Floats, late_by_s: Floats, table: TableSettings) -> Floats:
     return 1 - survival(name, response_s)
 
 
-PENALTIES: dict[str, Callable[[Floats, Settings], Floats]] = {
-    "coverage": _coverage,
-    "time": lambda response_s, settings: response_s,
-    "lateness": _lateness,
+def _larsen(response_s: Floats, late_by_s: Floats, table: TableSettings) -> Floats:
+    """Larsen et al. (1993), with CPR, defibrillation and advanced care all starting on arrival."""
+    return 1 - np.maximum(0.67 - (0.023 + 0.011 + 0.021) * response_s / 60, 0)
+
+
+PENALTIES: dict[str, Penalty] = {
+    "coverage": lambda response_s, late_by_s, table: (late_by_s > 0).astype(float),
+    "time": lambda response_s, late_by_s, table: response_s,
+    "lateness": lambda response_s, late_by_s, table: np.maximum(late_by_s, 0),
     "quality": _lost_quality,
     **{name: partial(_mortality, name) for name in SURVIVAL},
+    "larsen": _larsen,
 }
 
 
@@ -65,39 +59,11 @@ def mix_of(settings: Settings) -> dict[str, float]:
     return {name: weight for name, weight in mix.items() if weight}
 
 
-def penalty_of(settings: Settings) -> Penalty:
-    """The penalty that `table.penalty` names, as a function of known response times."""
-    mix = mix_of(settings)
-    return lambda response_s: np.sum(
-        [weight * PENALTIES[name](response_s, settings) for name, weight in mix.items()], axis=0
-    )
+def penalty(settings: Settings, response_s: Floats, late_by_s: Floats) -> Floats:
+    """What `table.penalty` charges for known response times. `late_by_s` is their standard's."""
+    mix, given = mix_of(settings), (response_s, late_by_s, settings.table)
+    return np.sum([weight * PENALTIES[name](*given) for name, weight in mix.items()], axis=0)
 
 
-def expected_penalty(settings: Settings, response_s: Floats) -> Floats:
-    """The penalty of parked units' mean response times, if the drives vary by `table.travel_cv`.
-
-    A drive is normal, and never shorter than 0. The delays before it are fixed.
-    """
-    if not settings.table.travel_cv:
-        return penalty_of(settings)(response_s)
-    parts = [
-        weight * _mean(name, response_s, settings) for name, weight in mix_of(settings).items()
-    ]
-    return np.sum(parts, axis=0)
-
-
-def _mean(name: str, response_s: Floats, settings: Settings) -> Floats:
-    response = settings.response
-    delay_s = response.dispatch_s + response.chute_s
-    deviation_s = settings.table.travel_cv * np.maximum(response_s - delay_s, 0)
-    if name == "coverage":
-        # No sampling is fine enough for a jump, and it has a closed form.
-        late = ndtr((response_s - response.threshold_s) / np.maximum(deviation_s, 1e-9))
-        certain = (deviation_s == 0) | (delay_s > response.threshold_s)
-        return np.where(certain, _coverage(response_s, settings), late)
-    density = np.exp(-(_DEVIATIONS**2) / 2)
-    total = np.zeros(response_s.shape)
-    for deviations, chance in zip(_DEVIATIONS, density / density.sum(), strict=True):
-        sampled_s = np.maximum(response_s + deviations * deviation_s, delay_s)
-        total += chance * PENALTIES[name](sampled_s, settings)
-    return total
+def penalty_of(settings: Settings) -> Callable[[Floats], Floats]:
+    return lambda time_s: penalty(settings, time_s, time_s - settings.response.threshold_s)

@@ -2,14 +2,13 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from moveup_contracts.settings.base import MAX_UNITS
+from moveup_contracts.tables import Stored
 
 
-class PlanPeriod(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
+class PlanPeriod(Stored):
     name: str
     sites: dict[str, Annotated[int, Field(ge=0, le=MAX_UNITS)]]
     """The units at each site that has any."""
@@ -20,10 +19,8 @@ class PlanPeriod(BaseModel):
         return [site for site, units in self.sites.items() for _ in range(units)]
 
 
-class Plan(BaseModel):
+class Plan(Stored):
     """A plan that a person wrote has nothing but its periods."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     format: Literal[1] = 1
     region: str = ""

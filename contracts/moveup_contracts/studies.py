@@ -2,17 +2,13 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from moveup_contracts.plans import Plan
-from moveup_contracts.tables import Rota
+from moveup_contracts.tables import Rota, Stored
 
 
-class _Result(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-
-class Welfare(_Result):
+class Welfare(Stored):
     """Three means of the zones' utilities, over the zones that some site reaches in time."""
 
     bernoulli_nash: float
@@ -23,7 +19,7 @@ class Welfare(_Result):
     """The least."""
 
 
-class Configuration(_Result):
+class Configuration(Stored):
     """A home site for every unit."""
 
     sites: dict[str, int]
@@ -32,7 +28,7 @@ class Configuration(_Result):
     """For each zone that some site reaches, the share of its calls that are on time."""
 
 
-class Mix(_Result):
+class Mix(Stored):
     shares: list[float]
     """Of the time, for each configuration."""
     welfare: Welfare
@@ -52,13 +48,13 @@ class FairPlan(Plan):
     """From a replay of the rota itself, with the drives at each changeover."""
 
 
-class Indicator(_Result):
+class Indicator(Stored):
     mean: float
     cv: float
     """The standard deviation between scenarios, as a share of the mean."""
 
 
-class Contender(_Result):
+class Contender(Stored):
     """One model's plan for one number of sites."""
 
     model: str
@@ -75,7 +71,7 @@ class Contender(_Result):
     """Each indicator's part of the efficiency."""
 
 
-class ModelComparison(_Result):
+class ModelComparison(Stored):
     format: Literal[1] = 1
     region: str
     scenarios: int

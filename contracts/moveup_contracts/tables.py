@@ -11,11 +11,11 @@ from moveup_contracts.lookahead import Lookahead
 from moveup_contracts.region import Region
 
 
-class _Stored(BaseModel):
+class Stored(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
-class Table(_Stored):
+class Table(Stored):
     """One period's plan."""
 
     period: str
@@ -38,7 +38,7 @@ class Table(_Stored):
         return self
 
 
-class Rota(_Stored):
+class Rota(Stored):
     """Sets of home sites that take turns. It replaces the homes of every period."""
 
     start: AwareDatetime
@@ -60,7 +60,7 @@ class Rota(_Stored):
         return self.homes[self.turns[turn % len(self.turns)]], start_s + (turn + 1) * self.turn_s
 
 
-class Tables(_Stored):
+class Tables(Stored):
     """A table for each period of a region."""
 
     format: Literal[1] = 1

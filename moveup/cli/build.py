@@ -14,6 +14,11 @@ from moveup_contracts.errors import InputError
 from moveup_offline.files.tables import read_tables, write_tables
 from moveup_offline.solver.method import Solver
 
+SolverOption = Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")]
+WriteModelOption = Annotated[
+    Path | None, typer.Option(help="With --solver textbook: write the model as .lp or .mps.")
+]
+
 
 def command(
     region: options.RegionArgument,
@@ -24,10 +29,8 @@ def command(
     previous: Annotated[
         Path | None, typer.Option(help="Among equally good tables, stay nearest to these.")
     ] = None,
-    solver: Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")] = "fast",
-    write_model: Annotated[
-        Path | None, typer.Option(help="With --solver textbook: write the model as .lp or .mps.")
-    ] = None,
+    solver: SolverOption = "fast",
+    write_model: WriteModelOption = None,
     trace: Annotated[
         Path | None, typer.Option(help="Fit the look-ahead policy on these past calls.")
     ] = None,

@@ -1,19 +1,23 @@
 """`moveup compare`."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from moveup.api.compare import site_counts, write_comparison
 from moveup.api.load import load
 from moveup.cli import options
-from moveup.cli.locate import SolverOption, WriteModelOption
+from moveup.cli.build import SolverOption, WriteModelOption
 from moveup.cli.output import print_json, print_table, showing_progress, warn
+from moveup_contracts.errors import InputError
 from moveup_contracts.studies import Contender, ModelComparison
 from moveup_offline.compare.study import compare_models
-from moveup_offline.solver import Method
+from moveup_offline.files.comparison import write_comparison
+from moveup_offline.solver.method import Method
 
+_RANGE = re.compile(r"([1-9][0-9]{0,4})(?:(?:-|–|\.\.)([1-9][0-9]{0,4}))?")
 _COLUMNS = {
     "response_s": ("Response (s)", ".0f"),
     "quality": ("Quality", ".4f"),
@@ -56,6 +60,18 @@ def command(
         print_json(comparison.model_dump(mode="json"))
     else:
         _print(comparison)
+
+
+def site_counts(texts: Sequence[str]) -> list[int]:
+    """The numbers in texts such as "4,8,12" and "4-8"."""
+    counts: set[int] = set()
+    for text in texts:
+        for part in text.split(","):
+            match = _RANGE.fullmatch("".join(part.split()) if "-" in part else part.strip())
+            if not match or (first := int(match[1])) > (last := int(match[2] or first)):
+                raise InputError(f"--sites takes counts from 1 up, as in 4,8 or 4-8, not {text!r}")
+            counts.update(range(first, last + 1))
+    return sorted(counts)
 
 
 def _print(comparison: ModelComparison) -> None:

@@ -6,17 +6,14 @@ from typing import Annotated
 import typer
 
 from moveup.api.load import load
-from moveup.api.locate import MODEL_NAMES, locate, write_plan
+from moveup.api.locate import locate, write_plan
 from moveup.api.replay import calls_for
 from moveup.cli import options
+from moveup.cli.build import SolverOption, WriteModelOption
 from moveup.cli.output import print_json, showing_progress, warn
 from moveup.cli.plan_sheet import print_plan
-from moveup_offline.solver.method import Method, Solver
-
-SolverOption = Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")]
-WriteModelOption = Annotated[
-    Path | None, typer.Option(help="With --solver textbook: write the model as .lp or .mps.")
-]
+from moveup_offline.models.registry import MODELS
+from moveup_offline.solver.method import Method
 
 
 def command(
@@ -25,7 +22,7 @@ def command(
         Path | None,
         typer.Argument(metavar="[TRACE]", help="For fair: past calls. Default: generate some."),
     ] = None,
-    model: Annotated[str, typer.Option(help=f"One of {', '.join(MODEL_NAMES)}.")] = "td-mexclp",
+    model: Annotated[str, typer.Option(help=f"One of {', '.join(MODELS)}.")] = "td-mexclp",
     out: Annotated[
         Path | None,
         typer.Option(help="Write the plan here, as JSON. For fair: tables with a rota."),

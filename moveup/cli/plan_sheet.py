@@ -14,7 +14,7 @@ def print_plan(region: Region, plan: Plan) -> None:
         return
     print(f"{plan.region}, {plan.model}: {len(plan.open_sites)} open sites\n")
     titles = [period.name for period in plan.periods] if len(plan.periods) > 1 else ["Units"]
-    _print_sites(region, titles, [period.sites for period in plan.periods], plan.open_sites)
+    print_sites(region, titles, [period.sites for period in plan.periods], plan.open_sites)
     blind = plan.ignoring_time
     ours, theirs = _figures(plan), _figures(blind) if blind else {}
     header = ["", "This plan", "Ignoring time"][: 3 if blind else 2]
@@ -25,15 +25,16 @@ def print_plan(region: Region, plan: Plan) -> None:
     print(f"\n{proof}{stopped}, in {plan.seconds or 0:.2f} s.")
 
 
-def _print_sites(
+def print_sites(
     region: Region, titles: list[str], columns: list[Mapping[str, int]], shown: Iterable[str]
 ) -> None:
-    names = {site: region.sites.names[region.sites.index[site]] for site in shown}
-    rows = [
-        [site if name == site else f"{site} {name}", *(str(c.get(site, "")) for c in columns)]
-        for site, name in names.items()
-    ]
+    rows = [[site_label(region, s), *(str(c.get(s, "")) for c in columns)] for s in shown]
     print_table(["Site", *titles], rows)
+
+
+def site_label(region: Region, site: str) -> str:
+    name = region.sites.names[region.sites.index[site]]
+    return site if name == site else f"{site} {name}"
 
 
 def _figures(plan: Plan) -> dict[str, str]:
@@ -45,7 +46,7 @@ def _print_fair(region: Region, plan: FairPlan) -> None:
     print(f"{plan.region}, fair: {len(plan.configurations)} configurations of home sites\n")
     titles = [f"#{number}" for number in range(1, len(plan.configurations) + 1)]
     homes: list[Mapping[str, int]] = [each.sites for each in plan.configurations]
-    _print_sites(region, titles, homes, [s for s in region.sites.ids if any(s in h for h in homes)])
+    print_sites(region, titles, homes, [s for s in region.sites.ids if any(s in h for h in homes)])
     mixes = {"Bernoulli-Nash": plan.bernoulli_nash}
     mixes |= {f"  front {step}": mix for step, mix in enumerate(plan.front[1:-1], start=1)}
     mixes |= {"Utilitarian": plan.utilitarian, "Egalitarian": plan.egalitarian}

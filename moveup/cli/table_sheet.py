@@ -5,6 +5,7 @@ from itertools import pairwise
 from textwrap import fill
 
 from moveup.cli.output import print_table
+from moveup.cli.plan_sheet import print_sites, site_label
 from moveup_contracts.evaluations import Evaluation, PeriodEvaluation
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Table, Tables
@@ -61,8 +62,7 @@ def _print_level_gains(region: Region, period: PeriodEvaluation) -> None:
 def _print_home_changes(region: Region, period: PeriodEvaluation) -> None:
     given, best = Counter(period.given.homes), Counter(period.optimal.homes)
     used = [site for site in region.sites.ids if given[site] or best[site]]
-    rows = [[_site(region, site), str(given[site] or ""), str(best[site] or "")] for site in used]
-    print_table(["Site", "Your units", "Optimal"], rows)
+    print_sites(region, ["Your units", "Optimal"], [given, best], used)
 
 
 def _verdict(table: Table) -> str:
@@ -81,9 +81,4 @@ def _title(region: Region, period: str) -> str:
 
 
 def _sites(region: Region, units: Counter[str]) -> str:
-    return ", ".join(_site(region, site) + f" ×{n}" * (n > 1) for site, n in units.items())
-
-
-def _site(region: Region, site: str) -> str:
-    name = region.sites.names[region.sites.index[site]]
-    return site if name == site else f"{site} {name}"
+    return ", ".join(site_label(region, site) + f" ×{n}" * (n > 1) for site, n in units.items())

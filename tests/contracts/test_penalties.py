@@ -2,15 +2,13 @@ from math import exp, sqrt
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
-from scipy.stats import norm
 
-from moveup_contracts.penalties import PENALTIES, expected_penalty, penalty_of
+from moveup_contracts.penalties import penalty
 from moveup_contracts.settings import parse_settings
 
 
 @pytest.mark.parametrize(
-    ("penalty", "response_s", "expected"),
+    ("name", "response_s", "expected"),
     [
         ("coverage", [720, 721], [0, 1]),
         ("time", [431], [431]),
@@ -22,19 +20,7 @@ from moveup_contracts.settings import parse_settings
         ({"coverage": 600, "time": 0.5}, [100, 800], [50, 1_000]),
     ],
 )
-def test_a_penalty_follows_its_formula(penalty, response_s, expected):
-    settings = parse_settings({"table": {"penalty": penalty}})
-    assert penalty_of(settings)(np.array(response_s, float)) == pytest.approx(expected)
-
-
-@pytest.mark.parametrize("penalty", [*PENALTIES, {"coverage": 600, "time": 1}])
-@pytest.mark.parametrize("drive_s", [0, 400, 900])
-def test_random_travel_gives_the_mean_over_a_normal_drive(penalty, drive_s):
-    settings = parse_settings({"table": {"penalty": penalty, "travel_cv": 0.5}})
-    known = penalty_of(settings)
-
-    def weighed(luck):
-        return known(np.array([180 + drive_s * max(1 + 0.5 * luck, 0)]))[0] * norm.pdf(luck)
-
-    mean = quad(weighed, -9, 9, points=[-2, (540 / (drive_s or 540) - 1) / 0.5], epsrel=1e-6)[0]
-    assert expected_penalty(settings, np.array([180.0 + drive_s])) == pytest.approx(mean, rel=1e-3)
+def test_a_penalty_follows_its_formula(name, response_s, expected):
+    settings = parse_settings({"table": {"penalty": name}})
+    response_s = np.array(response_s, float)
+    assert penalty(settings, response_s, response_s - 720) == pytest.approx(expected)

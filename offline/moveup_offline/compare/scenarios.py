@@ -9,7 +9,6 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.models.measures import worth
 from moveup_offline.models.stations import Stations
 
 INDICATORS = ("response_s", "quality", "survival", "coverage")
@@ -34,12 +33,6 @@ def indicators(stations: Stations, opened: Bools, seed: int, progress: Progress 
 
 
 def _means(stations: Stations, response_s: Floats) -> Floats:
-    settings = stations.region.settings
-    return np.column_stack(
-        [
-            response_s @ stations.routed_demand,
-            worth("quality", response_s, settings) @ stations.demand,
-            worth(settings.compare.survival, response_s, settings) @ stations.demand,
-            worth("coverage", response_s, settings) @ stations.demand,
-        ]
-    )
+    penalties = "quality", stations.region.settings.compare.survival, "coverage"
+    worth = [(1 - stations.random.known(name, response_s)) @ stations.demand for name in penalties]
+    return np.column_stack([response_s @ stations.routed_demand, *worth])

@@ -13,14 +13,12 @@ from moveup_contracts.region import Region
 from moveup_contracts.studies import Contender, Indicator, ModelComparison
 from moveup_offline.compare.envelopment import weighted_outputs
 from moveup_offline.compare.scenarios import INDICATORS, indicators
-from moveup_offline.models import gradual
+from moveup_offline.models import mslp
 from moveup_offline.models.lscp import lscp
-from moveup_offline.models.registry import STATION_MODELS
-from moveup_offline.models.siting import counted
+from moveup_offline.models.registry import site_models
+from moveup_offline.models.site_rules import counted
 from moveup_offline.models.stations import Stations
-from moveup_offline.solver import Method
-
-COMPARED = (*STATION_MODELS, "lscp")
+from moveup_offline.solver.method import Method
 
 
 def compare_models(
@@ -54,10 +52,11 @@ def compare_models(
 
 def _names(stations: Stations, models: Sequence[str]) -> list[str]:
     models = [name.strip().lower() for name in models]
+    known = [*site_models(), "lscp"]
     for name in models:
-        if name not in COMPARED:
-            raise InputError(unknown("model to compare", name, COMPARED))
-    usual = COMPARED if stations.covers.any() else STATION_MODELS
+        if name not in known:
+            raise InputError(unknown("model to compare", name, known))
+    usual = known if stations.covers.any() else site_models()
     return list(dict.fromkeys(models or usual))
 
 
@@ -70,19 +69,19 @@ def _plans(
     stations: Stations, method: Method, names: Sequence[str], counts: Sequence[int]
 ) -> list[Plan]:
     stations.require_sites(max(counts))
-    cases = [(name, n) for n in sorted(set(counts)) for name in names if name in STATION_MODELS]
+    cases = [(name, n) for n in sorted(set(counts)) for name in names if name != "lscp"]
     plans, silent = [], replace(method, progress=quiet)
     for name, count in cases:
-        plans.append(STATION_MODELS[name](stations, count, silent.part(f"{name}.{count}")))
+        plans.append(site_models()[name].solve(stations, count, silent.part(f"{name}.{count}")))
         method.progress("Solving the models", len(plans) / len(cases))
     if "lscp" in names:
-        plans.append(lscp(stations, silent.part("lscp")))
+        plans.append(lscp(stations.region, silent.part("lscp")))
     return plans
 
 
 def _best_for_survival(stations: Stations) -> Bools:
     """The study's baseline: MSLP with one site."""
-    survival = np.where(stations.usable, gradual.values("mslp", stations) @ stations.demand, -1)
+    survival = np.where(stations.usable, mslp.values("mslp", stations) @ stations.demand, -1)
     return np.arange(len(survival)) == survival.argmax()
 
 

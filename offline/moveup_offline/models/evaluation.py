@@ -1,6 +1,8 @@
 """Scoring a user's own table or plan, beside the optimal one of the same size."""
 
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
@@ -10,14 +12,23 @@ from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
 from moveup_contracts.tables import Table, Tables
 from moveup_offline.models.mexprep import as_defined, changes_allowed, table_problem
-from moveup_offline.models.siting import counted, expected_coverage, openings_of, reach
+from moveup_offline.models.plans import expected_coverage
+from moveup_offline.models.site_rules import counted, reach
 from moveup_offline.models.table_scores import TableScores
 from moveup_offline.models.tables import best_table, homes_for_tables
-from moveup_offline.models.td_mexclp import costs_of, home_sites
-from moveup_offline.solver import Costs, Level, Method, PlacementProblem, busy_ranks
+from moveup_offline.models.td_mexclp import costs_of, home_sites, homes_problem
+from moveup_offline.solver.costs import Costs, busy_ranks
+from moveup_offline.solver.method import Method
+from moveup_offline.solver.problem import Level, PlacementProblem
 
 
-def evaluate_tables(region: Region, tables: Tables, method: Method) -> Evaluation:
+def evaluated(region: Region, given: Tables | Plan, method: Method) -> Evaluation:
+    if isinstance(given, Tables):
+        return _evaluate_tables(region, given, method)
+    return _evaluate_plan(region, given, method)
+
+
+def _evaluate_tables(region: Region, tables: Tables, method: Method) -> Evaluation:
     """The optimal table has as many levels, and may change as many sites, as the given one."""
     homes, periods, solved = homes_for_tables(region, method), [], []
     warnings = list(homes.warnings)
@@ -28,49 +39,61 @@ def evaluate_tables(region: Region, tables: Tables, method: Method) -> Evaluatio
         best, stopped = best_table(alike, period, best_homes.homes, method, given)
         problem = table_problem(alike, period, len(x))
         where = f"period {period.name}: " * (len(region.periods) > 1)
-        warnings += [where + note for note in (*notes, *loosened, *_broken(problem, x))] + stopped
-        scored = [_table(alike, period, problem, table) for table in (given, best)]
-        periods.append(PeriodEvaluation(name=period.name, given=scored[0], optimal=scored[1]))
+        warnings += [
+            where + note for note in (*notes, *loosened, *_broken("table", problem, x))
+        ] + stopped
+        periods.append([_table(alike, period, problem, table) for table in (given, best)])
         solved.append(best)
-    given_scores = _weekly(region, [period.given for period in periods])
-    best_scores = _weekly(region, [period.optimal for period in periods])
+    scores = [_weekly(region, list(side)) for side in zip(*periods, strict=True)]
     least_proven = max(solved, key=lambda table: table.gap or 0)
-    return Evaluation(
-        **given_scores.model_dump(),
-        region=region.settings.name,
-        kind="table",
-        optimal=best_scores,
-        gain=_gain(given_scores, best_scores, maximises=region.settings.table.model == "mecrp"),
-        gap=least_proven.gap or 0,
-        status=least_proven.status or "",
-        periods=periods,
-        warnings=warnings,
-    )
+    return _evaluation(region, "table", periods, scores, least_proven, warnings)
 
 
-def evaluate_plan(region: Region, plan: Plan, method: Method) -> Evaluation:
+def _evaluate_plan(region: Region, plan: Plan, method: Method) -> Evaluation:
     """The optimal plan has the same units in each period, under the rules of `[locate]`."""
     homes = {period.name: period.homes for period in plan.periods}
     region, warnings = _with_fleet(region, [len(homes[period.name]) for period in region.periods])
     best = home_sites(region, method, rival=plan)
     given_periods, given_scores = _plan(region, [homes[period.name] for period in region.periods])
     best_periods, best_scores = _plan(region, [period.homes for period in best.periods])
-    warnings += _plan_breaks(region, np.array([counted(region, p.homes) for p in given_periods]))
+    problem = homes_problem(
+        region, region.periods, list(map(region.response_s, region.periods)), lambda _: ()
+    )
+    warnings += _broken(
+        "plan", problem, np.array([counted(region, p.homes) for p in given_periods])
+    )
+    periods, scores = zip(given_periods, best_periods, strict=True), (given_scores, best_scores)
+    return _evaluation(region, "plan", periods, scores, best, warnings + best.warnings)
+
+
+def _evaluation(
+    region: Region,
+    kind: Literal["table", "plan"],
+    periods: Iterable[Sequence[Deployment]],
+    scores: Sequence[Scores],
+    proof: Table | Plan,
+    warnings: list[str],
+) -> Evaluation:
+    """Each period, and `scores`, holds the given one and then the optimal one."""
+    (given, best), maximises = scores, kind == "plan" or region.settings.table.model == "mecrp"
+    higher, lower = (best, given) if maximises else (given, best)
     return Evaluation(
-        **given_scores.model_dump(),
+        **given.model_dump(),
         region=region.settings.name,
-        kind="plan",
-        optimal=best_scores,
-        gain=_gain(given_scores, best_scores, maximises=True),
-        gap=best.gap or 0,
-        status=best.status or "",
+        kind=kind,
+        optimal=best,
+        gain=Scores(
+            objective=higher.objective - lower.objective,
+            expected_coverage=best.expected_coverage - given.expected_coverage,
+            mean_response_s=given.mean_response_s - best.mean_response_s,
+        ),
+        gap=proof.gap or 0,
+        status=proof.status or "",
         periods=[
-            PeriodEvaluation(name=period.name, given=given, optimal=optimal)
-            for period, given, optimal in zip(
-                region.periods, given_periods, best_periods, strict=True
-            )
+            PeriodEvaluation(name=period.name, given=own, optimal=optimal)
+            for period, (own, optimal) in zip(region.periods, periods, strict=True)
         ],
-        warnings=warnings + best.warnings,
+        warnings=warnings,
     )
 
 
@@ -114,23 +137,8 @@ def _placed(region: Region, table: Table) -> Ints:
     return np.array(x, int).reshape(len(x), len(region.sites))
 
 
-def _broken(problem: PlacementProblem, x: Ints) -> list[str]:
-    pairs = zip(problem.levels, x, strict=True)
-    names = [rule.name for level, own in pairs for rule in level.rules if not rule.allows(own)]
-    return [
-        f"the table breaks a rule that the optimal one keeps: {n}" for n in dict.fromkeys(names)
-    ]
-
-
-def _plan_breaks(region: Region, x: Ints) -> list[str]:
-    names, openings = [], openings_of(region)
-    if openings and openings.open(x).sum() > openings.limit:
-        names.append(openings.name)
-    covers = (reach(region, period) for period in region.periods)
-    missed = (own.any(axis=0) & (units @ own == 0) for own, units in zip(covers, x, strict=True))
-    if region.settings.locate.cover_all and any(zones.any() for zones in missed):
-        names.append("a unit within reach of every zone (locate.cover_all)")
-    return [f"the plan breaks a rule that the optimal one keeps: {name}" for name in names]
+def _broken(kind: str, problem: PlacementProblem, x: Ints) -> list[str]:
+    return [f"the {kind} breaks a rule that the optimal one keeps: {n}" for n in problem.broken(x)]
 
 
 def _table(region: Region, period: Period, problem: PlacementProblem, table: Table) -> Deployment:
@@ -153,16 +161,9 @@ def _plan(region: Region, homes: list[list[str]]) -> tuple[list[Deployment], Sco
         coverage = float(expected_coverage(period, reach(region, period), own))
         times = Costs(region.response_s(period), period.demand)
         level = Level(times, busy_ranks(period.busy_fraction, period.units))
-        periods.append(
-            Deployment(
-                objective=coverage,
-                expected_coverage=coverage,
-                mean_response_s=times.nearest + level.excess(own) / level.tail[0],
-                levels=[],
-                homes=sites,
-                level_coverage=[],
-            )
-        )
+        mean_s = times.expected(own, level.tail) / level.tail[0]
+        scores = Scores(objective=coverage, expected_coverage=coverage, mean_response_s=mean_s)
+        periods.append(Deployment(**dict(scores), levels=[], homes=sites, level_coverage=[]))
     weekly, costs = _weekly(region, periods), costs_of(region, x)
     objective = weekly.objective - costs["opening_cost"] - costs["relocation_cost"]
     return periods, weekly.model_copy(update={"objective": objective})
@@ -172,12 +173,3 @@ def _weekly(region: Region, periods: list[Deployment]) -> Scores:
     shares = [period.call_share for period in region.periods]
     means = {key: np.dot(shares, [getattr(p, key) for p in periods]) for key in Scores.model_fields}
     return Scores(**means)
-
-
-def _gain(given: Scores, best: Scores, maximises: bool) -> Scores:
-    higher, lower = (best, given) if maximises else (given, best)
-    return Scores(
-        objective=higher.objective - lower.objective,
-        expected_coverage=best.expected_coverage - given.expected_coverage,
-        mean_response_s=given.mean_response_s - best.mean_response_s,
-    )

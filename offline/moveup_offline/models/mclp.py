@@ -8,7 +8,8 @@ x_j is 1 if site j is open, y_i is 1 if zone i is covered, a_ij is `stations.cov
 
 from moveup_contracts.plans import Plan
 from moveup_offline.models.stations import Stations
-from moveup_offline.solver import Costs, Method
+from moveup_offline.solver.costs import Costs
+from moveup_offline.solver.method import Method
 
 
 def mclp(stations: Stations, count: int, method: Method) -> Plan:

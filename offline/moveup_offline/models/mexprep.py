@@ -18,11 +18,13 @@ import numpy as np
 from scipy.special import gammaln, logsumexp, xlog1py, xlogy
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_contracts.penalties import expected_penalty, mix_of
+from moveup_contracts.penalties import mix_of
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings import Settings
-from moveup_offline.models.siting import capacities, chosen
-from moveup_offline.solver import Bounds, Costs, Level, Link, PlacementProblem, busy_ranks
+from moveup_offline.models.random_response import table_penalty
+from moveup_offline.models.site_rules import capacities, chosen
+from moveup_offline.solver.costs import Costs, busy_ranks
+from moveup_offline.solver.problem import Bounds, Level, Link, PlacementProblem
 
 
 def level_count(region: Region, period: Period) -> int:
@@ -54,8 +56,9 @@ def larson_ranks(busy_fraction: float, units: int) -> Floats:
 
 def table_problem(region: Region, period: Period, levels: int) -> PlacementProblem:
     """The model of `[table]` for the first `levels` levels."""
-    settings, table = _in_force(region.settings), region.settings.table
-    costs = Costs(expected_penalty(settings, region.response_s(period)), period.demand)
+    settings, table = region.settings, region.settings.table
+    mix = {"coverage": 1.0} if table.model == "mecrp" else mix_of(settings)
+    costs = Costs(table_penalty(region, period, mix), period.demand)
     ranks = _rank_weights(table.model, period)
     weights = np.maximum(level_chances(period), table.min_level_weight)
     everywhere = [capacities(region)]
@@ -69,7 +72,6 @@ def table_problem(region: Region, period: Period, levels: int) -> PlacementProbl
     name = f"the limit on changes between levels (table.changes = {table.changes})"
     limits = {free: changes_allowed(settings, free) for free in range(1, levels)}
     links = tuple(Link(k - 1, k, most, name=name) for k, most in limits.items() if most < k)
-    mix = mix_of(settings)
     return PlacementProblem(
         rows, links, gap_unit=mix["coverage"] if list(mix) == ["coverage"] else None
     )
@@ -101,12 +103,6 @@ def local_rules(region: Region, units: int) -> Sequence[Bounds]:
             name = f"a unit at {site} from level {first} (table.required_sites)"
             rules.append(Bounds(name, lower=required))
     return rules
-
-
-def _in_force(settings: Settings) -> Settings:
-    if settings.table.model != "mecrp":
-        return settings
-    return settings.changed({"table.penalty": "coverage"})
 
 
 def _rank_weights(model: str, period: Period) -> Floats:

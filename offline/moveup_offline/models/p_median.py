@@ -8,7 +8,7 @@ x_j is 1 if site j is open, y_ij is 1 if it serves zone i, t_ij is `stations.res
 
 from moveup_contracts.plans import Plan
 from moveup_offline.models.stations import Stations
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 
 def p_median(stations: Stations, count: int, method: Method) -> Plan:

@@ -1,32 +1,23 @@
 """What the models without a busy fraction share: open some sites, and serve from the nearest."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, cached_property
-from importlib import import_module
 
 import numpy as np
 
-from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import some
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.models.measures import RandomResponse
-from moveup_offline.models.siting import chosen, limits_of, plan_of, within_reach
-from moveup_offline.solver import (
-    Bounds,
-    Costs,
-    Level,
-    Method,
-    PlacementProblem,
-    Rows,
-    Solution,
-    busy_ranks,
-)
-from moveup_offline.solver.method import Formulation
-from moveup_offline.solver.stopping import Clock
+from moveup_offline.models.plans import plan_of
+from moveup_offline.models.random_response import random_response
+from moveup_offline.models.site_rules import chosen, in_time, limits_of, unused, within_reach
+from moveup_offline.solver.costs import Costs, busy_ranks
+from moveup_offline.solver.method import Formulation, Method
+from moveup_offline.solver.problem import Bounds, Level, PlacementProblem, Rows
+from moveup_offline.solver.stopping import Clock, Solution
 from moveup_offline.solver.ties import quick, settle
 
 
@@ -38,17 +29,15 @@ class Stations:
         calls = np.array([period.call_share * period.demand for period in region.periods])
         self.demand: Floats = calls.sum(axis=0)  # [zone], summing to 1
         self.drive_s = _mean_drive_s(region, calls)  # [site, zone]
-        delays = region.settings.response
-        self.response_s: Floats = delays.dispatch_s + delays.chute_s + self.drive_s
+        self.response_s: Floats = region.standard.response_s(self.drive_s)
         self.usable: Bools = region.sites.capacity > 0  # [site]
         if not self.usable.any():
             raise InputError("every site has a capacity of 0", "sites.csv")
         self.fixed = chosen(region, region.settings.locate.fixed_sites, "locate.fixed_sites")
-        on_time = self.response_s <= delays.threshold_s
-        self.covers: Bools = on_time & self.usable[:, None]  # [site, zone]
-        self.random = RandomResponse(region.settings, region.settings.compare)
-        self.expected = cache(lambda measure: self.random.expected(measure, self.drive_s))
-        """A measure's mean over random response times, as [site, zone]."""
+        self.covers = in_time(region, self.response_s)  # [site, zone]
+        self.random = random_response(region, region.settings.compare)
+        self.expected = cache(lambda penalty: self.random.expected(penalty, self.drive_s))
+        """A penalty's mean over random response times, as [site, zone]."""
 
     @property
     def count(self) -> int:
@@ -71,8 +60,15 @@ class Stations:
     def open(self, count: int, costs: Costs, formulation: Formulation, method: Method) -> Solution:
         """The best `count` sites. Of equally good ones, those with the shortest responses."""
         problem = self.problem(count, costs, self.region.settings.locate.cover_all)
-        solution = method.solve(problem, limits_of(self.region), formulation, "Choosing sites")
-        return replace(solution, x=self.quickest(problem, solution.x))
+        solution = method.solve(
+            problem, limits := limits_of(self.region), formulation, "Choosing sites"
+        )
+        if costs is self.times:
+            return solution
+        preferences = [quick(problem, [self.times])]
+        return replace(
+            solution, x=settle(problem, solution.x, preferences, Clock(limits.time_limit_s))
+        )
 
     def require_sites(self, count: int) -> None:
         if count > self.usable.sum():
@@ -90,12 +86,6 @@ class Stations:
             name = f"a site within reach of every zone (locate.cover_all), with {count} to open"
             rules.append(within_reach(name, self.covers))
         return PlacementProblem((Level(costs, busy_ranks(0, count), rules=tuple(rules)),))
-
-    def quickest(self, problem: PlacementProblem, x: Ints) -> Ints:
-        if problem.levels[0].costs is self.times:
-            return x
-        clock = Clock(self.region.settings.locate.time_limit_s)
-        return settle(problem, x, [quick(problem, [self.times])], clock)
 
     def plan(self, model: str, solution: Solution, most: float | None = None) -> Plan:
         plan, opened = plan_of(self.region, model, solution, most), solution.x[0] > 0
@@ -115,23 +105,6 @@ class Stations:
         zones = np.flatnonzero((self.demand > 0) & (self.routed_demand == 0))
         names = some([self.region.zones.ids[zone] for zone in zones])
         return [f"mean response times leave out zones without a route: {names}"] if names else []
-
-
-StationModel = Callable[[Stations, int, Method], Plan]
-"""Opens that many sites."""
-
-
-def printed(name: str) -> Formulation:
-    """A formulation of printed_stations.py. Only those who solve it wait for PuLP to load."""
-    module = "moveup_offline.models.printed_stations"
-    return lambda problem: getattr(import_module(module), name)(problem)
-
-
-def unused(region: Region, *keys: str) -> list[str]:
-    """Warnings about the keys of `[locate]` that are set, for a model that has no use for them."""
-    given = dict(region.settings.locate)
-    given["opening_cost"] = given["opening_cost"] or np.nansum(region.sites.opening_cost)
-    return [f"this model does not use {key}" for key in keys if given[key]]
 
 
 def _mean_drive_s(region: Region, calls: Floats) -> Floats:

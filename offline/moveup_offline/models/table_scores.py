@@ -7,10 +7,10 @@ Past the table's last level the units wait at home, and any k of them may be the
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
-from moveup_contracts.penalties import expected_penalty
 from moveup_contracts.region import Period, Region
 from moveup_offline.models.mexprep import level_chances
-from moveup_offline.solver import Costs
+from moveup_offline.models.random_response import table_penalty
+from moveup_offline.solver.costs import Costs
 
 
 class TableScores:
@@ -22,8 +22,7 @@ class TableScores:
 
     def coverage(self) -> tuple[float, Floats]:
         """The expected coverage of the table, and of each [level]."""
-        settings = self._region.settings.changed({"table.penalty": "coverage"})
-        late = expected_penalty(settings, self._region.response_s(self._period))
+        late = table_penalty(self._region, self._period, {"coverage": 1})
         (answered, total), by_level = self._sums(late)
         return answered - total, by_level[:, 0] - by_level[:, 1]
 
@@ -38,7 +37,7 @@ class TableScores:
 
         def sums(x: Ints, all_busy: Floats) -> list[float]:
             tail = all_busy - all_busy[-1]
-            return [tail[0], tail[0] * costs.nearest + costs.excess(x, tail)]
+            return [tail[0], costs.expected(x, tail)]
 
         each = [sums(x, self._all_busy[: x.sum() + 1]) for x in self._x]
         by_level = np.array(each).reshape(-1, 2)

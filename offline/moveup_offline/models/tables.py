@@ -10,18 +10,15 @@ from moveup_contracts.penalties import mix_of
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
 from moveup_contracts.tables import Table, Tables
-from moveup_offline.models.mexprep import (
-    as_defined,
-    level_count,
-    local_rules,
-    table_problem,
-)
-from moveup_offline.models.siting import counted, listed, stopped_early
+from moveup_offline.models.mexprep import as_defined, level_count, local_rules, table_problem
+from moveup_offline.models.plans import stopped_early
+from moveup_offline.models.site_rules import counted, listed
 from moveup_offline.models.table_scores import TableScores
 from moveup_offline.models.td_mexclp import home_sites
-from moveup_offline.solver import Costs, Limits, Method, PlacementProblem, Solution
-from moveup_offline.solver.method import Formulation
-from moveup_offline.solver.stopping import Clock
+from moveup_offline.solver.costs import Costs
+from moveup_offline.solver.method import Formulation, Method
+from moveup_offline.solver.problem import PlacementProblem
+from moveup_offline.solver.stopping import Clock, Limits, Solution
 from moveup_offline.solver.ties import near, quick, settle
 
 _AS_GOOD = 1e-10

@@ -13,6 +13,7 @@ The paper allows fewer than p_t units. Here every unit needs a home, so all are 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -22,25 +23,11 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
 from moveup_contracts.week import WEEK_S
-from moveup_offline.models.siting import (
-    capacities,
-    counted,
-    in_time,
-    limits_of,
-    openings_of,
-    plan_of,
-    within_reach,
-)
-from moveup_offline.solver import (
-    Bounds,
-    Costs,
-    Level,
-    Link,
-    Method,
-    PlacementProblem,
-    Rows,
-    busy_ranks,
-)
+from moveup_offline.models.plans import plan_of
+from moveup_offline.models.site_rules import counted, fleet_level, in_time, limits_of, openings_of
+from moveup_offline.solver.costs import Costs
+from moveup_offline.solver.method import Method
+from moveup_offline.solver.problem import Bounds, Link, PlacementProblem
 from moveup_offline.solver.stopping import Clock
 from moveup_offline.solver.ties import quick, settle
 
@@ -90,6 +77,19 @@ def mexclp(region: Region, method: Method) -> Plan:
     return _solved(region, "mexclp", average, [response_s] * len(average), method, lambda _: ())
 
 
+def homes_problem(
+    region: Region, periods: Sequence[Period], response_s: Sequence[Floats], rules: LocalRules
+) -> PlacementProblem:
+    levels = tuple(
+        fleet_level(region, period, Costs(1.0 - covers, period.demand), covers, rules(period.units))
+        for period, covers in zip(periods, map(partial(in_time, region), response_s), strict=True)
+    )
+    each = region.settings.locate.relocation_cost
+    changeovers = _changeovers(region) if each and len(levels) > 1 else {}
+    links = tuple(Link(a, b, cost=each * per_day) for (a, b), per_day in changeovers.items())
+    return PlacementProblem(levels, links, openings_of(region), gap_unit=1)
+
+
 def costs_of(region: Region, x: Ints) -> dict[str, float]:
     """What a placement `x[period, site]` pays for its sites and relocations."""
     units, openings = x.sum(axis=1), openings_of(region)
@@ -117,14 +117,8 @@ def _solved(
     rival: Plan | None = None,
 ) -> Plan:
     region.require_room()
-    levels = tuple(
-        _level(region, period, own_s, rules(period.units))
-        for period, own_s in zip(periods, response_s, strict=True)
-    )
-    each = region.settings.locate.relocation_cost
-    changeovers = _changeovers(region) if each and len(levels) > 1 else {}
-    links = tuple(Link(a, b, cost=each * per_day) for (a, b), per_day in changeovers.items())
-    problem = PlacementProblem(levels, links, openings_of(region), gap_unit=1)
+    problem = homes_problem(region, periods, response_s, rules)
+    levels, links = problem.levels, problem.links
     limits = limits_of(region)
     solution = method.solve(problem, limits, "covering", "Choosing home sites")
     x = solution.x
@@ -139,17 +133,6 @@ def _solved(
     plan = plan_of(region, model, solution.instead(x, problem, limits), most)
     everywhere = np.broadcast_to(x, (len(region.periods), problem.sites))
     return plan.model_copy(update={"figures": plan.figures | costs_of(region, everywhere)})
-
-
-def _level(region: Region, period: Period, response_s: Floats, local: Sequence[Bounds]) -> Level:
-    covers = in_time(region, response_s)
-    rules: list[Bounds | Rows] = [capacities(region), *local]
-    if region.settings.locate.cover_all:
-        name = f"a unit within reach of every zone (locate.cover_all), with {period.units} units"
-        name += f" in period {period.name}" if len(region.periods) > 1 else ""
-        rules.append(within_reach(name, covers))
-    ranks = busy_ranks(period.busy_fraction, period.units)
-    return Level(Costs(1.0 - covers, period.demand), ranks, period.call_share, tuple(rules))
 
 
 def _changeovers(region: Region) -> dict[tuple[int, int], float]:

@@ -7,19 +7,18 @@ from itertools import count
 import numpy as np
 
 from moveup_contracts.arrays import Floats
+from moveup_offline.solver.branch_and_bound import Node, branch
 from moveup_offline.solver.greedy import rounded
-from moveup_offline.solver.opening import improve_sites
 from moveup_offline.solver.relaxation import Relaxation
+from moveup_offline.solver.site_swaps import improve_sites
 from moveup_offline.solver.stopping import Record, Steps
-from moveup_offline.solver.tree import Node, branch
 
 _OPENING_IMPORTANCE = 100
 
 
 def branch_and_cut(record: Record, relaxation: Relaxation) -> Steps:
     problem = record.problem
-    lower = [level.lower for level in problem.levels]
-    upper = [level.upper for level in problem.levels]
+    lower, upper = map(list, problem.bounds)
     sizes = np.array([level.excess(x) for level, x in zip(problem.levels, record.x, strict=True)])
     importance = np.repeat(sizes / (sizes.max() or 1) + 1e-6, problem.sites)
     if openings := problem.openings:
@@ -57,14 +56,8 @@ def _relax(
 
 def _narrow(node: Node, reduced_costs: Floats, room: float) -> None:
     """Rule out the values that would alone cost more than the record."""
-    reach = np.minimum(max(room, 0) / np.maximum(np.abs(reduced_costs), 1e-200), 1e4).astype(
-        np.int16
-    )
-    priced = np.abs(reduced_costs) > 1e-6 * abs(room)
-    upper = np.where(
-        priced & (reduced_costs > 0), np.minimum(node.upper, node.lower + reach), node.upper
-    )
-    lower = np.where(
-        priced & (reduced_costs < 0), np.maximum(node.lower, node.upper - reach), node.lower
-    )
+    reach = np.minimum(max(room, 0) / np.maximum(np.abs(reduced_costs), 1e-200), 1e4)
+    steps, least = reach.astype(np.int16), 1e-6 * abs(room)
+    upper = np.where(reduced_costs > least, np.minimum(node.upper, node.lower + steps), node.upper)
+    lower = np.where(reduced_costs < -least, np.maximum(node.lower, node.upper - steps), node.lower)
     node.lower, node.upper = lower, upper

@@ -60,6 +60,9 @@ class Costs:
         """The part of the cost that the placement `x[site]` decides."""
         return float((self.step * tail.take(self.counts(x), mode="clip")).sum())
 
+    def expected(self, x: Ints, tail: Floats) -> float:
+        return float(tail[0] * self.nearest + self.excess(x, tail))
+
     def changes(self, x: Ints, tail: Floats, units: int) -> Floats:
         """The change in cost, as [site], if that site alone gains `units`, or loses them."""
         counts = self.counts(x)

@@ -1,19 +1,21 @@
-"""Solving a problem: a good placement first, then a proof of how good it is."""
+"""Solving a problem: a good placement first, then a proof of how good it is.
+
+Each search is a generator that improves one shared `Record`, and pauses after every step.
+"""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from moveup_contracts.arrays import Ints
-from moveup_offline.solver.blocks import Blocks
 from moveup_offline.solver.branch_and_cut import branch_and_cut
 from moveup_offline.solver.cuts import Cuts, Cutter
+from moveup_offline.solver.feasibility import allowed_near, clash
 from moveup_offline.solver.greedy import fill, likeliest, spread
-from moveup_offline.solver.opening import close_to_limit, improve_sites
+from moveup_offline.solver.level_blocks import Blocks
 from moveup_offline.solver.problem import Level, Openings, PlacementProblem
 from moveup_offline.solver.relaxation import Relaxation
-from moveup_offline.solver.rules import allowed_near, clash
+from moveup_offline.solver.site_swaps import close_to_limit, improve_sites
 from moveup_offline.solver.stopping import (
     EXACT,
     Clock,
@@ -25,6 +27,7 @@ from moveup_offline.solver.stopping import (
     solution_of,
 )
 from moveup_offline.solver.swaps import improve
+from moveup_offline.solver.turns import Search, taking_turns
 
 _FREE_S = 0.1
 """This little work is not worth saving: until it is spent, the aim is the optimum itself."""
@@ -63,16 +66,25 @@ def first_placement(problem: PlacementProblem, clock: Clock) -> Ints:
 
 
 def proof(record: Record) -> Steps:
-    problem = record.problem
-    if problem.openings:
-        yield from _with_openings(record, problem.openings)
-    elif len(problem.levels) > 1:
-        yield from Blocks(record).steps()
-    else:
-        yield from _whole(record, _GROUPS)
+    if record.problem.openings:
+        return _with_openings(record, record.problem.openings)
+    if len(record.problem.levels) > 1:
+        return Blocks(record).steps()
+    return _by_cuts(record, _GROUPS)
 
 
-def _whole(record: Record, groups: int) -> Steps:
+def _with_openings(record: Record, openings: Openings) -> Steps:
+    return taking_turns(
+        # Local search finds good sites soonest.
+        Search(improve_sites(record, record.x), share=1 / 3, head_start_s=2),
+        # The linear program proves them best where opening a site is cheap.
+        Search(_by_cuts(record), share=1 / 10, head_start_s=0.5),
+        # Elsewhere the Lagrangian does, by far.
+        Search(_by_lagrangian(record, openings)),
+    )
+
+
+def _by_cuts(record: Record, groups: int = _GROUPS_WITH_OPENINGS) -> Steps:
     levels = record.problem.levels
     cutters = [Cutter(level, max(groups // len(levels), 4)) for level in levels]
     level, known = levels[0], list[Cuts]()
@@ -87,28 +99,11 @@ def _is_small_mclp(level: Level) -> bool:
     return not level.tail[1] and sets == level.costs.chains <= 100
 
 
-def _with_openings(record: Record, openings: Openings) -> Steps:
-    """Three searches take turns. Local search finds good sites soonest. The linear program proves
-    them best where opening a site is cheap, and otherwise the Lagrangian does, by far."""
-    searches = [
-        improve_sites(record, record.x),
-        _whole(record, _GROUPS_WITH_OPENINGS),
-        _by_sites(record, openings),
-    ]
-    # The search that is charged least goes next. The first two get a head start.
-    charged_s, rates = [-6.0, -5.0, 0.0], (3, 10, 1)
-    while min(charged_s) < np.inf:
-        turn = charged_s.index(min(charged_s))
-        step_s = next(searches[turn], np.inf)
-        charged_s[turn] += rates[turn] * step_s
-        yield step_s if step_s < np.inf else 0
-
-
-def _by_sites(record: Record, openings: Openings) -> Steps:
+def _by_lagrangian(record: Record, openings: Openings) -> Steps:
     # Imported here, so that only a problem that needs it waits for its loops to be compiled.
-    from moveup_offline.solver.site_search import SiteSearch
+    from moveup_offline.solver.site_branching import SiteSearch
 
-    yield from SiteSearch(record, openings, partial(_whole, groups=_GROUPS_WITH_OPENINGS)).steps()
+    yield from SiteSearch(record, openings, _by_cuts).steps()
 
 
 def _share_done(record: Record) -> float:

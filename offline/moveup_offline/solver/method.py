@@ -1,10 +1,9 @@
 """The choice between the kernel and a paper's printed formulation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.progress import Progress, quiet
@@ -12,12 +11,9 @@ from moveup_offline.solver import kernel
 from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import Limits, Solution
 
-if TYPE_CHECKING:
-    from moveup_offline.solver.printed import Printed
-
 Solver = Literal["fast", "textbook"]
-Formulation = Literal["ranked", "covering"] | Callable[[PlacementProblem], "Printed"]
-"""A paper's model: the name of one in printed.py, or a function that states another."""
+Formulation = Literal["ranked", "covering", "assigning"]
+"""A function of formulations.py."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +49,8 @@ class Method:
             solution = kernel.solve(problem, limits, partial(self.progress, task))
         else:
             # Imported here, so that only those who use PuLP wait for it to load.
-            from moveup_offline.solver import printed, textbook
+            from moveup_offline.solver import textbook
 
-            state = getattr(printed, formulation) if isinstance(formulation, str) else formulation
-            solution = textbook.solve(problem, limits, state, self.export)
+            solution = textbook.solve(problem, limits, formulation, self.export)
         self.progress(task, 1)
         return solution

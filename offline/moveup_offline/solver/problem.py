@@ -146,6 +146,11 @@ class PlacementProblem:
         return self.levels[0].costs.sites
 
     @cached_property
+    def bounds(self) -> Ints:
+        """The fewest and the most units, as [2, level, site]."""
+        return np.array([[level.lower, level.upper] for level in self.levels]).swapaxes(0, 1)
+
+    @cached_property
     def floor(self) -> float:
         """The cost that every placement has."""
         return float(sum(level.tail[0] * level.costs.nearest for level in self.levels))
@@ -170,6 +175,14 @@ class PlacementProblem:
             and all(link.given_up(x) <= link.limit for link in self.links)
             and (not self.openings or self.openings.open(x).sum() <= self.openings.limit)
         )
+
+    def broken(self, x: Ints) -> list[str]:
+        """The names of the rules on sites that `x` breaks."""
+        pairs = zip(self.levels, x, strict=True)
+        names = [rule.name for level, own in pairs for rule in level.rules if not rule.allows(own)]
+        if self.openings and self.openings.open(x).sum() > self.openings.limit:
+            names.insert(0, self.openings.name)
+        return list(dict.fromkeys(names))
 
     def part(self, levels: range) -> "PlacementProblem":
         """Some consecutive levels, without their links to the others."""

@@ -7,12 +7,13 @@ from highspy import HighsModelStatus
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.cuts import ALL_GROUPS, Cuts, Cutter
-from moveup_offline.solver.program import Program
+from moveup_offline.solver.linear_program import Program
 from moveup_offline.solver.stopping import RESOLUTION, Record, Steps
 
 # The tolerances of HiGHS are absolute, so the objective and each group's column get fixed sizes.
 _OBJECTIVE, _GROUP = 1e4, 10
 _VIOLATED, _SMALL = 2e-7, 1e-8
+_SETTLED = HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible, HighsModelStatus.kTimeLimit
 _IDLE_ROUNDS = 4
 _STEP = 0.2
 """Cuts are made at a point that moves this share of the way to each new solution. Made at the
@@ -113,11 +114,7 @@ class Relaxation:
         """Whether there is a new solution."""
         clock = self._record.clock
         status = self._program.run(clock.left_s)
-        if status not in (
-            HighsModelStatus.kOptimal,
-            HighsModelStatus.kInfeasible,
-            HighsModelStatus.kTimeLimit,
-        ):
+        if status not in _SETTLED:
             # Numerical trouble. Start afresh, and let HiGHS scale the matrix.
             self._highs.setOptionValue("simplex_scale_strategy", 2)
             self._highs.clearSolver()

@@ -115,12 +115,8 @@ def _choices(
     swapped = leaving = kept + np.inf
     for index, own in enumerate(swaps):
         change = own.among(origins, sites)
-        everywhere, entering, kept, onwards = (
-            everywhere + change,
-            kept,
-            np.minimum(kept, leaving),
-            [],
-        )
+        everywhere, entering = everywhere + change, kept
+        kept, onwards = np.minimum(kept, leaving), []
         for link in links_of[index]:
             alone, other = _alone(link, index, x, origins, sites), link.first + link.second - index
             if other == index - 1:

@@ -1,14 +1,13 @@
 """Solving a printed formulation: PuLP states it, and HiGHS solves it."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pulp
 
 from moveup_offline.files.atomic import replacing
+from moveup_offline.solver import formulations
 from moveup_offline.solver.kernel import first_placement
-from moveup_offline.solver.printed import Printed
 from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import EXACT, Clock, Limits, Solution, gap_unit, solution_of
 
@@ -17,16 +16,13 @@ _OBJECTIVE = 1e4
 
 
 def solve(
-    problem: PlacementProblem,
-    limits: Limits,
-    state: Callable[[PlacementProblem], Printed],
-    export: Path | None,
+    problem: PlacementProblem, limits: Limits, formulation: str, export: Path | None
 ) -> Solution:
     """HiGHS gets no start. If it finds nothing better in time, a greedy placement is returned."""
     clock = Clock(limits.time_limit_s)
     # Made first, because it names the rules that clash.
     x = first_placement(problem, Clock(0))
-    printed = state(problem)
+    printed = getattr(formulations, formulation)(problem)
     if export:
         _write(printed.model, export)
     solver = pulp.HiGHS(msg=False, gapRel=0)

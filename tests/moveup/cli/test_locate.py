@@ -3,12 +3,12 @@ import csv
 import highspy
 import pytest
 
-from moveup.api.locate import MODEL_NAMES
 from moveup_contracts.plans import Plan
 from moveup_offline.files.region import write_region
+from moveup_offline.models.registry import MODELS
 from moveup_replay.generated_region import generated_region
 
-LINEAR = [name for name in MODEL_NAMES if name != "fair"]
+LINEAR = [name for name in MODELS if name != "fair"]
 
 
 @pytest.fixture(scope="module")

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.study_regions import matrix_region
-from moveup.api.compare import site_counts
+from moveup.cli.compare import site_counts
 from moveup_contracts.errors import InputError
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.compare.envelopment import weighted_outputs
 from moveup_offline.compare.study import compare_models
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 from moveup_replay.generated_region import generated_region
 
 

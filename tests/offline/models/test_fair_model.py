@@ -10,7 +10,8 @@ from moveup.api.replay import calls_for
 from moveup_contracts.errors import InputError
 from moveup_contracts.roster import Crew
 from moveup_offline.models.fair import climber_for, fair
-from moveup_offline.solver import Method
+from moveup_offline.models.fair.trials import Replays
+from moveup_offline.solver.method import Method
 from moveup_replay.generated_region import generated_region
 
 NEAR, FAR = 60, 1_000
@@ -54,7 +55,7 @@ def test_utilities_come_from_calls_that_no_climb_saw():
     def late_at_last(tables, trace):
         return replay(tables, trace) & (trace.time_s < halfway_s)
 
-    plan = fair(region, Method(), calls, late_at_last, seed=0)
+    plan = fair(region, Method(), Replays(calls, None, lambda _: late_at_last))
     assert len(plan.configurations) == 3
     assert plan.utilitarian.welfare.utilitarian < 0.02
 

@@ -10,7 +10,7 @@ from benchmarks.study_regions import fractional_region, matrix_region
 from moveup.api.load import load
 from moveup_contracts.errors import InputError
 from moveup_offline.models.fractional import fractional_mexclp
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 FIXED_TIMES = {"fractional.travel_cv": 0, "fractional.pre_trip_cv": 0}
 

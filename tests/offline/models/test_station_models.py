@@ -10,14 +10,14 @@ from scipy import stats
 from benchmarks.study_regions import PMED_OPTIMA, matrix_region, pmed_region, tracts_region
 from moveup_contracts.errors import InputError
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.models.registry import MODELS, STATION_MODELS
-from moveup_offline.solver import Method
+from moveup_offline.models.registry import run_model, site_models
+from moveup_offline.solver.method import Method
 
 SOLVERS = ["fast", "textbook"]
 
 
 def solve(model, region, solver="fast"):
-    return MODELS[model](region.changed({"locate.gap": 0}), Method(solver))
+    return run_model(model, region.changed({"locate.gap": 0}), Method(solver))
 
 
 def small_region(seed, count=2, **more):
@@ -44,7 +44,7 @@ def printed_values(model, t):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("model", [name for name in STATION_MODELS if name != "p-median"])
+@pytest.mark.parametrize("model", [name for name in site_models() if name != "p-median"])
 def test_each_of_the_twelve_finds_the_best_of_all_sets_of_sites(model, solver):
     region, drive_s, demand = small_region(seed=3)
     values = printed_values(model, drive_s) * demand / demand.sum()
@@ -73,7 +73,7 @@ def test_p_median_and_lscp_agree_with_enumeration(seed, count, solver):
 @pytest.mark.parametrize(("number", "optimum"), list(enumerate(PMED_OPTIMA, start=1)))
 def test_p_median_has_the_published_optima(shared_data, number, optimum):
     region = pmed_region(shared_data, number)
-    plan = MODELS["p-median"](region, Method())
+    plan = run_model("p-median", region, Method())
     assert plan.objective * len(region.zones) == pytest.approx(optimum)
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import moveup
 from moveup_contracts.errors import InputError
 from moveup_offline.models.td_mexclp import home_sites, mexclp, td_mexclp
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 from tests.offline.brute_force import best_plan, indices, plan_objective, tiny_region
 
 rules = st.fixed_dictionaries(

@@ -9,24 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moveup_contracts.errors import InputError
-from moveup_offline.solver import (
-    Bounds,
-    Costs,
-    Level,
-    Limits,
-    Link,
-    Method,
-    Openings,
-    PlacementProblem,
-    Rows,
-    busy_ranks,
-    fewest_units,
-    kernel,
-    solve,
-)
+from moveup_offline.solver import kernel
+from moveup_offline.solver.costs import Costs, busy_ranks
 from moveup_offline.solver.cuts import Cutter
-from moveup_offline.solver.site_search import SiteSearch
-from moveup_offline.solver.stopping import Clock, Record
+from moveup_offline.solver.feasibility import fewest_units
+from moveup_offline.solver.kernel import solve
+from moveup_offline.solver.method import Method
+from moveup_offline.solver.problem import Bounds, Level, Link, Openings, PlacementProblem, Rows
+from moveup_offline.solver.site_branching import SiteSearch
+from moveup_offline.solver.stopping import Clock, Limits, Record
 from moveup_offline.solver.swaps import Swaps
 from tests.offline.brute_force import level_cost
 

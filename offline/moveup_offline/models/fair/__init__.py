@@ -19,35 +19,42 @@ from moveup_contracts.plans import PlanPeriod
 from moveup_contracts.region import Region
 from moveup_contracts.studies import Configuration, FairPlan
 from moveup_contracts.trace import Trace
-from moveup_offline.models.fair.climbing import Climber
+from moveup_offline.models.fair.hill_climbing import Climber
 from moveup_offline.models.fair.rota import rota_of
 from moveup_offline.models.fair.shares import Society, welfare
-from moveup_offline.models.fair.trials import Simulate, Trials
-from moveup_offline.models.siting import counted, listed, unreached
-from moveup_offline.models.stations import Stations, unused
+from moveup_offline.models.fair.trials import Replays, Simulate, Trials
+from moveup_offline.models.plans import unreached
+from moveup_offline.models.site_rules import counted, listed, unused
+from moveup_offline.models.stations import Stations
 from moveup_offline.models.td_mexclp import mexclp
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 from moveup_offline.solver.stopping import Clock
 
-_FEWEST_CALLS = 200
+_FEWEST_CALLS, _GENERATED_CALLS = 200, 60_000
 _MOST_BLOCKS, _LEAST_BLOCK_CALLS = 32, 250
 
 
-def fair(region: Region, method: Method, calls: Trace, simulate: Simulate, seed: int) -> FairPlan:
+def fair(region: Region, method: Method, replays: Replays) -> FairPlan:
     if method.export:
         raise InputError("the fair model is not linear, so there is no model to write")
+    calls = replays.generate(_GENERATED_CALLS) if replays.given is None else replays.given
     if len(calls) < _FEWEST_CALLS:
         raise InputError(f"the fair model needs at least {_FEWEST_CALLS} calls, not {len(calls)}")
+    own_homes = any(crew.home for crew in region.roster)
+    region = replace(region, roster=tuple(replace(crew, home=None) for crew in region.roster))
+    simulate = replays.simulator(region)
     clock, early = Clock(), np.arange(len(calls)) < len(calls) // 2
     climber = climber_for(region, method, calls.where(early), simulate)
     included = climber.covers.any(axis=0) & (climber.demand > 0)
     if not included.any():
         raise InputError("no site reaches any zone with calls within response.threshold_s")
-    x, in_time = _candidates(climber, included, np.random.default_rng([seed, 3]))
+    x, in_time = _candidates(climber, included, np.random.default_rng([replays.seed, 3]))
     unseen = Trials(region, calls.where(~early), simulate)
     plan = _plan(climber, unseen, x, included)
     if not in_time:
         plan.warnings.append("locate.time_limit_s stopped a climb short of a local optimum")
+    if own_homes:
+        plan.warnings.append("a unit with a home in units.csv keeps it, whatever the rota says")
     status = "local_optimum" if in_time else "time_limit"
     return plan.model_copy(update={"status": status, "seconds": clock.spent_s})
 

@@ -1,6 +1,7 @@
 """Replaying calls under configurations, and no more of them than a decision needs."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Rota, Table, Tables
 from moveup_contracts.trace import Trace
-from moveup_offline.models.siting import listed, reach
+from moveup_offline.models.site_rules import listed, reach
 
 Simulate = Callable[[Tables, Trace], Bools]
 """Which calls are on time when every unit returns to its home site."""
@@ -16,6 +17,16 @@ Simulate = Callable[[Tables, Trace], Bools]
 _LEAST_UTILITY = 0.001
 """A single utility of 0 would make the welfare 0, whatever happens in the other zones."""
 _PRIOR_CALLS = 2
+
+
+@dataclass(frozen=True)
+class Replays:
+    """Calls and a simulator, which this part of moveup has none of."""
+
+    given: Trace | None
+    generate: Callable[[int], Trace]  # that many calls
+    simulator: Callable[[Region], Simulate]
+    seed: int = 0
 
 
 class Trials:

@@ -8,12 +8,16 @@ import numpy as np
 from moveup_contracts.errors import InputError
 from moveup_contracts.plans import Plan
 from moveup_contracts.region import Period, Region
+from moveup_offline.models.fractional.busy_fraction import (
+    OVERLOADED,
+    disagreement,
+    solve_until_agreed,
+)
+from moveup_offline.models.fractional.fleet_size import smallest_fleet
 from moveup_offline.models.fractional.model import Allocation, Fractional, costs_of, earned
-from moveup_offline.models.fractional.sizing import smallest_fleet
-from moveup_offline.models.fractional.workload import OVERLOADED, disagreement, solve_until_agreed
-from moveup_offline.models.siting import plan_of
-from moveup_offline.models.stations import unused
-from moveup_offline.solver import Method
+from moveup_offline.models.plans import plan_of
+from moveup_offline.models.site_rules import unused
+from moveup_offline.solver.method import Method
 from moveup_offline.solver.stopping import Clock
 
 _NOTICEABLE = 0.001

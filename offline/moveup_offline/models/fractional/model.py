@@ -16,19 +16,12 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.study import Measure
-from moveup_offline.models.measures import RandomResponse
-from moveup_offline.models.siting import capacities, limits_of, openings_of, reach, within_reach
-from moveup_offline.solver import (
-    Bounds,
-    Costs,
-    Level,
-    Limits,
-    Method,
-    PlacementProblem,
-    Rows,
-    Solution,
-    busy_ranks,
-)
+from moveup_offline.models.random_response import random_response
+from moveup_offline.models.site_rules import fleet_level, limits_of, openings_of, reach
+from moveup_offline.solver.costs import Costs
+from moveup_offline.solver.method import Method
+from moveup_offline.solver.problem import PlacementProblem
+from moveup_offline.solver.stopping import Limits, Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,35 +57,26 @@ class Fractional:
 
     def _problem(self, periods: Sequence[Period]) -> PlacementProblem:
         levels = tuple(
-            Level(costs, busy_ranks(p.busy_fraction, p.units), p.call_share, self._rules(p))
+            fleet_level(self.region, p, costs, reach(self.region, p))
             for p, costs in zip(periods, self.costs, strict=True)
         )
         # Survival hardly varies, so its gap is a share of the part that a plan can change.
         gap_unit = 1 if self._measure == "coverage" else None
         return PlacementProblem(levels, openings=openings_of(self.region), gap_unit=gap_unit)
 
-    def _rules(self, period: Period) -> tuple[Bounds | Rows, ...]:
-        if not self.region.settings.locate.cover_all:
-            return (capacities(self.region),)
-        name = f"a unit within reach of every zone (locate.cover_all), with {period.units} units"
-        return capacities(self.region), within_reach(name, reach(self.region, period))
-
 
 def costs_of(region: Region, measure: Measure) -> list[Costs]:
     """1 − w for each period."""
-    random = RandomResponse(region.settings, region.settings.fractional)
+    random = random_response(region, region.settings.fractional)
     drives_s = (period.drive_s(region.sites.node, region.zones.node) for period in region.periods)
     return [
-        Costs(1 - random.expected(measure, drive_s), period.demand)
+        Costs(random.expected(measure, drive_s), period.demand)
         for period, drive_s in zip(region.periods, drives_s, strict=True)
     ]
 
 
 def earned(costs: Sequence[Costs], periods: Sequence[Period], solution: Solution) -> Floats:
     """Σ_j d_j c_j for each period."""
-    problems = (
-        PlacementProblem((Level(own, busy_ranks(period.busy_fraction, period.units)),))
-        for own, period in zip(costs, periods, strict=True)
-    )
-    pairs = zip(problems, solution.x, strict=True)
-    return np.array([each.levels[0].tail[0] - each.cost(x[None]) for each, x in pairs])
+    tails = (p.busy_fraction ** np.arange(p.units + 1) - p.busy_fraction**p.units for p in periods)
+    each = zip(costs, solution.x, tails, strict=True)
+    return np.array([tail[0] - own.expected(x, tail) for own, x, tail in each])

@@ -11,7 +11,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.models.fair.trials import Trials
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 from moveup_offline.solver.stopping import Clock
 
 _LATE_RATIO = 0.45

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats
-from moveup_offline.solver.ascent import Ascent, Lagrangian
+from moveup_offline.solver.branch_and_bound import Node, branch
+from moveup_offline.solver.feasibility import allowed_near
 from moveup_offline.solver.greedy import rounded
-from moveup_offline.solver.opening import improve_sites
+from moveup_offline.solver.lagrangian import Ascent, Lagrangian
 from moveup_offline.solver.problem import Bounds, Openings
-from moveup_offline.solver.rules import allowed_near
+from moveup_offline.solver.site_swaps import improve_sites
 from moveup_offline.solver.stopping import Record, Steps
 from moveup_offline.solver.swaps import improve
-from moveup_offline.solver.tree import Node, branch
 
 _ROOT_STEPS, _NODE_STEPS = 1_500, 120
 _SINGLE_PRECISION = 1e-6
@@ -32,9 +32,7 @@ class SiteSearch:
         self._visits, self._tried = 0, set[bytes]()
 
     def steps(self) -> Steps:
-        levels = self._record.problem.levels
-        must = self._openings.open(np.array([level.lower for level in levels]))
-        may = self._openings.open(np.array([level.upper for level in levels]))
+        must, may = map(self._openings.open, self._record.problem.bounds)
         root = Node(must.astype(np.int8), may.astype(np.int8), start=self._lagrangian.first_prices)
         return branch(self._record, root, self._relax, np.ones(len(may)), dive=False)
 

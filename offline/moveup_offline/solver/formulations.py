@@ -30,9 +30,9 @@ def ranked(problem: PlacementProblem) -> Printed:
 
     Ranks without weight are left out, so with one rank this is the p-median model.
     """
-    require_size(problem, per_zone_and_rank=problem.sites)
+    _require_size(problem, per_zone_and_rank=problem.sites)
     model = pulp.LpProblem("ranked", pulp.LpMinimize)
-    x, objective = placement(model, problem)
+    x, objective = _placement(model, problem)
     for k, level in enumerate(problem.levels):
         weights = (level.weight * level.rank_weights[level.rank_weights > 0]).tolist()
         sense = pulp.LpConstraintEQ if len(weights) == level.units else pulp.LpConstraintLE
@@ -43,9 +43,9 @@ def ranked(problem: PlacementProblem) -> Printed:
             ]
             for ranks, cost, units in zip(z, costs, x[k], strict=True):
                 objective += [(each, w * cost) for each, w in zip(ranks, weights, strict=True)]
-                add_row(model, [*((each, 1) for each in ranks), (units, -1)], sense, 0)
+                _add_row(model, [*((each, 1) for each in ranks), (units, -1)], sense, 0)
             for sites in zip(*z, strict=True):
-                add_row(model, [(each, 1) for each in sites], pulp.LpConstraintEQ, 1)
+                _add_row(model, [(each, 1) for each in sites], pulp.LpConstraintEQ, 1)
     model.setObjective(pulp.LpAffineExpression(objective))
     return Printed(model, x)
 
@@ -56,9 +56,9 @@ def covering(problem: PlacementProblem) -> Printed:
     With one rank it is MECRP (5.2 to 5.9) or MCLP. With periods for levels it is time-dependent
     MEXCLP, with that paper's tighter rows (14) and relocations counted per site.
     """
-    require_size(problem, per_zone_and_rank=1)
+    _require_size(problem, per_zone_and_rank=1)
     model = pulp.LpProblem("covering", pulp.LpMaximize)
-    x, charges = placement(model, problem)
+    x, charges = _placement(model, problem)
     objective = [(variable, -cost) for variable, cost in charges]
     for k, level in enumerate(problem.levels):
         weights = (level.weight * level.rank_weights[level.rank_weights > 0]).tolist()
@@ -68,13 +68,31 @@ def covering(problem: PlacementProblem) -> Printed:
             y = [variable(model, f"y_{i}_{rank}_{k}", 1) for rank in range(len(weights))]
             objective += [(each, w * float(demand)) for each, w in zip(y, weights, strict=True)]
             within = [(x[k][j], 1) for j in np.flatnonzero(costs == 0)]
-            add_row(model, [*within, *((each, -1) for each in y)], pulp.LpConstraintGE, 0)
+            _add_row(model, [*within, *((each, -1) for each in y)], pulp.LpConstraintGE, 0)
     model.setObjective(pulp.LpAffineExpression(objective))
     most = sum(level.tail[0] * level.costs.demand.sum() for level in problem.levels)
     return Printed(model, x, float(most))
 
 
-def placement(
+def assigning(problem: PlacementProblem) -> Printed:
+    """The comparison study's 3-6 to 3-11. y_i_j is 1 if site j serves zone i."""
+    _require_size(problem, per_zone_and_rank=problem.sites)
+    model, costs = pulp.LpProblem("assigning", pulp.LpMaximize), problem.levels[0].costs
+    x, _ = _placement(model, problem)
+    zones = range(len(costs.demand))
+    y = [[variable(model, f"y_{i}_{j}", 1) for i in zones] for j in range(problem.sites)]
+    for served, opened in zip(y, x[0], strict=True):
+        terms = [*((each, 1.0) for each in served), (opened, -float(len(zones)))]
+        _add_row(model, terms, pulp.LpConstraintLE, 0)
+    for sites in zip(*y, strict=True):
+        _add_row(model, [(each, 1) for each in sites], pulp.LpConstraintEQ, 1)
+    values = ((1 - costs.cost) * costs.demand).ravel().tolist()
+    pairs = (each for served in y for each in served)
+    model.setObjective(pulp.LpAffineExpression(list(zip(pairs, values, strict=True))))
+    return Printed(model, x, most=float(costs.demand.sum()))
+
+
+def _placement(
     model: pulp.LpProblem, problem: PlacementProblem
 ) -> tuple[Variables, list[tuple[pulp.LpVariable, float]]]:
     """x_j_k with its rules, links and openings, and what those add to the cost."""
@@ -83,7 +101,7 @@ def placement(
         own = [variable(model, f"x_{j}_{k}", level.upper[j], level.lower[j]) for j in sites]
         model += pulp.lpSum(own) == level.units
         for rows in level.rows:
-            add_rule(model, rows, own)
+            _add_rule(model, rows, own)
         x.append(own)
     for index, link in enumerate(problem.links):
         units = problem.levels[link.first].units
@@ -105,25 +123,25 @@ def placement(
     return x, charges
 
 
-def add_rule(model: pulp.LpProblem, rows: Rows, x: list[pulp.LpVariable]) -> None:
+def _add_rule(model: pulp.LpProblem, rows: Rows, x: list[pulp.LpVariable]) -> None:
     for sense, sides in (pulp.LpConstraintGE, rows.lower), (pulp.LpConstraintLE, rows.upper):
         for row, side in zip(rows.matrix, np.broadcast_to(sides, len(rows.matrix)), strict=True):
             if np.isfinite(side):
                 terms = [(x[j], float(row[j])) for j in np.flatnonzero(row)]
-                add_row(model, terms, sense, float(side))
+                _add_row(model, terms, sense, float(side))
 
 
 def variable(model: pulp.LpProblem, name: str, upper: int, lower: int = 0) -> pulp.LpVariable:
     return model.add_variable(name, int(lower), int(upper), pulp.LpInteger)
 
 
-def add_row(
+def _add_row(
     model: pulp.LpProblem, terms: list[tuple[pulp.LpVariable, float]], sense: int, side: float
 ) -> None:
     model.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=side))
 
 
-def require_size(problem: PlacementProblem, per_zone_and_rank: int) -> None:
+def _require_size(problem: PlacementProblem, per_zone_and_rank: int) -> None:
     pairs = sum(len(k.costs.demand) * np.count_nonzero(k.rank_weights) for k in problem.levels)
     if (variables := pairs * per_zone_and_rank) > MAX_VARIABLES:
         raise InputError(

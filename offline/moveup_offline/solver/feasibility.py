@@ -1,14 +1,15 @@
 """The rules alone: a placement that meets them, or the names of those that clash."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from highspy import HighsModelStatus
 
 from moveup_contracts.arrays import Ints
 from moveup_contracts.errors import InputError
+from moveup_offline.solver.linear_program import Program
 from moveup_offline.solver.problem import PlacementProblem, Rows
-from moveup_offline.solver.program import Program
 from moveup_offline.solver.stopping import Clock, Limits, Solution, status_of
 
 _LEAST_TIME_S = 30
@@ -29,12 +30,14 @@ def allowed_near(problem: PlacementProblem, wanted: Ints, clock: Clock) -> Ints 
     return _placement(program)
 
 
-def fewest_units(rows: Rows, upper: Ints, limits: Limits) -> Solution:
+def fewest_units(rows: Rows, upper: Ints, limits: Limits, export: Path | None = None) -> Solution:
     """The fewest units that meet `rows`, with at most `upper[site]` at a site: set covering."""
     clock, program = Clock(), Program()
     program.x = program.add_columns(np.ones((1, len(upper))), 0, upper)
     program.add_rows(program.x, rows.matrix, rows.lower, rows.upper)
     program.require_integers(program.x)
+    if export:
+        program.write(export)
     program.highs.setOptionValue("mip_rel_gap", float(limits.gap))
     status = program.run(limits.time_limit_s)
     if status == HighsModelStatus.kInfeasible:

@@ -10,8 +10,9 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_offline.models.fractional.model import Allocation, Fractional
-from moveup_offline.models.siting import limits_of, openings_of, reach, within_reach
-from moveup_offline.solver import Method, fewest_units
+from moveup_offline.models.site_rules import limits_of, openings_of, reach, within_reach
+from moveup_offline.solver.feasibility import fewest_units
+from moveup_offline.solver.method import Method
 
 Solve = Callable[[Sequence[Period]], Allocation]
 

@@ -17,7 +17,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
-from moveup_offline.solver.ascent_loops import rank_surplus, site_earnings, stepped
+from moveup_offline.solver.lagrangian_loops import rank_surplus, site_earnings, stepped
 from moveup_offline.solver.problem import Openings, PlacementProblem
 from moveup_offline.solver.stopping import Clock
 
@@ -52,7 +52,7 @@ class Lagrangian:
         padded = [np.append(k.weight * k.rank_weights, np.zeros(ranks))[:ranks] for k in levels]
         self._weight = np.array(padded, np.float32)  # [level, rank]
         self._most = problem.worst
-        self._lower, self._upper = np.array([[k.lower, k.upper] for k in levels]).swapaxes(0, 1)
+        self._lower, self._upper = problem.bounds
         self._units = np.array([level.units for level in levels])
         self._needs = _covering_rows(problem)  # [row, site]
         self._links = np.zeros((len(problem.links), len(levels)))  # [link, level]

@@ -1,10 +1,14 @@
 """A problem's rules, links and openings as a linear program in HiGHS."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 from moveup_contracts.arrays import Floats, Ints
+from moveup_offline.files.atomic import write_text
 from moveup_offline.solver.problem import Link, Openings, PlacementProblem
 
 
@@ -22,7 +26,7 @@ class Program:
     def of(cls, problem: PlacementProblem, scale: float = 1.0) -> "Program":
         """`scale` multiplies the costs."""
         program, levels = cls(), problem.levels
-        lower, upper = np.array([[level.lower, level.upper] for level in levels]).swapaxes(0, 1)
+        lower, upper = problem.bounds
         price = np.array([np.broadcast_to(level.price, problem.sites) for level in levels])
         program.x = program.add_columns(scale * price, lower, upper)
         units = np.array([level.units for level in levels])
@@ -73,6 +77,13 @@ class Program:
         self.highs.setOptionValue("time_limit", float(self.highs.getRunTime() + time_limit_s))
         self.highs.run()
         return self.highs.getModelStatus()
+
+    def write(self, path: Path) -> None:
+        for site, column in enumerate(self.x.ravel().tolist()):
+            self.highs.passColName(column, f"x_{site}")
+        with TemporaryDirectory() as folder:  # HiGHS goes by the name's ending
+            self.highs.writeModel(str(draft := Path(folder, f"model{path.suffix.lower()}")))
+            write_text(path, draft.read_text())
 
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)

@@ -13,42 +13,29 @@ x_j is 1 if site j is open, y_ij is 1 if it serves zone i, m is the number of zo
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.plans import Plan
-from moveup_contracts.settings.study import Measure
-from moveup_offline.models.measures import worth
-from moveup_offline.models.stations import Stations, printed
-from moveup_offline.solver import Costs, Method
+from moveup_offline.models.stations import Stations
+from moveup_offline.solver.costs import Costs
+from moveup_offline.solver.method import Method
 
-NAMES = (
-    "mslp",
-    "mqlp",
-    "mclp+pr",
-    "mslp+pr",
-    "mqlp+pr",
-    "mclp+pr+s",
-    "mclp+pr+q",
-    "mslp+pr+c",
-    "mslp+pr+q",
-    "mqlp+pr+c",
-    "mqlp+pr+s",
-)
+NAMES = ["mslp", "mqlp", "mclp+pr", "mslp+pr", "mqlp+pr"]
+NAMES += ["mclp+pr+s", "mclp+pr+q", "mslp+pr+c", "mslp+pr+q", "mqlp+pr+c", "mqlp+pr+s"]
 
 
-def gradual(name: str, stations: Stations, count: int, method: Method) -> Plan:
+def mslp(name: str, stations: Stations, count: int, method: Method) -> Plan:
     costs = Costs(1 - values(name, stations), stations.demand)
-    return stations.plan(name, stations.open(count, costs, printed("assigning"), method), most=1)
+    return stations.plan(name, stations.open(count, costs, "assigning", method), most=1)
 
 
 def values(name: str, stations: Stations) -> Floats:
     """v as [site, zone]."""
-    settings = stations.region.settings
-    study = settings.compare
-    measures: dict[str, Measure] = {"c": "coverage", "s": study.survival, "q": "quality"}
+    study = stations.region.settings.compare
+    measures = {"c": "coverage", "s": study.survival, "q": "quality"}
     standards = {"c": 1, "s": study.min_survival, "q": study.min_quality}
     base, random, letter = [*name.split("+"), "", ""][:3]
     if not random:
-        return worth(measures[base[1]], stations.response_s, settings)
-    value = stations.expected(measures[base[1]])
+        return 1 - stations.random.known(measures[base[1]], stations.response_s)
+    value = 1 - stations.expected(measures[base[1]])
     if not letter:
         return value
-    factor = worth(measures[letter], stations.response_s, settings)
+    factor = 1 - stations.random.known(measures[letter], stations.response_s)
     return value * factor * (factor >= standards[letter])

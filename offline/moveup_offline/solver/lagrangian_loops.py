@@ -1,4 +1,4 @@
-"""The inner loops of the Lagrangian bound, compiled. `ascent` explains the terms.
+"""The inner loops of the Lagrangian bound, compiled. `lagrangian` explains the terms.
 
 Level t's zones are the columns from `starts[t]` up to `starts[t + 1]` of `gain[site, zone]` and
 `per_rank[rank, zone]`. The innermost loops run over those, so that they are vectorised.

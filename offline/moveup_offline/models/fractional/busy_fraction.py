@@ -14,7 +14,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.region import Period, Region
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.models.fractional.model import Allocation, Fractional
-from moveup_offline.solver import Method
+from moveup_offline.solver.method import Method
 
 OVERLOADED = 0.99
 """The busy fraction of a fleet that cannot keep up with its calls."""
@@ -53,7 +53,7 @@ def busy_fraction(region: Region, period: Period, x: Ints) -> float:
     drive_s = period.drive_s(np.repeat(region.sites.node, x), region.zones.node)
     drive_s.sort(axis=0)  # [rank, zone]
     routed = drive_s < NO_ROUTE_S
-    busy_s = routed * (region.settings.response.chute_s + drive_s + region.after_arrival_s(period))
+    busy_s = routed * (region.standard.chute_s + drive_s + region.after_arrival_s(period))
     busy = 0.0
     for _ in range(_MOST_ESTIMATES):
         chances = busy ** np.arange(period.units)

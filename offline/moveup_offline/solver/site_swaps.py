@@ -94,4 +94,4 @@ def _with_units(problem: PlacementProblem, x: Ints, units: Ints) -> Floats:
 
 
 def _closable(problem: PlacementProblem, openings: Openings, x: Ints) -> Bools:
-    return x.any(axis=0) & ~openings.open(np.array([level.lower for level in problem.levels]))
+    return x.any(axis=0) & ~openings.open(problem.bounds[0])
