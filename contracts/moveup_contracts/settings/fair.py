@@ -19,5 +19,6 @@ class FairSettings(Section):
     neighbours: Annotated[int, Field(ge=1)] = 12
     """A climb ends when this many of the most promising moves all fail."""
     turn_s: Annotated[Seconds, Field(ge=3_600)] = 86_400
+    """The length of a turn of the rota, from an hour to a week."""
     changeover: ClockTime = time(4)
-    """The local time at which the rota's first turn starts."""
+    """The local time of the rota's first turn, on Monday 1 January 2024."""

@@ -15,21 +15,34 @@ SiteIds = Annotated[tuple[str, ...], BeforeValidator(_listed)]
 
 
 class TableSettings(Section):
+    """The compliance tables that `build` solves."""
+
     model: Literal["mexprep", "amexprep", "mecrp"] = "mexprep"
+    """Who serves a call: the nearest unit that is not busy (`mexprep`), the same with Larson's
+    correction (`amexprep`), or the nearest unit (`mecrp`)."""
     penalty: str | dict[str, float] = "coverage"
-    """A penalty's name, or the weights of a mix by name."""
+    """What a response time costs: a penalty's name, or the weights of a mix by name."""
     quality_best_s: Seconds = 480
+    """Where service quality starts to fall."""
     quality_worst_s: Seconds = 1_500
+    """Where it reaches 0."""
     travel_cv: Annotated[float, Field(ge=0, le=1)] = 0
     """The standard deviation of a drive, as a share of its mean."""
     changes: int | Literal["half", "all"] = 0
+    """How many of level k's sites level k + 1 may give up: a number, `half` (k/2, rounded up) or
+    `all`. With 0 the table is nested, and crews move least."""
     forbidden_sites: SiteIds = ()
+    """Sites that no level and no home uses."""
     required_sites: dict[str, Annotated[int, Field(ge=1)]] = Field(default_factory=dict)
-    """For a site's id, the level from which it holds a unit."""
+    """For a site's id, the level from which it holds a unit. It is a home site too, if the fleet
+    reaches that level."""
     min_level_weight: Share = 0.001
+    """The least weight of a level. The lowest levels are rare, but they are those of a crisis. 0
+    gives the paper's objective."""
     gap: Share = 0.0001
+    """Stop once the table is proven this near to the best."""
     time_limit_s: Positive = 60
-    """For each period's table."""
+    """For each period's table. Then the best so far is returned, with its true gap."""
 
     @field_validator("penalty", mode="before")
     @classmethod
@@ -58,12 +71,20 @@ class TableSettings(Section):
 
 
 class LocateSettings(Section):
+    """Limits and costs for `locate`, and for the home sites of `build`."""
+
     max_sites: Annotated[int, Field(ge=1)] | None = None
+    """The most sites that may be open."""
     opening_cost: Share = 0
+    """For each site that any period uses, as a share of all calls: at 0.005 a site must add half a
+    point of coverage. The column `opening_cost` of sites.csv overrides it."""
     relocation_cost: Share = 0
+    """For each unit that changes site between periods, per day, as a share of all calls."""
     fixed_sites: SiteIds = ()
-    """Open whatever they cost. They count towards `max_sites`."""
+    """Open and paid for in any case. They count towards `max_sites`, and may stay empty."""
     cover_all: bool = False
     """In every period, a unit within reach of each zone that any site reaches."""
     gap: Share = 0.0001
+    """Stop once the plan is proven this near to the best."""
     time_limit_s: Positive = 60
+    """For each solve. Then the best plan so far is returned, with its true gap."""
