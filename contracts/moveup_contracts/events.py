@@ -26,3 +26,4 @@ class Event(NamedTuple):
     site: str | None = None  # the unit is posted there, whatever was advised
     home: str | None = None
     shift_end_s: float | None = None  # epoch; on the wire it is `shift_end`
+    unit_class: str | None = None  # on the wire it is `class`

@@ -3,15 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.priorities import (
+    UNCLASSED,
+    Priority,
+    apportioned,
+    classes_of,
+    priority_from,
+    split_demand,
+    stated_priorities,
+)
 from moveup_contracts.roster import Crew, Duty
 from moveup_contracts.settings import Overrides, Settings
 from moveup_contracts.settings.base import MAX_UNITS
-from moveup_contracts.settings.operations import DAYS
+from moveup_contracts.settings.operations import DAYS, PeriodSettings
+from moveup_contracts.settings.priorities import folded
 from moveup_contracts.standard import Standard
 from moveup_contracts.travel import NO_ROUTE_S, Travel
 from moveup_contracts.week import WEEK_S, Week, week_second
@@ -45,6 +56,7 @@ class Places:
 class Zones(Places):
     demand: Floats  # in any unit
     period_demand: Mapping[str, Floats] = field(default_factory=dict)  # for all periods or none
+    priority_demand: Mapping[str, Floats] = field(default_factory=dict)  # likewise, by priority
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +77,14 @@ class Period:
     demand: Floats  # [zone], summing to 1
     travel: Travel
     travel_factor: float
+    priority_demand: Floats  # [priority, zone], summing to `demand`
+    class_units: Ints  # [class], summing to `units`
+
+    @property
+    def priority_mix(self) -> Floats:
+        """Each priority's share of a zone's calls, as [priority, zone]."""
+        demand = self.priority_demand + 1e-300
+        return demand / demand.sum(axis=0)
 
     def drive_s(self, origins: Ints, destinations: Ints) -> Floats:
         """Seconds with sirens as [origin, destination], between nodes."""
@@ -86,6 +106,9 @@ class Region:
         settings = self.settings
         for area in settings.areas:
             _require_known("zone", area.zones, self.zones, f"areas ({area.name})")
+        names = [each.name for each in stated_priorities(settings)]
+        for name in {name for period in settings.periods for name in period.shares} - {*names}:
+            raise InputError(f"setting periods.shares: {unknown('priority', name, names)}")
         for sites in settings.crew.forbidden_sites.values():
             _require_known("site", sites, self.sites, "crew.forbidden_sites")
 
@@ -109,10 +132,34 @@ class Region:
         return max(period.units for period in self.periods)
 
     @cached_property
+    def classes(self) -> tuple[str, ...]:
+        """The last is `UNCLASSED`."""
+        return classes_of(self.settings, (crew.unit_class for crew in self.roster))
+
+    def class_of(self, name: str) -> int:
+        """An index into `classes`, counted from the start. An unknown name is unclassed."""
+        names = [folded(each) for each in self.classes]
+        return names.index(folded(name) if folded(name) in names else "")
+
+    @cached_property
+    def priorities(self) -> tuple[Priority, ...]:
+        """The most urgent first."""
+        return tuple(
+            priority_from(each, self.settings, self.classes, self.zones.index)
+            for each in stated_priorities(self.settings)
+        )
+
+    def priority_of(self, code: str) -> int | None:
+        """An index into `priorities`, by a code or else a name. None if it is unknown."""
+        stated = list(enumerate(self.settings.priorities))
+        index = {folded(each.name): at for at, each in stated}
+        index |= {folded(code): at for at, each in stated for code in each.codes}
+        return index.get(folded(code)) if stated else 0
+
+    @property
     def standard(self) -> Standard:
-        response = self.settings.response
-        limit_s = np.full(len(self.zones), response.threshold_s, float)
-        return Standard(response.threshold_s, limit_s, response.dispatch_s, response.chute_s)
+        """That of the most urgent priority."""
+        return self.priorities[0].standard
 
     @cached_property
     def calendar(self) -> Week:
@@ -139,46 +186,86 @@ class Region:
             own, own_calls = stated.get(name), calls[index]
             busy = own.busy_fraction if own else None
             demand = own_calls if own_calls.any() else zones.demand
+            demand, class_units = demand / demand.sum(), self._class_units(index, own)
             periods.append(
                 Period(
                     name=name,
-                    units=(own and own.units) or fleet.units or self._most_on_duty(index),
+                    units=int(class_units.sum()),
                     busy_fraction=fleet.busy_fraction if busy is None else busy,
                     time_share=time_shares[index],
                     call_share=float(own_calls.sum() / calls.sum()),
-                    demand=demand / demand.sum(),
+                    demand=demand,
                     travel=self.period_travel.get(name, self.travel),
                     travel_factor=own.travel_factor if own else 1.0,
+                    priority_demand=self._by_priority(demand, own.shares if own else {}),
+                    class_units=class_units,
                 )
             )
         return tuple(periods)
 
-    def _most_on_duty(self, period: int) -> int:
-        """The most crews of the roster that are on duty together, or else one per site."""
-        if not any(crew.shifts for crew in self.roster):
-            return len(self.roster or self.sites)
+    def _by_priority(self, demand: Floats, shares: Mapping[str, float]) -> Floats:
+        stated, known = stated_priorities(self.settings), self.zones.priority_demand
+        pattern = np.ones((len(stated), len(demand)))
+        if all(each.name in known for each in stated):
+            pattern = np.array([known[each.name] for each in stated], float)
+        return split_demand(demand, pattern, [shares.get(p.name, p.share) for p in stated])
+
+    def _class_units(self, period: int, own: PeriodSettings | None) -> Ints:
+        """As stated, or else the most of the roster on duty together, or else one per site."""
+        fleet = self.settings.fleet
+        own_classes = own.classes if own else {}
+        stated = (own and own.units) or sum(own_classes.values())
+        stated = stated or fleet.units or sum(fleet.classes.values())
+        mix = np.zeros(len(self.classes))
+        for name, count in (own_classes or fleet.classes).items():
+            mix[self.class_of(name)] += count
+        if not stated or (len(mix) > 1 and not mix.any()):
+            on_duty = self._on_duty(period)
+            stated = stated or int(on_duty.sum(axis=0).max(initial=1))
+            mix = on_duty[:, on_duty.sum(axis=0) == on_duty.sum(axis=0).max(initial=0)].sum(axis=1)
+        return apportioned(stated, mix if mix.any() else np.eye(len(mix))[UNCLASSED])
+
+    def _on_duty(self, period: int) -> Ints:
+        """The roster's crews as [class, moment of the period]."""
         moments_s = np.arange(0.0, WEEK_S, 300) + WEEK_S
         moments_s = moments_s[self.calendar.values(moments_s) == period]
-        weeks = (crew.duty(self.settings.time_zone) for crew in self.roster)
-        on_duty = np.sum([week.values(moments_s) != Duty.OFF for week in weeks], axis=0)
-        return int(on_duty.max(initial=1))
+        on_duty = np.zeros((len(self.classes), len(moments_s)), int)
+        on_duty[UNCLASSED] = 0 if self.roster else len(self.sites)
+        for crew in self.roster:
+            duty = crew.duty(self.settings.time_zone).values(moments_s)
+            on_duty[self.class_of(crew.unit_class)] += duty != Duty.OFF
+        return on_duty
 
     def after_arrival_s(self, period: Period) -> Floats:
         """The mean time from reaching a call to being free again, as [zone]."""
-        calls = self.settings.calls
-        if not len(self.hospitals):
-            return np.full(len(self.zones), calls.on_scene_s)
-        carry_s = period.drive_s(self.zones.node, self.hospitals.node).min(axis=1)
-        carried = calls.transport_fraction * (carry_s < NO_ROUTE_S)
-        carry_s = carry_s * self.settings.travel.transport_factor
-        return calls.on_scene_s + carried * (carry_s + calls.handover_s)
+        carry_s = period.drive_s(self.zones.node, self.hospitals.node)
+        carry_s = carry_s.min(axis=1, initial=NO_ROUTE_S)
+        reached, carry_s = carry_s < NO_ROUTE_S, carry_s * self.settings.travel.transport_factor
+        times_s = [
+            each.on_scene_s + each.transport_fraction * reached * (carry_s + each.handover_s)
+            for each in self.priorities
+        ]
+        return (times_s * period.priority_mix).sum(axis=0)
 
     def response_s(self, period: Period) -> Floats:
         """The response time of a parked unit, as [site, zone]."""
         return self.standard.response_s(period.drive_s(self.sites.node, self.zones.node))
 
     def require_room(self) -> None:
-        """Refuse a fleet that is larger than the sites can hold."""
+        """Refuse a fleet that the sites cannot hold, or that can never take some priority."""
+        for period, priority in product(self.periods, self.priorities):
+            when = f" in period {period.name!r}" * (len(self.periods) > 1)
+            if not period.class_units[priority.may_take].any():
+                needs = " or ".join(np.array(self.classes)[priority.may_take])
+                raise InputError(
+                    f"priority {priority.name!r} needs {needs}, and no such unit is on duty{when}; "
+                    "give each unit's class in units.csv, or set fleet.classes"
+                )
+            if priority.reserve >= self.units:
+                raise InputError(
+                    f"priority {priority.name!r} would wait for ever: its reserve of "
+                    f"{priority.reserve} is the whole fleet"
+                )
         room = int(self.sites.capacity.sum())
         if self.units > room:
             raise InputError(

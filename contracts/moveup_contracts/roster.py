@@ -30,6 +30,7 @@ class Crew:
     id: str
     home: str | None = None
     shifts: tuple[Shift, ...] = ()
+    unit_class: str = ""
 
     def duty(self, time_zone: str) -> Week:
         """The crew's `Duty` through the week."""

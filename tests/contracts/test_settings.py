@@ -15,7 +15,7 @@ from moveup_contracts.settings import parse_settings
         ("time_zone=Europe/Amsterdm", "'Europe/Amsterdam'"),
         ("periods.3.units=2", "periods"),
         ("name.x.y=2", "name"),
-        ("format=2", "upgrade"),
+        ("format=99", "upgrade"),
         ("fleet.units", "section.key=value"),
     ],
 )

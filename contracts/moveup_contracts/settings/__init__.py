@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.settings.base import Section
@@ -21,7 +21,13 @@ from moveup_contracts.settings.operations import (
     ResponseSettings,
 )
 from moveup_contracts.settings.planning import LocateSettings, TableSettings
-from moveup_contracts.settings.policy import AreaSettings, CrewSettings, PolicySettings
+from moveup_contracts.settings.policy import CrewSettings, PolicySettings
+from moveup_contracts.settings.priorities import (
+    MAX_PRIORITIES,
+    AreaSettings,
+    PrioritySettings,
+    require_distinct,
+)
 from moveup_contracts.settings.service import (
     FeedSettings,
     NightlySettings,
@@ -31,7 +37,7 @@ from moveup_contracts.settings.service import (
 from moveup_contracts.settings.study import CompareSettings, FractionalSettings
 from moveup_contracts.settings.travel import TravelSettings
 
-REGION_FORMAT = 1
+REGION_FORMAT = 2
 
 Overrides = Mapping[str, Any]
 """Values by dotted key, such as {"fleet.units": 20}. A list's item is named by its index."""
@@ -47,6 +53,7 @@ class Settings(Section):
     fleet: FleetSettings = FleetSettings()
     response: ResponseSettings = ResponseSettings()
     calls: CallSettings = CallSettings()
+    priorities: Annotated[tuple[PrioritySettings, ...], Field(max_length=MAX_PRIORITIES)] = ()
     periods: tuple[PeriodSettings, ...] = ()
     table: TableSettings = TableSettings()
     locate: LocateSettings = LocateSettings()
@@ -68,8 +75,10 @@ class Settings(Section):
     @field_validator("format")
     @classmethod
     def _known_format(cls, version: int) -> int:
-        if version != REGION_FORMAT:
-            raise ValueError(f"this moveup reads format {REGION_FORMAT}, not {version}; upgrade it")
+        if not 1 <= version <= REGION_FORMAT:
+            raise ValueError(
+                f"this moveup reads up to format {REGION_FORMAT}, not {version}; upgrade it"
+            )
         return version
 
     @field_validator("time_zone")
@@ -89,6 +98,11 @@ class Settings(Section):
         starts = [(day, each.start) for each in self.periods for day in set(each.days or DAYS)]
         if len(set(starts)) < len(starts):
             raise ValueError("two periods start at the same time on the same day")
+        return self
+
+    @model_validator(mode="after")
+    def _distinct_priorities(self) -> Self:
+        require_distinct(self.priorities, self.areas)
         return self
 
     def changed(self, overrides: Overrides) -> "Settings":

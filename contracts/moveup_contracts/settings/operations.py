@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from moveup_contracts.settings.base import (
+    MAX_UNITS,
     BusyFraction,
     Positive,
     Seconds,
@@ -13,6 +14,7 @@ from moveup_contracts.settings.base import (
     Share,
     UnitCount,
 )
+from moveup_contracts.settings.priorities import Label, Limit
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
@@ -29,6 +31,7 @@ ClockTime = Annotated[time, BeforeValidator(_padded_hour)]
 Day = Annotated[
     Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"], BeforeValidator(_short_day)
 ]
+Classes = dict[Label, Annotated[int, Field(ge=0, le=MAX_UNITS)]]
 
 
 class FleetSettings(Section):
@@ -36,6 +39,8 @@ class FleetSettings(Section):
 
     units: UnitCount | None = None
     """By default the most that units.csv has on duty together, or else one per site."""
+    classes: Classes = Field(default_factory=dict)
+    """The units of each class, as in {ALS = 14, BLS = 12}. By default as in units.csv."""
     busy_fraction: BusyFraction = 0.3
     """The share of its time on duty that a unit spends on calls."""
 
@@ -43,8 +48,14 @@ class FleetSettings(Section):
 class ResponseSettings(Section):
     """A response time is dispatch, plus chute (none for a unit that is driving), plus travel."""
 
-    threshold_s: Annotated[Seconds, Field(gt=0)] = 720
+    threshold_s: Limit = 720
     """On time means at most this."""
+    clock_start: Literal["call", "dispatch", "en_route"] = "call"
+    """From when a response is timed."""
+    target: Share | None = None
+    """The share on time that the agency must meet."""
+    target_mean_s: Limit | None = None
+    """The mean response that the agency must meet."""
     dispatch_s: Seconds = 120
     """From the call to the dispatch."""
     chute_s: Seconds = 60
@@ -67,7 +78,7 @@ class CallSettings(Section):
     handover_s: Seconds = 900
     """The mean time at the hospital."""
     priorities: tuple[str, ...] = ()
-    """A trace's priorities, most urgent first. By default they rank in sorted order."""
+    """Without `[[priorities]]`: the order in which a trace's wait. By default sorted."""
 
 
 class PeriodSettings(Section):
@@ -81,6 +92,10 @@ class PeriodSettings(Section):
     """On which it starts, such as `["sat", "sun"]`. By default every day."""
     units: UnitCount | None = None
     """Goes before `fleet.units`, even one from `--set`."""
+    classes: Classes = Field(default_factory=dict)
+    """As `fleet.classes`."""
+    shares: dict[str, Share] = Field(default_factory=dict)
+    """Each priority's share of this period's calls, by name. By default as over the week."""
     busy_fraction: BusyFraction | None = None
     """Goes before `fleet.busy_fraction`."""
     travel_factor: Annotated[Positive, Field(le=10)] = 1.0

@@ -1,11 +1,11 @@
-"""How the engine advises, and the rules that protect crews and areas."""
+"""How the engine advises, and the rules that protect crews."""
 
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
 from moveup_contracts.policies import POLICIES, PolicyKind, known_policy
-from moveup_contracts.settings.base import Positive, Seconds, Section, Share
+from moveup_contracts.settings.base import Positive, Seconds, Section
 
 PolicyName = Annotated[
     str, AfterValidator(known_policy), Field(json_schema_extra={"enum": [*POLICIES]})
@@ -57,14 +57,3 @@ class CrewSettings(Section):
     from units.csv or an event's `shift_end`. 0 turns it off."""
     forbidden_sites: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     """For a unit's id, the sites that it may not use."""
-
-
-class AreaSettings(Section):
-    """A part of the region with a floor on its cover."""
-
-    name: str
-    """Shown in the reasons for moves."""
-    zones: Annotated[tuple[str, ...], Field(min_length=1)]
-    """The ids of its zones."""
-    min_cover: Share = 1.0
-    """The least share of the area's demand that has a free unit posted within reach."""

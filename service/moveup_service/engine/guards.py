@@ -76,5 +76,5 @@ class Floors:
             demand = where.period.demand[zones] + 1e-12  # an area without calls counts its zones
             missed = demand / demand.sum() * ~reached[zones]
             cover = 1 - missed.sum() + np.append(where.site_covers[:, zones] @ missed, 0)
-            short.append(np.maximum(area.min_cover - cover, 0))
+            short.append(np.maximum(area.floor - cover, 0))
         return np.array(short)
