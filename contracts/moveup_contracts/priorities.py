@@ -9,6 +9,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.settings import Settings
 from moveup_contracts.settings.priorities import PrioritySettings, folded
+from moveup_contracts.spread import Spread
 from moveup_contracts.standard import Standard
 
 ANY_CALL = "all"
@@ -16,6 +17,16 @@ ANY_CALL = "all"
 
 UNCLASSED = -1
 """The last class, whose name is "": a unit of no known class. It meets no priority's `needs`."""
+
+_OF_CALLS = (
+    "on_scene_s",
+    "transport_fraction",
+    "handover_s",
+    "cancelled_fraction",
+    "second_units",
+    "on_scene_spread",
+    "handover_spread",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +44,12 @@ class Priority:
     on_scene_s: float
     transport_fraction: float
     handover_s: float
+    cancelled_fraction: float
+    second_units: float
+    on_scene_spread: Spread
+    handover_spread: Spread
+    dispatch_spread: Spread
+    chute_spread: Spread
 
 
 def stated_priorities(settings: Settings) -> tuple[PrioritySettings, ...]:
@@ -83,10 +100,9 @@ def priority_from(
         own.reserve,
         stated("dispatch_s"),
         stated("chute_s"),
-        *(
-            stated(key, settings.calls)
-            for key in ("on_scene_s", "transport_fraction", "handover_s")
-        ),
+        *(stated(key, settings.calls) for key in _OF_CALLS),
+        stated("dispatch_spread"),
+        stated("chute_spread"),
     )
 
 

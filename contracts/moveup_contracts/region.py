@@ -157,6 +157,11 @@ class Region:
         return index.get(folded(code)) if stated else 0
 
     @property
+    def baseline(self) -> str:
+        """The policy that gains are stated against."""
+        return "static" if self.settings.as_is.habit == "unknown" else "as_is"
+
+    @property
     def standard(self) -> Standard:
         """That of the most urgent priority."""
         return self.priorities[0].standard

@@ -1,7 +1,7 @@
 """Things that repeat every week in local time: periods, shifts and breaks."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -72,6 +72,16 @@ class Week:
         return sorted(changes, key=lambda change: change[0])
 
 
+def hours_of_week(time_zone: str) -> Week:
+    """The local hour since Monday midnight."""
+    return Week([(hour * 3_600, hour) for hour in range(7 * 24)], time_zone)
+
+
 def local_hours(time_s: Floats, time_zone: str) -> Ints:
     """The local hour of the day at each epoch time."""
-    return Week([(hour * 3_600, hour % 24) for hour in range(7 * 24)], time_zone).values(time_s)
+    return hours_of_week(time_zone).values(time_s) % 24
+
+
+def by_hour_of_week(days: Sequence[Sequence[float]]) -> Floats:
+    """168 values from a row for each day, where one row or one number stands for all."""
+    return np.resize([np.resize(hours, 24) for hours in days], 7 * 24).astype(float)

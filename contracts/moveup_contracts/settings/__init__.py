@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.settings.as_is import AsIsSettings, HospitalSettings, WeekSettings
 from moveup_contracts.settings.base import Section
 from moveup_contracts.settings.console import ConsoleSettings
 from moveup_contracts.settings.fair import FairSettings
@@ -55,6 +56,9 @@ class Settings(Section):
     calls: CallSettings = CallSettings()
     priorities: Annotated[tuple[PrioritySettings, ...], Field(max_length=MAX_PRIORITIES)] = ()
     periods: tuple[PeriodSettings, ...] = ()
+    week: WeekSettings = WeekSettings()
+    hospitals: tuple[HospitalSettings, ...] = ()
+    as_is: AsIsSettings = AsIsSettings()
     table: TableSettings = TableSettings()
     locate: LocateSettings = LocateSettings()
     fractional: FractionalSettings = FractionalSettings()

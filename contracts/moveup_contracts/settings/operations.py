@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from moveup_contracts.settings.as_is import DayOfShares
 from moveup_contracts.settings.base import (
     MAX_UNITS,
     BusyFraction,
@@ -14,7 +15,8 @@ from moveup_contracts.settings.base import (
     Share,
     UnitCount,
 )
-from moveup_contracts.settings.priorities import Label, Limit
+from moveup_contracts.settings.priorities import Label, Limit, SecondUnits
+from moveup_contracts.spread import Spread
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
@@ -43,6 +45,11 @@ class FleetSettings(Section):
     """The units of each class, as in {ALS = 14, BLS = 12}. By default as in units.csv."""
     busy_fraction: BusyFraction = 0.3
     """The share of its time on duty that a unit spends on calls."""
+    out_of_service: DayOfShares = (0,)
+    """In a replay, the share of its time between calls that a unit cannot be sent, beyond the
+    breaks in units.csv: one number, or 24 by the hour."""
+    out_of_service_s: Annotated[Seconds, Field(ge=60)] = 1_800
+    """How long such a spell lasts."""
 
 
 class ResponseSettings(Section):
@@ -60,6 +67,11 @@ class ResponseSettings(Section):
     """From the call to the dispatch."""
     chute_s: Seconds = 60
     """From the dispatch until a parked unit moves."""
+    dispatch_spread: Spread = ()
+    """How `dispatch_s` varies: times at the percentiles 0, 5, 10, 25, 50, 75, 90, 95, 99 and 100.
+    They are scaled to its mean. By default it does not vary."""
+    chute_spread: Spread = ()
+    """Likewise for `chute_s`."""
     relocation_delay_s: Seconds = 180
     """Before a parked unit sets off for another site."""
     relocation_factor: Annotated[Positive, Field(le=10)] = 1.1111
@@ -77,6 +89,23 @@ class CallSettings(Section):
     """The share of calls that go to a hospital."""
     handover_s: Seconds = 900
     """The mean time at the hospital."""
+    on_scene_spread: Spread = ()
+    """How `on_scene_s` varies, in the form of `response.dispatch_spread`. By default
+    exponentially."""
+    handover_spread: Spread = ()
+    """Likewise for `handover_s`."""
+    hospital_choice_s: Seconds = 0
+    """A hospital that is this much farther is chosen 2.7 times less often. 0: the nearest."""
+    cancelled_fraction: Share = 0
+    """The share of calls whose unit is called off on the way."""
+    cancelled_s: Seconds = 300
+    """The mean time for which such a call holds its unit."""
+    second_units: SecondUnits = 0
+    """How many more units a call takes on average, beyond the first."""
+    second_unit_s: Seconds = 1_200
+    """The mean time for which a call holds each of those."""
+    exact_places: bool = False
+    """In a replay, drive to each call's own position, and not to the centre of its zone."""
     priorities: tuple[str, ...] = ()
     """Without `[[priorities]]`: the order in which a trace's wait. By default sorted."""
 

@@ -7,11 +7,13 @@ from pydantic import BeforeValidator, Field, StringConstraints
 
 from moveup_contracts.errors import unknown
 from moveup_contracts.settings.base import MAX_UNITS, Seconds, Section, Share
+from moveup_contracts.spread import Spread
 
 MAX_PRIORITIES = 20
 
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Limit = Annotated[Seconds, Field(gt=0)]
+SecondUnits = Annotated[float, Field(ge=0, le=10)]
 
 
 def _listed(given: Any) -> Any:
@@ -61,6 +63,18 @@ class PrioritySettings(Section):
     """The share of its calls that go to a hospital."""
     handover_s: Seconds | None = None
     """The mean time at the hospital."""
+    cancelled_fraction: Share | None = None
+    """The share of its calls whose unit is called off on the way."""
+    second_units: SecondUnits | None = None
+    """How many more units a call takes on average, beyond the first."""
+    dispatch_spread: Spread | None = None
+    """How `dispatch_s` varies, as `response.dispatch_spread`."""
+    chute_spread: Spread | None = None
+    """Likewise for `chute_s`."""
+    on_scene_spread: Spread | None = None
+    """Likewise for `on_scene_s`."""
+    handover_spread: Spread | None = None
+    """Likewise for `handover_s`."""
 
 
 class AreaSettings(Section):

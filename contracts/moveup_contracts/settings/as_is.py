@@ -1,0 +1,66 @@
+"""The agency as it is: where its units wait, its week, and its hospitals. `init` learns these."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from moveup_contracts.settings.base import MAX_UNITS, Section
+
+Factor = Annotated[float, Field(ge=0.01, le=100)]
+
+
+def _whole_day(hours: tuple[float, ...]) -> tuple[float, ...]:
+    if len(hours) not in (1, 24):
+        raise ValueError(f"give one number, or 24 from midnight on, not {len(hours)}")
+    return hours
+
+
+def _whole_week(days: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ...], ...]:
+    if len(days) not in (1, 7):
+        raise ValueError(f"give one row for all days, or 7 from Monday on, not {len(days)}")
+    return days
+
+
+DayOfFactors = Annotated[tuple[Factor, ...], AfterValidator(_whole_day)]
+DayOfShares = Annotated[
+    tuple[Annotated[float, Field(ge=0, le=0.9)], ...], AfterValidator(_whole_day)
+]
+WeekOfFactors = Annotated[tuple[DayOfFactors, ...], AfterValidator(_whole_week)]
+
+
+class AsIsSettings(Section):
+    """Where the agency's free units wait today, which the policy `as_is` repeats."""
+
+    habit: Literal["unknown", "homes", "posts", "table"] = "unknown"
+    """`homes`: each goes back to its home in units.csv. `posts`: a freed unit goes to the nearest
+    empty one of `posts`, and stays. `table`: waiting units move too, to keep `posts` filled. Unless
+    it is `unknown`, gains are stated against `as_is`."""
+    posts: Annotated[tuple[tuple[str, ...], ...], Field(max_length=MAX_UNITS)] = ()
+    """The sites to fill with one unit free, with two, and so on. A unit with a home in units.csv
+    goes there instead, and does not count."""
+
+    @model_validator(mode="after")
+    def _posts_are_given(self) -> Self:
+        if self.habit in ("posts", "table") and not any(self.posts):
+            raise ValueError(f"the habit {self.habit!r} needs as_is.posts")
+        return self
+
+
+class WeekSettings(Section):
+    """How each hour differs from its period: a row of 24 factors for each day, from Monday."""
+
+    calls: WeekOfFactors = ((1,),)
+    """On the rate of generated calls. Each period keeps its total."""
+    traffic: WeekOfFactors = ((1,),)
+    """On the time of every drive in a replay."""
+
+
+class HospitalSettings(Section):
+    """How a hospital differs from the others, where a trace does not say."""
+
+    id: str
+    """As in hospitals.csv."""
+    pull_s: Annotated[float, Field(ge=-86_400, le=86_400)] = 0
+    """Crews choose it as if it were this much nearer."""
+    handover: DayOfFactors = (1,)
+    """Factors on the handover: one, or 24 by the hour of the call."""
