@@ -27,3 +27,5 @@ class Event(NamedTuple):
     home: str | None = None
     shift_end_s: float | None = None  # epoch; on the wire it is `shift_end`
     unit_class: str | None = None  # on the wire it is `class`
+    call: str | None = None  # the id of the call that the unit is on
+    priority: str | None = None  # of that call

@@ -27,7 +27,7 @@ class Tracker:
 
     def apply(self, event: Event, where: PeriodMap, alone: bool) -> None:
         """`alone` tells a dispatcher's own order from one line in a list of the whole fleet."""
-        name, time_s, status, lat, lon, site, home, shift_end_s, _ = event
+        name, time_s, status, lat, lon, site, home, shift_end_s = event[:8]
         unit = self._fleet.units.get(name) or self._fleet.join(Unit(name))
         current = time_s >= unit.status_s
         if status is not None:
