@@ -14,6 +14,7 @@ from moveup_contracts.tables import Tables
 from moveup_service import console, table_versions
 from moveup_service.api.app import create_app
 from moveup_service.background import Chore
+from moveup_service.engine import LIVE, Mode
 from moveup_service.nightly.child_process import ChildProcess
 from moveup_service.nightly.rebuild import CallSource
 from moveup_service.nightly.schedule import Nightly
@@ -32,12 +33,12 @@ def service_for(
     tables: Tables | None = None,
     *,
     clock: Callable[[], float] | None = time.time,
-    shadow: bool = False,
+    mode: Mode = LIVE,
     progress: Progress = quiet,
 ) -> Service:
     """A service that is ready to decide. Without a `clock`, the events tell the time."""
     require_keys(region.settings)
-    service = Service(region, database, clock=clock, shadow=shadow)
+    service = Service(region, database, clock=clock, mode=mode)
 
     def complete() -> Tables:
         if tables and (tables.lookahead or not region.settings.policy.kind.fitted):

@@ -18,6 +18,7 @@ from moveup.cli.output import print_json, showing_progress
 from moveup_contracts.progress import Progress
 from moveup_offline.files.tables import read_tables
 from moveup_service import server
+from moveup_service.engine import LIVE, SHADOW
 from moveup_service.logs import log_as_json
 from moveup_service.store.migrations import opened
 
@@ -46,9 +47,9 @@ def command(
     given = read_tables(tables, region) if tables else None
     with server.bound(host, port) as listener, opened(db) as database:
         with showing_progress() if sys.stderr.isatty() else _logged_progress() as progress:
-            ticking = time.time if clock == "wall" else None
+            ticking, mode = time.time if clock == "wall" else None, SHADOW if shadow else LIVE
             service = service_for(
-                region, database, given, clock=ticking, shadow=shadow, progress=progress
+                region, database, given, clock=ticking, mode=mode, progress=progress
             )
         app, url = app_for(service, history_of(region, folder, db)), server.url_of(listener)
         token = first_token(database)

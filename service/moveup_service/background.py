@@ -11,7 +11,7 @@ from moveup_service.nightly.schedule import Nightly
 from moveup_service.service import Service
 from moveup_service.store.database import StoreDown
 from moveup_service.store.retention import forget_some
-from moveup_service.webhooks.sender import senders_of
+from moveup_service.webhooks.sender import Sender
 
 _BEAT_S = 0.2
 _FORGET_EVERY_S = 600
@@ -31,7 +31,7 @@ async def working(
     chores = [
         *(_repeat(partial(asyncio.to_thread, chore), _BEAT_S) for chore in quick),
         _repeat(partial(_forget, service), _FORGET_EVERY_S),
-        *(_repeat(sender.run, 0) for sender in senders_of(service)),
+        *(_repeat(Sender(service, each).run, 0) for each in service.replica.recipients),
     ]
     tasks = [asyncio.create_task(chore) for chore in chores]
     if nightly:

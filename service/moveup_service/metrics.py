@@ -56,7 +56,7 @@ class Metrics:
         with suppress(StoreDown):
             yield from self._from_store()
         yield _gauge("ready", "1 while it can store and decide.", replica.trouble is None)
-        yield _gauge("shadow", "1 in shadow mode.", replica.shadow)
+        yield _gauge("shadow", "1 in shadow mode.", replica.mode.shadow)
         silence_s = replica.now_s() - (replica.head.heard_s or self._started_s)
         yield _gauge("feed_silence_seconds", "Since the last new event.", max(silence_s, 0))
 

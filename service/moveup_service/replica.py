@@ -12,7 +12,14 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
-from moveup_service.engine import LIVE, SHADOW, Engine, MoveClosed, Outcome, Refused, RegionMap
+from moveup_service.engine import (
+    Engine,
+    Mode,
+    MoveClosed,
+    Outcome,
+    Refused,
+    RegionMap,
+)
 from moveup_service.store import log, outbox
 from moveup_service.store.database import Database, StoreDown, holding
 from moveup_service.store.moves import NewStep, add_steps
@@ -79,12 +86,11 @@ class WritingTurn(Turn):
 class Replica:
     """Without a `clock`, the time is that of the latest event."""
 
-    def __init__(
-        self, region: Region, database: Database, clock: Clock | None, shadow: bool
-    ) -> None:
-        self.region, self.database, self.clock, self.shadow = region, database, clock, shadow
+    def __init__(self, region: Region, database: Database, clock: Clock | None, mode: Mode) -> None:
+        self.region, self.database, self.clock, self.mode = region, database, clock, mode
         self.name = name = region.settings.name
         self.queues = [outbox.Queue(name, each.name) for each in region.settings.webhooks]
+        self.recipients = mode.recipients(region.settings)
         self.head = log.Head(name, 0.0)  # as last seen
         self.trouble: str | None = None  # why it cannot store, until a write succeeds
         self.after_commit: Callable[[WritingTurn], None] = lambda turn: None
@@ -139,8 +145,7 @@ class Replica:
         log.append(connection, head, engine.dump(turn.units), log.Entry([*turn.units], changes))
         if turn.steps:
             add_steps(connection, self.name, turn.now_s, turn.steps, turn.new_moves)
-            if not self.shadow:
-                outbox.enqueue(connection, self.queues, turn.now_s, turn.steps)
+            outbox.enqueue(connection, self.name, self.recipients, turn.now_s, turn.steps)
         self._unsaved_units += max(len(turn.units), 1)
         if self._unsaved_units >= _UNITS_PER_SNAPSHOT or self.trouble:
             log.save_snapshot(connection, head, engine.dump())
@@ -169,12 +174,7 @@ class Replica:
         active = read_version(connection, self.name, head.version or 0)
         for tables in filter(None, (active, instead)):
             with suppress(InputError):
-                return Engine(
-                    self.region,
-                    tables,
-                    mode=SHADOW if self.shadow else LIVE,
-                    region_map=self._region_map,
-                )
+                return Engine(self.region, tables, mode=self.mode, region_map=self._region_map)
         raise StoreDown("the active tables do not fit this replica's region files")
 
     @contextmanager

@@ -11,7 +11,7 @@ from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import AnsweredMove, LoggedMove, Step, WireMove
-from moveup_service.engine import Engine, FleetView, MoveClosed, Outcome, Refused
+from moveup_service.engine import LIVE, Engine, FleetView, Mode, MoveClosed, Outcome, Refused
 from moveup_service.metrics import Metrics
 from moveup_service.replica import Clock, Declined, NotFound, Replica, Turn, WritingTurn
 from moveup_service.store import log
@@ -33,10 +33,10 @@ class Service:
         database: Database,
         *,
         clock: Clock | None = time.time,
-        shadow: bool = False,
+        mode: Mode = LIVE,
     ) -> None:
         self.region, self.database = region, database
-        self.replica = Replica(region, database, clock, shadow)
+        self.replica = Replica(region, database, clock, mode)
         self.metrics = Metrics(self.replica)
         self.replica.after_commit = self._committed
 

@@ -32,7 +32,7 @@ def state(replica: Replica) -> State:
         region=replica.name,
         policy=replica.region.settings.policy.name,
         clock="events" if clock is None else "wall" if clock is time.time else "simulated",
-        shadow=replica.shadow,
+        shadow=replica.mode.shadow,
         units=[_unit(unit) for unit in view.units],
         moves=[WireMove.of(move) for move in view.moves],
     )

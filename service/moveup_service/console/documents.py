@@ -62,7 +62,7 @@ def picture(service: Service, token: Token, pace: Pace | None) -> Document:
         "time_s": turn.now_s,
         "viewer": token.name,
         "may_act": token.role in (Role.DISPATCHER, Role.ADMIN),
-        "shadow": service.replica.shadow,
+        "shadow": service.replica.mode.shadow,
         "ready": health.ready,
         "feed_silent": health.feed_silent and not service.region.settings.console.by_hand,
         "feed_silence_s": health.feed_silence_s,

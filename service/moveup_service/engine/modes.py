@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 
 from moveup_contracts.moves import Move, MoveState
+from moveup_contracts.settings import Settings
+from moveup_contracts.settings.service import WebhookSettings
 from moveup_service.engine.fleet import Unit
 from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.region_map import RegionMap
@@ -20,6 +22,9 @@ class Mode:
     turned_down = frozenset({MoveState.REJECTED, MoveState.EXPIRED})
     posting_holds = True
     """Whether a unit is left alone for a while, after the feed posts it elsewhere."""
+
+    def recipients(self, settings: Settings) -> tuple[WebhookSettings, ...]:
+        return settings.webhooks
 
     def assume(self, unit: Unit, route: Route) -> None:
         """Advice, or the end of it, puts a unit on this route."""
@@ -56,6 +61,9 @@ class ShadowMode(Mode):
     posted = MoveState.ARRIVED
     turned_down = Mode.turned_down | {MoveState.SUPERSEDED}
     posting_holds = False
+
+    def recipients(self, settings: Settings) -> tuple[WebhookSettings, ...]:
+        return ()
 
     def assume(self, unit: Unit, route: Route) -> None:
         pass

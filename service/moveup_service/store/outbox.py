@@ -8,6 +8,7 @@ from uuid import uuid4
 from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
 
 from moveup_contracts.moves import Move
+from moveup_contracts.settings.service import WebhookSettings
 from moveup_contracts.wire.admin import Delivery, DeliveryPage, DeliveryState
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import WireMove
@@ -51,17 +52,27 @@ class Standing(NamedTuple):
 
 
 def enqueue(
-    connection: Connection, queues: Sequence[Queue], now_s: float, taken: Sequence[NewStep]
+    connection: Connection,
+    region: str,
+    to: Sequence[WebhookSettings],
+    now_s: float,
+    taken: Sequence[NewStep],
 ) -> None:
     wall_s = time.time()
     fresh = {"state": DeliveryState.PENDING.value, "resent": False, "attempts": 0, "error": None}
     times = {"changed_s": now_s, "queued_s": wall_s, "due_s": wall_s}
     rows = [
         {"id": f"msg_{uuid4().hex}", "number": step.number, "unit": step.move.unit}
-        | {"move": move_text(step.move), **queue._asdict(), **fresh, **times}
+        | {
+            "move": move_text(step.move),
+            "region": region,
+            "endpoint": endpoint.name,
+            **fresh,
+            **times,
+        }
         for step in taken
         if step.move
-        for queue in queues
+        for endpoint in to
     ]
     _ADD.run(connection, rows)
 

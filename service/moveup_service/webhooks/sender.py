@@ -31,11 +31,6 @@ _LAST_WORDS_S = 1
 logger = structlog.get_logger()
 
 
-def senders_of(service: Service) -> list["Sender"]:
-    endpoints = () if service.replica.shadow else service.region.settings.webhooks
-    return [Sender(service, endpoint) for endpoint in endpoints]
-
-
 class Sender:
     def __init__(self, service: Service, settings: WebhookSettings) -> None:
         self._service, self._settings = service, settings

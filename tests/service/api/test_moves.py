@@ -3,6 +3,7 @@
 from benchmarks.served import wait_for
 from moveup.api.build import build
 from moveup_contracts.events import Event, Status
+from moveup_service.engine import SHADOW
 from moveup_service.store.tokens import Role
 from tests.service.kit import metric, ok
 
@@ -95,7 +96,7 @@ def test_with_the_events_clock_only_events_move_the_time(start, db):
 
 def test_shadow_mode_records_advice_but_neither_sends_nor_assumes_it(start, db, receiver):
     settings = {"webhooks": [receiver.settings()]}
-    with start(db, settings, shadow=True) as api:
+    with start(db, settings, mode=SHADOW) as api:
         move = api.free("A", zone=59)
         assert api.read(f"/v1/moves/{move['id']}")["site"] == move["site"]
         assert api.unit("A")["site"] is None

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import CHROMIUM, chromium
+from moveup_service.engine import LIVE
 from moveup_service.store.migrations import opened
 from tests.needs import need
 from tests.service.console.room import PATIENCE_S, Room, county
@@ -27,8 +28,8 @@ def database(tmp_path):
 @pytest.fixture
 def open_room(database):
     with ExitStack() as rooms:
-        yield lambda region=None, shadow=False: rooms.enter_context(
-            closing(Room(region or county(), database, shadow))
+        yield lambda region=None, mode=LIVE: rooms.enter_context(
+            closing(Room(region or county(), database, mode))
         )
 
 

@@ -13,6 +13,7 @@ from moveup.api.serve import app_for, service_for
 from moveup_contracts.wire.base import utc
 from moveup_replay.generated_region import generated_region
 from moveup_service import server
+from moveup_service.engine import LIVE
 from moveup_service.store.tokens import Role, create_token
 
 START_S = 1_772_352_000  # 1 March 2026, 08:00 UTC
@@ -51,11 +52,11 @@ def serving(app, port=0):
 
 
 class Room:
-    def __init__(self, region, database, shadow=False):
+    def __init__(self, region, database, mode=LIVE):
         self.region, self.database, self.now_s = region, database, START_S
         self.tables = build(region)
         self.service = service_for(
-            region, database, self.tables, clock=lambda: self.now_s, shadow=shadow
+            region, database, self.tables, clock=lambda: self.now_s, mode=mode
         )
         self._admin, self._ids, self._port = self.token("admin", "CAD"), count(), 0
         self._client = httpx.Client(trust_env=False, timeout=PATIENCE_S)

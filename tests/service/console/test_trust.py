@@ -7,6 +7,7 @@ from fastapi import FastAPI, Response
 from playwright.sync_api import expect
 
 from moveup_contracts.events import Event, Status
+from moveup_service.engine import SHADOW
 from moveup_service.store.database import StoreDown
 from moveup_service.store.tokens import revoke_token
 from tests.service.console.room import county, serving
@@ -78,7 +79,7 @@ def test_a_service_that_cannot_store_says_so(room, visit, monkeypatch):
 
 
 def test_shadow_mode_is_announced(open_room, visit):
-    page = visit(open_room(shadow=True).link())
+    page = visit(open_room(mode=SHADOW).link())
     expect(alarms(page)).to_contain_text("Shadow mode")
 
 
