@@ -11,7 +11,7 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.region import Period, Region
 from moveup_contracts.trace import Trace
 from moveup_replay.simulator import Start
-from moveup_service.engine import unit_sent
+from moveup_service.engine import trip_s, unit_sent
 
 _SCENES = 48
 _BLOCK = 512
@@ -54,7 +54,8 @@ class Risk:
         """As [call, scene], for the unit that would be sent."""
         settings, nodes, parked = self._region.settings, starts[..., 0], starts[..., 1]
         drive_s = period.travel.matrix_s[nodes[:, None], scenes[..., None]] * period.travel_factor
-        sent = unit_sent(drive_s + settings.response.chute_s * parked[:, None])
+        priority = self._region.priorities[0]
+        sent = unit_sent(priority, np.zeros(1, int), trip_s(priority, parked[:, None] > 0, drive_s))
         drive_s = np.take_along_axis(drive_s, sent[..., None], axis=2)[..., 0]
         limits_s = np.array([self._region.standard.drive_limit_s(each) for each in (False, True)])
         left_s = limits_s[np.take_along_axis(parked, sent, axis=1), scenes]

@@ -25,7 +25,7 @@ from moveup_replay.calls import urgency
 from moveup_replay.drivers import Driver
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.vehicles import Staffing, Vehicle
-from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, unit_sent
+from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, trip_s, unit_sent
 
 Start = tuple[int, bool]
 """A free unit's node, and whether it is parked."""
@@ -142,16 +142,17 @@ class Simulator:
         if self._watch and now_s == self._ready_s.item(call):
             self._watch(call, list(zip(nodes, parked, strict=True)))
         drive_s = self._drive_s[:, self._trace.zone.item(call)].take(nodes).astype(float)
-        trips_s = np.multiply(parked, self._delays.chute_s) + self._factor * drive_s
-        sent = int(unit_sent(trips_s))
+        priority = self._region.priorities[0]
+        trips_s = trip_s(priority, np.array(parked), self._factor * drive_s)
+        sent = int(unit_sent(priority, np.zeros(len(nodes), int), trips_s))
         vehicle, node, best_s = self.free.pop(sent), nodes[sent], trips_s.item(sent)
         start_s = self._delays.chute_s * parked[sent]
         vehicle.leave_route(now_s)
-        trip_s = start_s + (best_s - start_s) * self._luck.item(call, 0)
+        took_s = start_s + (best_s - start_s) * self._luck.item(call, 0)
         wait_s = now_s - self._ready_s.item(call)
-        self.response_s[call] = self._delays.dispatch_s + wait_s + trip_s
+        self.response_s[call] = self._delays.dispatch_s + wait_s + took_s
         self._wait_s[call], self._unit[call] = wait_s, vehicle.index
-        self._serve(vehicle, call, now_s, now_s + trip_s)
+        self._serve(vehicle, call, now_s, now_s + took_s)
         if self._driver.every_status:
             return Event(vehicle.id, now_s, Status.DISPATCHED, *self._position[node])
         return Event(vehicle.id, now_s, Status.DISPATCHED)

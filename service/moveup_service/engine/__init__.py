@@ -2,7 +2,7 @@
 
 from moveup_service.engine.budget import price
 from moveup_service.engine.coverage import PeriodMap
-from moveup_service.engine.dispatch_rule import is_parked, unit_sent
+from moveup_service.engine.dispatch_rule import is_parked, must_wait, trip_s, unit_sent
 from moveup_service.engine.engine import Engine, MoveClosed, Outcome, Refused
 from moveup_service.engine.modes import LIVE, SHADOW, Mode
 from moveup_service.engine.motion import NOWHERE, Route
