@@ -21,6 +21,11 @@ class Responses:
     transporting_s: Floats
     at_hospital_s: Floats
     available_s: Floats
+    unit_class: Texts = field(default_factory=lambda: np.zeros(0, object))  # "": not recorded
+
+    def __post_init__(self) -> None:
+        if not len(self.unit_class):
+            object.__setattr__(self, "unit_class", np.full(len(self.call), "", object))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,14 +1,19 @@
 """How an agency's files are read."""
 
 import codecs
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import Field, create_model, field_validator
 
 from moveup_contracts.settings.base import Positive, Section
 
+# Python cannot spell a field with this name.
+_CLASS: dict[str, Any] = {
+    "class": (str | None, Field(None, description="The unit's class, such as ALS."))
+}
 
-class ColumnSettings(Section):
+
+class ColumnSettings(create_model("_WithClass", __base__=Section, **_CLASS)):  # type: ignore[misc]
     """The titles of a trace's columns, where they are not recognised. `""` ignores a column."""
 
     id: str | None = None

@@ -1,7 +1,7 @@
 """Files of zones, sites and hospitals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.notes import note, some
 from moveup_contracts.region import UNLIMITED, Places, Sites, Zones
 from moveup_contracts.settings import Settings
 from moveup_offline.files import limits
@@ -22,27 +24,46 @@ ZONE_NAMES = listed("zone, zone id, postal code, postcode, zip, zip code, plz, g
 _DEMAND = ("calls", "call count", "incidents", "weight", "population", "pop", "inhabitants")
 _SITE_NAMES = ("site", "station", "base", "post", "base location", "base locations")
 _PERIOD_DEMAND = re.compile(r"demand[_ ]+(.+)", re.IGNORECASE)
+_PRIORITY_DEMAND = re.compile(r"demand[_ ]+priority[_ ]+(.+)", re.IGNORECASE)
 
 
 def read_zones(path: Path, settings: Settings, need_demand: bool = True) -> Zones:
     """Without `need_demand`, a file that states none gives every zone a demand of 0."""
     periods = [period.name for period in settings.periods]
-    columns = {f"demand_{name}": () for name in periods} | {"demand": _DEMAND}
+    priorities = {each.name: f"demand_priority_{each.name}" for each in settings.priorities}
+    own = [*(f"demand_{name}" for name in periods), *priorities.values()]
+    columns = dict.fromkeys(own, ()) | {"demand": _DEMAND}
     sheet = _read(path, ZONE_NAMES, columns, settings, limits.MAX_ZONES, "zones")
     zones = Zones(**_places(sheet), node=np.arange(len(sheet)), demand=np.zeros(len(sheet)))
     if not need_demand:
         return replace(zones, demand=sheet.amounts("demand", 0))
-    for title in sheet.header:
-        if (match := _PERIOD_DEMAND.fullmatch(title)) and title not in sheet.titles.values():
+    spare = [title for title in sheet.header if title not in sheet.titles.values()]
+    for title in spare:
+        if (match := _PERIOD_DEMAND.fullmatch(title)) and not _PRIORITY_DEMAND.fullmatch(title):
             raise InputError(f"column {title}: {unknown_period(match[1], periods)}", path)
     by_period = {}
     if any(f"demand_{name}" in sheet for name in periods):
         by_period = {name: sheet.amounts(f"demand_{name}") for name in periods}
-    total = sum(by_period.values(), zones.demand)
-    demand = total if by_period and "demand" not in sheet else sheet.amounts("demand")
-    if not demand.any() or (by_period and not total.any()):
+    by_priority = _priority_demand(sheet, priorities, spare)
+    parts = by_period or by_priority
+    total = sum(parts.values(), zones.demand)
+    demand = total if parts and "demand" not in sheet else sheet.amounts("demand")
+    if not demand.any() or (parts and not total.any()):
         raise InputError("the demand is 0 in every zone", path)
-    return replace(zones, demand=demand, period_demand=by_period)
+    return replace(zones, demand=demand, period_demand=by_period, priority_demand=by_priority)
+
+
+def _priority_demand(
+    sheet: Sheet, columns: Mapping[str, str], spare: Sequence[str]
+) -> dict[str, Floats]:
+    """Priorities may be changed after `init`, so columns that no longer fit them are no error."""
+    missing = [column for column in columns.values() if column not in sheet]
+    if not missing:
+        return {name: sheet.amounts(column) for name, column in columns.items()}
+    if len(missing) < len(columns) or any(map(_PRIORITY_DEMAND.fullmatch, spare)):
+        cause = f"there is no column {some(missing)}, so every zone has the same mix of priorities"
+        note(cause, sheet.path)
+    return {}
 
 
 def read_sites(path: Path, settings: Settings, zones: Zones | None) -> Sites:

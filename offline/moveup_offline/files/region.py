@@ -72,7 +72,9 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
     """Write a region that `read_region` reads back. `comments` go into moveup.toml, by key."""
     zones, sites, hospitals = region.zones, region.sites, region.hospitals
     labels = Nodes(zones, sites, hospitals).labels
-    by_period = {f"demand_{name}": each.tolist() for name, each in zones.period_demand.items()}
+    parts = {f"demand_{name}": each.tolist() for name, each in zones.period_demand.items()}
+    for name, each in zones.priority_demand.items():
+        parts[f"demand_priority_{name}"] = each.tolist()
     matrices = {f"travel_{name}": each for name, each in region.period_travel.items()}
 
     def zone_ids(places: Places) -> list[str | None]:
@@ -80,7 +82,7 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
 
     with _drafting(folder) as draft:
         write_text(draft / "moveup.toml", settings_text(region.settings, comments or {}))
-        _write_places(draft / "zones.csv", zones, demand=zones.demand.tolist(), **by_period)
+        _write_places(draft / "zones.csv", zones, demand=zones.demand.tolist(), **parts)
         _write_places(
             draft / "sites.csv",
             sites,

@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import SecretStr
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.settings import Overrides, Settings, parse_settings
+from moveup_contracts.settings import REGION_FORMAT, Overrides, Settings, parse_settings
 from moveup_offline.files.compression import open_bytes
 from moveup_offline.files.text_encodings import as_text
 
@@ -30,7 +30,7 @@ def settings_text(settings: Settings, comments: Mapping[str, str]) -> str:
     """The settings that were stated, as TOML. `comments` go by dotted key; "" is the heading."""
     import tomlkit
 
-    stated = {"format": settings.format} | settings.model_dump(exclude_unset=True)
+    stated = {"format": REGION_FORMAT} | settings.model_dump(exclude_unset=True, exclude={"format"})
     document: Any = tomlkit.document()
     for line in comments.get("", "").splitlines():
         document.add(tomlkit.comment(line))

@@ -136,7 +136,7 @@ def all_names(aliases: Aliases) -> list[str]:
 
 def match_columns(header: Sequence[str], aliases: Aliases, path: Path) -> dict[str, int]:
     """The index in `header` of each column that is there. No title serves two columns."""
-    found: dict[str, int] = {}
+    found = {column: header.index(column) for column in aliases if header.count(column) == 1}
     for titles in (header, [_REMARK.sub("", title) for title in header]):
         folded = [fold(title) for title in titles]
         for column, others in aliases.items():

@@ -93,6 +93,8 @@ def write_trace(path: Path, trace: Trace, region: Region) -> None:
         call = np.concatenate([responses.call, unanswered])
         order = np.argsort(call, kind="stable")
         own = {status: _iso(getattr(responses, f"{status}_s")) for status in STATUSES}
+        if any(responses.unit_class):
+            own["class"] = responses.unit_class.tolist()
         columns = {name: [cells[at] for at in call[order]] for name, cells in columns.items()}
         for name, cells in ({"unit": responses.unit.tolist()} | own).items():
             columns[name] = [cells[at] if at < len(cells) else "" for at in order]

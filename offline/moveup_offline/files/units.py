@@ -11,11 +11,18 @@ from moveup_contracts.roster import Crew, Shift
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.settings.importing import InputSettings
 from moveup_contracts.settings.operations import DAYS
+from moveup_contracts.settings.priorities import folded
 from moveup_contracts.week import DAY_S, week_second
 from moveup_offline.files.limits import require_within
+from moveup_offline.files.names import listed
 from moveup_offline.files.safe_csv import write_csv
 from moveup_offline.files.sheet import Sheet, read_sheet
 
+CLASS_NAMES = listed(
+    "unit class, unit type, vehicle class, vehicle type, apparatus type, resource type, "
+    "ambulance type, level of care, care level, service level, unit level, capability, "
+    "fahrzeugtyp, fahrzeugart, voertuigtype, voertuigsoort"
+)
 _ALIASES = {
     "id": ("unit", "unit id", "call sign", "vehicle", "name"),
     "home": ("home site", "home station", "site", "station", "base"),
@@ -24,6 +31,7 @@ _ALIASES = {
     "break_start": (),
     "break_end": (),
     "days": ("day", "weekdays"),
+    "class": (*CLASS_NAMES, "type", "level"),
 }
 _CLOCK = re.compile(r"(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?m?\.?)?")
 _SPANS = {"": "mon-sun", "all": "mon-sun", "daily": "mon-sun"}
@@ -45,8 +53,11 @@ def read_units(path: Path, sites: Sites, options: InputSettings) -> tuple[Crew, 
             raise sheet.error(index, f"duplicate id {unit!r}: each of its rows needs a shift")
         if before and home and before.home not in (None, home):
             raise sheet.error(index, f"unit {unit!r} already has the home {before.home!r}")
-        before = before or Crew(unit)
-        crews[unit] = Crew(unit, home or before.home, before.shifts + ((shift,) if shift else ()))
+        before, own = before or Crew(unit), sheet.cells("class")[index]
+        if own and folded(before.unit_class) not in ("", folded(own)):
+            raise sheet.error(index, f"unit {unit!r} already has the class {before.unit_class!r}")
+        shifts = before.shifts + ((shift,) if shift else ())
+        crews[unit] = Crew(unit, home or before.home, shifts, before.unit_class or own)
     for site, capacity in zip(sites.ids, sites.capacity, strict=True):
         always = [crew.id for crew in crews.values() if crew.home == site and not crew.shifts]
         if len(always) > capacity:
@@ -58,11 +69,11 @@ def read_units(path: Path, sites: Sites, options: InputSettings) -> tuple[Crew, 
 def write_units(path: Path, roster: Sequence[Crew]) -> None:
     def rows(crew: Crew) -> Iterator[tuple[object, ...]]:
         if not crew.shifts:
-            yield crew.id, crew.home, *[None] * 5
+            yield crew.id, crew.home, *[None] * 5, crew.unit_class
         for shift in crew.shifts:
             days = " ".join(DAYS[day] for day in shift.days)
             for pause in shift.breaks or [(None, None)]:
-                yield crew.id, crew.home, shift.start, shift.end, *pause, days
+                yield crew.id, crew.home, shift.start, shift.end, *pause, days, crew.unit_class
 
     write_csv(path, list(_ALIASES), (row for crew in roster for row in rows(crew)))
 

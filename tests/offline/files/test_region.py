@@ -190,3 +190,34 @@ def test_a_new_format_is_one_module_and_one_line_in_the_registry(folder, monkeyp
     path = folder(sites_csv=None, sites_words="%WORDS\nStation Latitude Longitude\nW 52.05 5\n")
     sites = read_region(path).sites
     assert (sites.ids, sites.lat.tolist()) == (("W",), [52.05])
+
+
+PRIORITIES = '[[priorities]]\nname = "A+"\n[[priorities]]\nname = "A-"\n'
+BY_PRIORITY = "id,lat,lon,demand_priority_A-,demand_priority_A+\n"
+BY_PRIORITY += "01,52,5,1,3\n02,52,5.1,4,0\n03,52.1,5,0,0"
+
+
+def test_classes_and_the_demand_of_priorities_are_read_and_written(folder, tmp_path):
+    units = "Unit,Unit Type,start,end\nM1,ALS,7,12\nM1,als,13,19\nB1,BLS,,\nX,,,\n"
+    toml = f"format = 1\n{PRIORITIES}"
+    region = read_region(folder(moveup_toml=toml, zones_csv=BY_PRIORITY, units_csv=units))
+    write_region(tmp_path / "copy", region)
+    copy = read_region(tmp_path / "copy")
+    assert copy.settings.format == 2
+    for each in (region, copy):
+        assert [crew.unit_class for crew in each.roster] == ["ALS", "BLS", ""]
+        expected = np.array([[3, 0, 0], [1, 4, 0]]) / 8
+        np.testing.assert_allclose(each.periods[0].priority_demand, expected, atol=1e-6)
+
+
+def test_a_unit_has_one_class(folder):
+    with pytest.raises(InputError, match="row 3: unit 'M1' already has the class 'ALS'"):
+        read_region(folder(units_csv="id,class,start,end\nM1,ALS,7,12\nM1,BLS,13,19\n"))
+
+
+def test_a_priority_without_its_column_leaves_one_mix_everywhere(folder):
+    zones = "id,lat,lon,demand,demand_priority_1\n01,52,5,1,1\n02,52,5.1,4,0\n03,52.1,5,0,0"
+    with pytest.warns(InputWarning, match="no column demand_priority_A"):
+        assert not read_region(
+            folder(moveup_toml=PRIORITIES, zones_csv=zones)
+        ).zones.priority_demand

@@ -178,3 +178,10 @@ def test_as_few_status_times_are_dropped_as_brute_force_finds(statuses):
     subsets = ([0, *(s for at, s in enumerate(statuses) if mask >> at & 1)] for mask in range(64))
     assert kept == sorted(kept)
     assert len(kept) == max(len(subset) for subset in subsets if subset == sorted(subset))
+
+
+def test_each_response_has_its_units_class(trace_of):
+    assert trace_of(EXPORT).responses.unit_class.tolist()[:3] == ["MEDIC", "ENGINE", "MEDIC"]
+    renamed = trace_of(EXPORT.replace("Unit Type", "Sort"), {"columns.class": "Sort"})
+    assert renamed.where(renamed.id == "2").responses.unit_class.tolist() == ["MEDIC"]
+    assert set(trace_of(EXPORT, {"columns.class": ""}).responses.unit_class) == {""}

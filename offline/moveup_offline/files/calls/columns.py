@@ -11,6 +11,7 @@ from moveup_offline.files.names import Aliases, fold, listed
 from moveup_offline.files.places import ZONE_NAMES
 from moveup_offline.files.positions import POSITION_ALIASES
 from moveup_offline.files.sheet import match_columns
+from moveup_offline.files.units import CLASS_NAMES
 
 STATUSES = ("dispatched", "en_route", "on_scene", "transporting", "at_hospital", "available")
 DURATIONS = ("on_scene_s", "handover_s", "response_s")
@@ -68,10 +69,8 @@ ALIASES = {
         "at destination, hospital"
     ),
     "available": _stamp_names("available, cleared, clear, call cleared, in service, closed, close"),
-    "kind": listed(
-        "unit type, apparatus type, vehicle type, resource type, agency, discipline, title, "
-        "call type, incident type, type"
-    ),
+    "class": CLASS_NAMES,
+    "kind": listed("agency, discipline, title, call type, incident type, type"),
 }
 
 

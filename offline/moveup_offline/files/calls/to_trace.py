@@ -10,7 +10,7 @@ from moveup_contracts.region import Places
 from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.week import DAY_S
 from moveup_offline.files.calls.call_ids import codes
-from moveup_offline.files.calls.columns import DURATIONS
+from moveup_offline.files.calls.columns import DURATIONS, STATUSES
 from moveup_offline.files.calls.row_fates import RowFates
 from moveup_offline.files.names import fold
 from moveup_offline.files.numbers import is_blank
@@ -78,7 +78,10 @@ def _responses(sheet: Sheet, times_s: Floats, call: Ints, rows: Ints, fates: Row
     fates.repair(rows[overlapping], "the unit was sent again while still busy")
     order = np.lexsort((times_s[status_times.DISPATCHED], call))
     order = order[~np.isnan(times_s[1:, order]).all(axis=0)]
-    return Responses(call[order], unit[order], *times_s[1:, order])
+    statuses = {f"{status}_s": times_s[step, order] for step, status in enumerate(STATUSES, 1)}
+    classes = sheet.cells("class")[rows[order]]
+    classes[is_blank(classes)] = ""
+    return Responses(call[order], unit[order], **statuses, unit_class=classes.astype(object))
 
 
 def _texts(sheet: Sheet, column: str, rows: Ints) -> Texts:

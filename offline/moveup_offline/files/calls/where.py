@@ -69,8 +69,9 @@ class Selection:
 
 def suggest_where(sheet: Sheet) -> None:
     """Say which `--where` would keep the ambulances, if the rows mix several services."""
+    column = "class" if "class" in sheet else "kind"
     kinds: Counter[str] = Counter()
-    for cell, count in Counter(sheet.text("kind")).items():
+    for cell, count in Counter(sheet.text(column)).items():
         service, colon, _ = cell.partition(":")
         kinds[service + colon] += count
     ours = sorted(kind for kind in kinds if _AMBULANCE.search(kind))
@@ -78,7 +79,7 @@ def suggest_where(sheet: Sheet) -> None:
     if not 0 < len(ours) <= _SHOWN_VALUES or not any(map(_OTHER_SERVICE.search, others)):
         return
     choices = "|".join(re.escape(kind).replace("\\ ", " ") for kind in ours)
-    condition = f"{sheet.titles['kind']}=^" + (f"({choices})" if len(ours) > 1 else choices)
+    condition = f"{sheet.titles[column]}=^" + (f"({choices})" if len(ours) > 1 else choices)
     note(
         f"{sum(kinds[kind] for kind in others):,} rows seem not to be for ambulances "
         f"({some([kind.rstrip(':') for kind in others], 3)}), and count as calls all the same; "
