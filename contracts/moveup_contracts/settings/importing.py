@@ -3,17 +3,39 @@
 import codecs
 from typing import Any, Literal
 
-from pydantic import Field, create_model, field_validator
+from pydantic import (
+    Field,
+    SerializerFunctionWrapHandler,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
+from moveup_contracts.errors import unknown
 from moveup_contracts.settings.base import Positive, Section
 
-# Python cannot spell a field with this name.
-_CLASS: dict[str, Any] = {
-    "class": (str | None, Field(None, description="The unit's class, such as ALS."))
-}
+
+class _WithClass(Section):
+    """Python cannot spell a field "class", so that key is translated on the way in and out."""
+
+    unit_class: str | None = Field(None, alias="class")
+    """The unit's class, such as ALS."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in given if isinstance(given, dict) else ():
+            if key not in keys:
+                raise ValueError(unknown("key", str(key), keys))
+        return given
+
+    @model_serializer(mode="wrap")
+    def _with_key(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key.replace("unit_class", "class"): value for key, value in dump(self).items()}
 
 
-class ColumnSettings(create_model("_WithClass", __base__=Section, **_CLASS)):  # type: ignore[misc]
+class ColumnSettings(_WithClass):
     """The titles of a trace's columns, where they are not recognised. `""` ignores a column."""
 
     id: str | None = None
