@@ -13,6 +13,7 @@ from rich.progress import Progress as Bars
 from rich.progress import TaskID, TextColumn
 from rich.table import Table
 
+from moveup.cli.terminal import printable, screen
 from moveup_contracts.progress import Progress
 
 _LOG_EVERY_S = 5
@@ -26,15 +27,17 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str
     """`align` has an l or an r for the first columns. The others are aligned right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for title, side in zip(header, align.ljust(len(header), "r"), strict=True):
-        table.add_column(title, justify="left" if side == "l" else "right", overflow="fold")
+        table.add_column(
+            printable(title), justify="left" if side == "l" else "right", overflow="fold"
+        )
     for row in rows:
-        table.add_row(*row)
-    width = None if sys.stdout.isatty() else 160
-    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+        table.add_row(*map(printable, row))
+    width = None if screen().isatty() else 160
+    Console(file=screen(), markup=False, emoji=False, highlight=False, width=width).print(table)
 
 
 def warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 @contextmanager
@@ -49,7 +52,7 @@ def showing_progress() -> Iterator[Progress]:
 
         def show(task: str, done: float) -> None:
             if task not in ids:
-                ids[task] = bars.add_task(task, total=1)
+                ids[task] = bars.add_task(printable(task), total=1)
             bars.update(ids[task], completed=done, visible=done < 1)
 
         yield show
@@ -62,6 +65,6 @@ def _lines() -> Progress:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + _LOG_EVERY_S
-            print(f"{task}: {done:.0%}", file=sys.stderr, flush=True)
+            print(f"{printable(task)}: {done:.0%}", file=sys.stderr, flush=True)
 
     return show

@@ -8,7 +8,7 @@ from typing import Any
 from moveup_contracts.errors import InputError
 from moveup_offline.files.region import is_region_file
 
-_OUTPUTS = ("calls_out", "out", "report", "write_model")
+_OUTPUTS = ("calls_out", "out", "report", "write_model", "calls_out")
 _RENEWED = ("previous",)  # yesterday's tables are there to be replaced
 
 
