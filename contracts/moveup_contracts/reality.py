@@ -18,7 +18,7 @@ STAGES = {
     "handling": Stage("call handling", "dispatch_s"),
     "waiting": Stage("the wait for a unit", "the shifts in units.csv, on_scene_s and handover_s"),
     "chute": Stage("getting going", "chute_s"),
-    "drive": Stage("the drive", "the travel times, travel_factor, sirens and units.csv's homes"),
+    "drive": Stage("the drive", "the travel times, week.traffic, sirens and where units wait"),
 }
 """The parts of a response, in their order."""
 
@@ -90,7 +90,10 @@ class StagedMatch(Match):
     def diagnosis(self) -> str:
         """Where to look, as a sentence without its full stop."""
         if (name := self.worst_stage) is None:
-            return "The trace has no status times to tell which stage is off"
+            return (
+                "Without status times no stage can be singled out: look at the fleet, dispatch_s, "
+                "chute_s and the travel times"
+            )
         stage, times_s = STAGES[name], self.stages_s[name]
         return (
             f"The stage furthest off is {stage.phrase}, at {times_s.simulated:.0f} s on average "
