@@ -8,6 +8,9 @@ from moveup_contracts.arrays import Floats, Ints
 
 EARTH_RADIUS_M = 6_371_008.8
 
+Position = tuple[float, float]
+"""Latitude and longitude."""
+
 
 def cartesian_m(lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Positions as [..., xyz], where neither the date line nor a pole is special."""
@@ -25,6 +28,12 @@ def distance_m(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLik
     return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
+def east_of(origin: ArrayLike, lon: ArrayLike) -> Floats:
+    """The degrees from one longitude to another, the short way round."""
+    east = np.subtract(lon, origin)
+    return east - 360 * np.round(east / 360)
+
+
 class Nearest:
     """Finds the nearest of a fixed set of positions."""
 
@@ -35,3 +44,7 @@ class Nearest:
         """The index of the nearest position, and how many metres away it is."""
         away_m, index = self._tree.query(cartesian_m(lat, lon))
         return index, away_m
+
+    def within(self, lat: float, lon: float, reach_m: float) -> Ints:
+        """The indices of the positions in reach, in order."""
+        return np.array(sorted(self._tree.query_ball_point(cartesian_m(lat, lon), reach_m)), int)

@@ -7,6 +7,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.geo import distance_m
+from moveup_contracts.roads import Roads
 from moveup_contracts.settings.travel import TravelSettings
 
 NO_ROUTE_S = 86_400.0
@@ -29,6 +30,7 @@ class Travel:
     lon: Floats  # [node]
     curve: TravelSettings
     measured_s: Floats | None = None  # [origin node, destination node]; None: use the curve
+    roads: Roads | None = None  # they give a drive its route, and the times above its duration
 
     def between(self, origins: Ints, destinations: Ints) -> Floats:
         """Seconds as [origin, destination], without making the whole matrix."""

@@ -40,3 +40,7 @@ class TravelSettings(Section):
     They go before the map's speed limits."""
     max_snap_m: Positive = 5_000
     """A place that is farther from every road has no route."""
+    vehicle_height_m: Positive = 2.7
+    """`init --roads` leaves out the roads that are too low for an ambulance of this height."""
+    vehicle_width_m: Positive = 2.1
+    """And those that are too narrow for this width."""

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from moveup_offline.files.matrix_gaps import completed, doubt_about_unit
 from moveup_offline.files.nodes import Nodes
 from moveup_offline.files.places import read_hospitals, read_sites, read_zones, unknown_period
 from moveup_offline.files.positions import ELSEWHERE_M
+from moveup_offline.files.roads import ROADS_FILE, read_network, write_network
 from moveup_offline.files.rows import endings
 from moveup_offline.files.safe_csv import write_csv
 from moveup_offline.files.settings_file import read_settings, settings_text
@@ -52,7 +54,8 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
             note(f"{doubt}; a region's matrix must be in seconds", path)
         return replace(base, measured_s=completed(given_s, nodes, base, path))
 
-    travel = Travel(nodes.lat, nodes.lon, settings.travel)
+    roads = read_network(folder / ROADS_FILE) if (folder / ROADS_FILE).exists() else None
+    travel = Travel(nodes.lat, nodes.lon, settings.travel, roads=roads)
     if "travel" in files:
         travel = measured(files["travel"], travel)
     periods = {period.name.lower(): period.name for period in settings.periods}
@@ -94,6 +97,8 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
         for stem, travel in ({"travel": region.travel} | matrices).items():
             if travel.measured_s is not None:
                 write_matrix(draft / f"{stem}.csv", travel.measured_s, labels)
+        if region.travel.roads:
+            write_network(draft / ROADS_FILE, region.travel.roads)
         if region.roster:
             write_units(draft / "units.csv", region.roster)
 
@@ -102,7 +107,7 @@ def is_region_file(path: Path) -> bool:
     """Whether a region's folder would read a file of this name."""
     name = path.name.lower()
     stems = (name.removesuffix(ending) for ending in endings() if name.endswith(ending))
-    return name == "moveup.toml" or any(map(_STEMS.fullmatch, stems))
+    return name in ("moveup.toml", ROADS_FILE) or any(map(_STEMS.fullmatch, stems))
 
 
 def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, folder: Path) -> None:
@@ -159,7 +164,7 @@ def _drafting(folder: Path) -> Iterator[Path]:
             yield draft
             folder.mkdir(parents=True, exist_ok=True)
             # The matrices of an earlier region would not fit the new zones, but may be hard to get.
-            for stale in (*folder.glob("travel.csv"), *folder.glob("travel_*.csv")):
+            for stale in chain(*map(folder.glob, ("travel.csv", "travel_*.csv", ROADS_FILE))):
                 stale.replace(stale.with_name(f"{stale.name}.bak"))
             for path in draft.iterdir():
                 path.replace(folder / path.name)

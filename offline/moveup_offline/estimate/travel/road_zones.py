@@ -5,9 +5,9 @@ import numpy as np
 from moveup_contracts.errors import InputError
 from moveup_contracts.geo import Nearest, cartesian_m
 from moveup_contracts.region import Places, Zones
+from moveup_contracts.roads.network import Network
 from moveup_offline.estimate.h3_zones import cells_of, fitting_resolution, require_few
 from moveup_offline.estimate.timeline import means_by
-from moveup_offline.estimate.travel.network import Network
 
 _REACH_KM = 15
 
@@ -20,14 +20,14 @@ def zones_along_roads(
     The demand, which sums to 1,000, is the square of the streets' length: people live closer
     together where roads do.
     """
-    roads, component = network.roads, network.component
+    component = network.component
     reach_km = reach_km or _REACH_KM
     served = np.isin(component, component[network.snap(sites.lat, sites.lon)[0]])
-    served &= Nearest(sites.lat, sites.lon).find(roads.lat, roads.lon)[1] <= reach_km * 1_000
-    served &= ~roads.is_motorway & (roads.step_m > 0)
+    served &= Nearest(sites.lat, sites.lon).find(network.lat, network.lon)[1] <= reach_km * 1_000
+    served &= ~network.is_motorway & (network.step_m > 0)
     if not served.any():
         raise InputError(f"there is no street within {reach_km:g} km of a site")
-    lat, lon = roads.lat[served], roads.lon[served]
+    lat, lon = network.lat[served], network.lon[served]
     resolution = fitting_resolution(lat, lon) if resolution is None else resolution
     cells, cell = np.unique(cells_of(lat, lon, resolution), return_inverse=True)
     require_few(len(cells), resolution)
@@ -35,7 +35,7 @@ def zones_along_roads(
     middles = np.column_stack([means_by(cell, axis, len(cells)) for axis in points.T])
     order = np.lexsort((np.linalg.norm(points - middles[cell], axis=1), cell))
     central = order[np.diff(cell[order], prepend=-1) > 0]
-    weight = np.bincount(cell, roads.step_m[served]) ** 2
+    weight = np.bincount(cell, network.step_m[served]) ** 2
     demand = np.maximum((1_000 * weight / weight.sum()).round(4), 0.0001)
     ids = tuple(cells.tolist())
     return Zones(

@@ -7,12 +7,11 @@ import numpy as np
 from moveup_contracts.arrays import Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note, some
+from moveup_contracts.roads.router import side_street_s
 from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.files.matrix_gaps import report_no_routes
 from moveup_offline.files.nodes import Nodes
-
-_SIDE_STREET_MS = 30 / 3.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +30,7 @@ def door_to_door_s(routed: Routed, nodes: Nodes, settings: TravelSettings) -> Fl
         note(
             f"{far}, so with no route: {some([nodes.labels[at] for at in np.flatnonzero(is_off)])}"
         )
-    side_s = np.where(is_off, np.inf, routed.snap_m * settings.detour / _SIDE_STREET_MS)
+    side_s = side_street_s(routed.snap_m, settings)
     seconds = routed.seconds
     seconds += side_s[:, None]
     seconds += side_s
