@@ -1,25 +1,19 @@
 """Where a unit that left A for B is, after so many seconds.
 
-A drive is a straight line, looked up at `STEPS` steps and snapped to the nearest place. The
-look-ahead compiles the functions on plain numbers, so they must stay plain.
+A drive takes its path, at the pace that brings it there on time. The look-ahead compiles the
+functions on plain numbers, so they must stay plain.
 """
 
-from collections.abc import Callable
-from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Ints
+from moveup_contracts.geo import Position
+from moveup_contracts.paths import STEPS, Paths
 from moveup_contracts.region import Region
 
 NOWHERE = -1
 """No site, or no known node."""
-
-STEPS = 16
-
-Position = tuple[float, float]
 
 
 class Route(NamedTuple):
@@ -51,12 +45,9 @@ def step_at(depart_s: float, arrive_s: float, time_s: float) -> int:
 
 
 class Motion:
-    def __init__(self, region: Region, snap: Callable[[Floats, Floats], Ints]) -> None:
-        """`snap` gives the nodes of the places nearest to some positions."""
-        self._travel, self._sites, self._snap = region.travel, region.sites, snap
+    def __init__(self, region: Region, paths: Paths) -> None:
+        self._travel, self._sites, self._paths = region.travel, region.sites, paths
         self._site_node: list[int] = region.sites.node.tolist()
-        self._paths = np.zeros((len(region.travel.lat), len(region.sites), STEPS + 1), np.int16)
-        self._has_paths = [False] * len(self._paths)
 
     def node_on(self, route: Route, time_s: float) -> int:
         """Where a route has taken its unit."""
@@ -65,9 +56,7 @@ class Motion:
             return self._site_node[site]
         if time_s <= depart_s:
             return node
-        if not self._has_paths[node]:
-            self._find_paths(node)
-        return self._paths.item(node, site, step_at(depart_s, arrive_s, time_s))
+        return self._paths.node_at(node, site, step_at(depart_s, arrive_s, time_s))
 
     def position_on(self, route: Route, time_s: float, start: Position | None = None) -> Position:
         """The latitude and longitude on a route. It starts at its node, unless told better."""
@@ -82,20 +71,9 @@ class Motion:
 
     def between(self, start: Position, end: Position, part: float) -> Position:
         """Where a unit is after that part of a drive's time."""
-        return start[0] + part * (end[0] - start[0]), start[1] + part * (end[1] - start[1])
+        return self._paths.position_at(start, end, part)
 
-    @cached_property
+    @property
     def paths(self) -> Ints:
         """The node at each step of every drive, as [origin node, site, step]."""
-        for node, found in enumerate(self._has_paths):
-            if not found:
-                self._find_paths(node)
-        return self._paths
-
-    def _find_paths(self, node: int) -> None:
-        travel, sites, part = self._travel, self._sites, np.linspace(0, 1, STEPS + 1)
-        lat = travel.lat[node] + np.outer(sites.lat - travel.lat[node], part)
-        lon = travel.lon[node] + np.outer((sites.lon - travel.lon[node] + 180) % 360 - 180, part)
-        paths = self._snap(lat, lon)
-        paths[:, 0], paths[:, -1] = node, sites.node
-        self._paths[node], self._has_paths[node] = paths, True
+        return self._paths.nodes

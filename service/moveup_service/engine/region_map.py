@@ -3,17 +3,13 @@
 from copy import copy
 from math import cos, hypot, radians
 
-import numpy as np
-
-from moveup_contracts.arrays import Floats, Ints
-from moveup_contracts.geo import EARTH_RADIUS_M, Nearest, distance_m
+from moveup_contracts.geo import EARTH_RADIUS_M, distance_m
+from moveup_contracts.paths import Paths
 from moveup_contracts.region import Region
-from moveup_contracts.travel import NO_ROUTE_S
 from moveup_service.engine.coverage import PeriodMap
 from moveup_service.engine.motion import NOWHERE, Motion
 
 AT_SITE_M = 250
-_FAR_OUTSIDE_M = 50_000
 
 
 class RegionMap:
@@ -27,21 +23,8 @@ class RegionMap:
             zip(region.sites.lat.tolist(), region.sites.lon.tolist(), strict=True)
         )
         self._maps: dict[int, PeriodMap] = {}
-        places = (region.zones, region.hospitals, region.sites)
-        lat, lon, node = (
-            np.concatenate([getattr(each, column) for each in places])
-            for column in ("lat", "lon", "node")
-        )
-        to_sites_s = region.travel.between(node, region.sites.node)
-        on_roads = to_sites_s.min(axis=1) < NO_ROUTE_S
-        on_roads[-len(region.sites) :] = True
-        lat, lon, self._place_node = lat[on_roads], lon[on_roads], node[on_roads]
-        self._places = Nearest(lat, lon)
-        self._exact = dict(
-            zip(zip(lat.tolist(), lon.tolist(), strict=True), node[on_roads].tolist(), strict=True)
-        )
-        self._far_m = max(_FAR_OUTSIDE_M, float(distance_m(lat[0], lon[0], lat, lon).max()) / 2)
-        self.motion = Motion(region, self._snap)
+        paths = Paths(region)
+        self._locator, self.motion = paths.locator, Motion(region, paths)
 
     def for_region(self, region: Region) -> "RegionMap":
         """The same caches, for a region that differs only in its policy and crew settings."""
@@ -56,13 +39,8 @@ class RegionMap:
 
     def node_of(self, lat: float, lon: float) -> int:
         """The node of the nearest place, or NOWHERE for 0,0 and far outside the region."""
-        node = self._exact.get((lat, lon))
-        if node is not None:
-            return node
-        place, away_m = self._places.find(lat, lon)
-        if away_m > self._far_m or lat == lon == 0:
-            return NOWHERE
-        return int(self._place_node[place])
+        node = self._locator.node_of(lat, lon)
+        return NOWHERE if node is None else node
 
     def metres_to(self, site: int, lat: float, lon: float) -> float:
         site_lat, site_lon = self.site_position[site]
@@ -77,6 +55,3 @@ class RegionMap:
         sites = self.region.sites
         away_m = distance_m(lat, lon, sites.lat, sites.lon)
         return int(away_m.argmin()) if away_m.min() <= AT_SITE_M else NOWHERE
-
-    def _snap(self, lat: Floats, lon: Floats) -> Ints:
-        return self._place_node[self._places.find(lat, lon)[0]]
