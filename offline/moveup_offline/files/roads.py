@@ -21,6 +21,7 @@ MAX_POINTS = 20_000_000
 PER_DEGREE = 10_000_000  # as in OpenStreetMap
 
 _MOST_BYTES = 64 * MAX_POINTS
+_FAULTS = (OSError, EOFError, LookupError, MemoryError, RuntimeError, TypeError, ValueError)
 
 
 def write_network(path: Path, roads: Roads) -> None:
@@ -55,7 +56,7 @@ def read_network(path: Path) -> Roads:
             roads = _unpacked(stored)
     except InputError:
         raise
-    except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
+    except (*_FAULTS, zipfile.BadZipFile, zlib.error):
         raise InputError(
             "is damaged; run `moveup init --roads` again, or delete it to do without roads", path
         ) from None

@@ -38,6 +38,11 @@ class Table(BaseHTTPRequestHandler):
         places = [
             (lon, min(lat, EDGE_OF_MAP)) for lon, lat in (map(float, p.split(",")) for p in pairs)
         ]
+        if len(self.path) > self.server.longest_path:
+            return 414, "<html>Request-URI Too Large</html>"
+        if any(lon < 0 for lon, _ in places):
+            message = "Could not find a matching segment for coordinate 0"  # wrong, as in version 5
+            return 400, json.dumps({"code": "NoSegment", "message": message})
         if len(places) > self.server.most_places:
             return 400, json.dumps({"code": "TooBig", "message": "Too many table coordinates"})
         sources, targets = (
@@ -57,14 +62,16 @@ def server(monkeypatch):
     monkeypatch.setattr(osrm, "_PAUSES_S", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Table) as mock:
         mock.asked, mock.canned, mock.most_places = 0, [], 100
+        mock.longest_path = 8_192
         mock.url = f"http://127.0.0.1:{mock.server_port}"
         Thread(target=mock.serve_forever, args=[0.01]).start()
         yield mock
         mock.shutdown()
 
 
-@pytest.mark.parametrize("most_places", [100, 30])
-def test_a_large_table_is_asked_in_blocks_that_the_server_takes(server, most_places):
+@pytest.mark.parametrize(("most_places", "longest_path"), [(100, 8_192), (30, 8_192), (99, 1_024)])
+def test_a_large_table_is_asked_in_blocks_that_the_server_takes(server, most_places, longest_path):
+    server.longest_path = longest_path
     server.most_places, server.canned = most_places, [(503, "busy")]
     lat, lon = np.random.default_rng(0).uniform((52, 5), (52.1, 5.1), (110, 2)).round(6).T
     places = list(zip(lon, lat, strict=True))
@@ -87,6 +94,7 @@ def test_no_route_and_off_the_map_are_reported_and_never_zero(init, server, tmp_
     ("answers", "message"),
     [
         ([(500, "")] * 3, "answers 500"),
+        ([(414, "")], "414"),
         ([(200, "<html>")], "not with a table"),
         ([(400, '{"code": "InvalidQuery", "message": "malformed"}')], "InvalidQuery: malformed"),
         ([(200, '{"code": "Ok", "durations": [[1, 2]]}')], "wrong shape"),
@@ -102,3 +110,18 @@ def test_a_server_that_fails_is_named_without_its_password(server, answers, mess
 def test_an_address_without_a_scheme_is_refused():
     with pytest.raises(InputError, match="--osrm takes"):
         osrm.ask_osrm("roads.osm", np.ones(1), np.ones(1), quiet)
+
+
+def test_a_zero_between_distant_places_is_no_route_and_between_near_ones_stays(server):
+    server.canned = [
+        (200, json.dumps({"code": "Ok", "durations": [[0, 0, 0], [0, 0, 70], [80] * 3]}))
+    ]
+    lat, labels = np.array([52, 52.0005, 52.01]), ["a", "b", "c"]
+    with pytest.warns(match="0 for 1 pairs that lie far apart, such as a to c"):
+        seconds = osrm.ask_osrm(server.url, lat, np.full(3, 5.0), quiet, labels).seconds
+    assert seconds[0].tolist() == [0, 0, np.inf]
+
+
+def test_a_place_with_no_road_is_named(server):
+    with pytest.raises(InputError, match=r"no road near lost \(52.000000, -5.000000\)"):
+        osrm.ask_osrm(server.url, np.full(2, 52.0), np.array([5.0, -5]), quiet, ["found", "lost"])

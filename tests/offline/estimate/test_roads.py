@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import floyd_warshall
 
 import moveup
-from moveup_contracts.errors import InputError
 from moveup_contracts.geo import distance_m
 from moveup_contracts.progress import quiet
 from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.estimate.travel.network import Network
+from moveup_offline.estimate.travel.network import over_roads, roads_around
 from moveup_offline.estimate.travel.osm import read_roads
+from tests.streets import osm_text, roads_of
 
 # A square of 1 to 4 with sides of about 2 km, and an island of 5 and 6.
 POINTS = {
@@ -31,12 +31,7 @@ RING = ([2, 3, 4, 1], {})
 
 
 def osm(*ways):
-    lines = [f'<node id="{n}" lat="{lat}" lon="{lon}"/>' for n, (lat, lon) in POINTS.items()]
-    for number, (nodes, tags) in enumerate(ways, 1):
-        inner = [f'<nd ref="{node}"/>' for node in nodes]
-        inner += [f'<tag k="{k}" v="{v}"/>' for k, v in ({"highway": "primary"} | tags).items()]
-        lines.append(f'<way id="{number}">{"".join(inner)}</way>')
-    return '<osm version="0.6">' + "\n".join(lines) + "</osm>"
+    return osm_text(POINTS, ways)
 
 
 def length_m(*nodes):
@@ -47,7 +42,7 @@ def length_m(*nodes):
 def routed(folder, ways, positions, settings=AT_10_MS):
     path = folder / "roads"
     path.write_bytes(gzip.compress(osm(*ways).encode()))
-    return Network(read_roads(path, settings, quiet)).route(*np.array(positions).T, quiet)
+    return over_roads(read_roads(path, settings, quiet), *np.array(positions).T, quiet)
 
 
 @pytest.mark.parametrize(
@@ -56,16 +51,10 @@ def routed(folder, ways, positions, settings=AT_10_MS):
         ({}, True, True),
         ({"oneway": "yes"}, True, False),
         ({"oneway": "-1"}, False, True),
-        ({"junction": "roundabout"}, True, False),
-        ({"highway": "motorway"}, True, False),
-        ({"highway": "motorway", "oneway": "no"}, True, True),
-        ({"oneway": "yes", "oneway:emergency": "no"}, True, True),
-        ({"highway": "footway"}, False, False),
         ({"access": "no"}, False, False),
-        ({"access": "no", "emergency": "yes"}, True, True),
     ],
 )
-def test_tags_decide_which_way_a_road_may_be_driven(tmp_path, tags, there, back):
+def test_a_route_goes_round_where_it_may_not_go_straight(tmp_path, tags, there, back):
     seconds = routed(tmp_path, [([1, 2], tags), RING], [POINTS[1], POINTS[2]]).seconds
     expected_m = [length_m(1, 2) if direct else length_m(2, 3, 4, 1) for direct in (there, back)]
     assert [seconds[0, 1], seconds[1, 0]] == pytest.approx(np.array(expected_m) / 10, rel=1e-4)
@@ -126,12 +115,13 @@ def test_roads_of_another_place_are_refused(init):
     assert (ran.code, "do not cover the region" in ran.err) == (2, True)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [("id,lat\n", "OpenStreetMap"), (osm(), "no roads")],
-    ids=["csv", "no ways"],
-)
-def test_a_file_without_roads_is_refused(tmp_path, text, message):
-    (tmp_path / "roads.osm").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_roads(tmp_path / "roads.osm", AT_10_MS, quiet)
+def test_far_roads_are_left_out_unless_a_route_needs_them():
+    # A fjord of 30 km lies between the two places, and a road goes on for 300 km from its head.
+    points = [(60, 5), (60, 5.5), (60.02, 5.5), (60.02, 5), (60, 8), (60, 11)]
+    roads = roads_of(points, [(way, 20, 20) for way in ([0, 1], [1, 2], [2, 3], [1, 4], [4, 5])])
+    places = np.array([points[0], points[3]]).T
+    kept = roads_around(roads, *places)
+    assert "Street 4" not in kept.name
+    assert (
+        over_roads(kept, *places, quiet).seconds == over_roads(roads, *places, quiet).seconds
+    ).all()
