@@ -23,7 +23,7 @@ from moveup.cli import main
 SECRET = "whsec_dGhlIGtleSBvZiB0aGUgcmVsZWFzZSdzIHRlc3Rz"
 
 # Their keys are data, such as reasons in words or the ids of sites.
-_KEYED_BY_DATA = {"skipped", "repaired", "units"}
+_KEYED_BY_DATA = {"skipped", "repaired", "sites", "utilities"}
 # What these attributes hold is internal.
 _OPAQUE = {"settings", "travel", "calendar", "roster", "conditions", "region"}
 
