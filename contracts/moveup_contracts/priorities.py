@@ -18,15 +18,9 @@ ANY_CALL = "all"
 UNCLASSED = -1
 """The last class, whose name is "": a unit of no known class. It meets no priority's `needs`."""
 
-_OF_CALLS = (
-    "on_scene_s",
-    "transport_fraction",
-    "handover_s",
-    "cancelled_fraction",
-    "second_units",
-    "on_scene_spread",
-    "handover_spread",
-)
+_OF_RESPONSE = "dispatch_s", "chute_s", "dispatch_spread", "chute_spread"
+_OF_CALLS = "on_scene_s", "on_scene_spread", "transport_fraction", "handover_s", "handover_spread"
+_OF_LOAD = "cancelled_fraction", "second_units"
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +92,8 @@ def priority_from(
         may_take,
         may_take & among(own.prefers),
         own.reserve,
-        stated("dispatch_s"),
-        stated("chute_s"),
-        *(stated(key, settings.calls) for key in _OF_CALLS),
-        stated("dispatch_spread"),
-        stated("chute_spread"),
+        **{key: stated(key) for key in _OF_RESPONSE},
+        **{key: stated(key, settings.calls) for key in _OF_CALLS + _OF_LOAD},
     )
 
 

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Floats, Ints, Texts
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.priorities import (
     UNCLASSED,
@@ -18,6 +18,7 @@ from moveup_contracts.priorities import (
     split_demand,
     stated_priorities,
 )
+from moveup_contracts.reality import RealityCheck
 from moveup_contracts.roster import Crew, Duty
 from moveup_contracts.settings import Overrides, Settings
 from moveup_contracts.settings.base import MAX_UNITS
@@ -101,6 +102,7 @@ class Region:
     travel: Travel
     period_travel: Mapping[str, Travel] = field(default_factory=dict)
     roster: tuple[Crew, ...] = ()
+    check: RealityCheck | None = None  # of the model, on calls that `init` held back
 
     def __post_init__(self) -> None:
         settings = self.settings
@@ -155,6 +157,12 @@ class Region:
         index = {folded(each.name): at for at, each in stated}
         index |= {folded(code): at for at, each in stated for code in each.codes}
         return index.get(folded(code)) if stated else 0
+
+    def priorities_of(self, codes: Texts, unknown: int = 0) -> Ints:
+        """As `priority_of`, for many. It is safest to take an unknown code as the most urgent."""
+        found = {code: self.priority_of(code) for code in set(codes.tolist())}
+        index = {code: unknown if at is None else at for code, at in found.items()}
+        return np.array([index[code] for code in codes.tolist()], int)
 
     @property
     def baseline(self) -> str:
@@ -244,10 +252,23 @@ class Region:
     def after_arrival_s(self, period: Period) -> Floats:
         """The mean time from reaching a call to being free again, as [zone]."""
         carry_s = period.drive_s(self.zones.node, self.hospitals.node)
-        carry_s = carry_s.min(axis=1, initial=NO_ROUTE_S)
+        # With no hospitals, the handover stands for all the time from leaving the scene.
+        carry_s = carry_s.min(axis=1) if carry_s.size else np.zeros(len(self.zones))
         reached, carry_s = carry_s < NO_ROUTE_S, carry_s * self.settings.travel.transport_factor
         times_s = [
             each.on_scene_s + each.transport_fraction * reached * (carry_s + each.handover_s)
+            for each in self.priorities
+        ]
+        return (times_s * period.priority_mix).sum(axis=0)
+
+    def job_s(self, period: Period, drive_s: Floats) -> Floats:
+        """The mean time that a call costs the fleet, as [zone], for these drives with sirens."""
+        calls, after_s = self.settings.calls, self.after_arrival_s(period)
+        times_s = [
+            (1 - each.cancelled_fraction)
+            * (each.chute_s + each.standard.drive_factor * drive_s + after_s)
+            + each.cancelled_fraction * calls.cancelled_s
+            + each.second_units * calls.second_unit_s
             for each in self.priorities
         ]
         return (times_s * period.priority_mix).sum(axis=0)

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
+from itertools import islice
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -29,16 +30,19 @@ class Week:
         """`changes` holds pairs of a week second and the value from then on."""
         self._changes = sorted(changes)
         self._zone = ZoneInfo(time_zone)
+        self._near: list[tuple[float, int]] = []  # the changes around the latest `at`
         self._constant = len({value for _, value in self._changes}) == 1
 
     def at(self, time_s: float) -> tuple[int, float]:
         """The value at an epoch time, and the epoch time at which it next changes."""
         if self._constant:
             return self._changes[0][1], float("inf")
-        changes = self._between(time_s, time_s)
+        changes = self._near
+        if not (changes and changes[0][0] <= time_s < changes[-1][0] - WEEK_S - DAY_S):
+            changes = self._near = self._between(time_s, time_s)
         now = bisect_right(changes, time_s, key=lambda change: change[0]) - 1
-        value = changes[now][1]
-        return value, next(when for when, other in changes[now:] if other != value)
+        value, later = changes[now][1], islice(changes, now, None)
+        return value, next(when for when, other in later if other != value)
 
     def values(self, time_s: Floats) -> Ints:
         """The value at each of many epoch times."""

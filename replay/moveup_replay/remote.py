@@ -38,6 +38,8 @@ class Remote:
     def _wire(self, event: Event) -> dict[str, Any]:
         self._sent += 1
         fields = {name: value for name, value in event._asdict().items() if value is not None}
+        if "unit_class" in fields:
+            fields["class"] = fields.pop("unit_class")
         time = datetime.fromtimestamp(fields.pop("time_s"), UTC).isoformat()
         return {"id": f"replay-{self._run}-{self._sent}", "time": time, **fields}
 

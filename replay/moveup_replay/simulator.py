@@ -1,8 +1,8 @@
 """A CAD system and its crews, by the rules of van Barneveld (2016), section 5.4.1.
 
-A call is ready `dispatch_s` after it comes in. The unit that can be there first takes it, from its
-site or from the road; only a parked one needs `chute_s`. With no unit free the call waits, most
-urgent first. A unit is free again at the scene, or after the handover at the hospital.
+A call is ready once it has been handled. The dispatch rule gives it a unit, from a site or from
+the road, or else it waits, most urgent first. A unit is free again at the scene, after the handover
+at the hospital, or wherever it is when it is called off.
 """
 
 from collections.abc import Callable
@@ -21,17 +21,22 @@ from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.roster import Duty
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
-from moveup_replay.calls import urgency
+from moveup_contracts.week import WEEK_S
+from moveup_replay.dispatches import Dispatches
 from moveup_replay.drivers import Driver
+from moveup_replay.interruptions import interruptions
+from moveup_replay.missions import Mission, Missions
 from moveup_replay.records import MoveRecord, Records
-from moveup_replay.vehicles import Staffing, Vehicle
-from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, trip_s, unit_sent
+from moveup_replay.traffic import Traffic
+from moveup_replay.vehicles import Staffing, Stop, Vehicle
+from moveup_replay.waiting_calls import WaitingCalls
+from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, must_wait, trip_s, unit_sent
 
 Start = tuple[int, bool]
 """A free unit's node, and whether it is parked."""
 
 Watch = Callable[[int, list[Start]], None]
-"""Is told of each call that finds a unit free."""
+"""Is told of each call when it is ready, and of the units that are free then."""
 
 _RESTING = {Duty.OFF: Status.OFF_DUTY, Duty.BREAK: Status.ON_BREAK}
 
@@ -61,66 +66,73 @@ class Simulator:
         watch: Watch | None = None,
     ) -> None:
         """`trace` must be `completed`."""
-        self._watch, self._motion, self._calls_in = watch, region_map.motion, 0
-        self._region_map, self._trace, self._driver, self._conditions = (
-            region_map,
-            trace,
-            driver,
-            conditions,
-        )
+        self._watch, self._driver, self._conditions = watch, driver, conditions
+        self._region_map, self._motion, self._calls = region_map, region_map.motion, len(trace)
         self._region = region = region_map.region
-        self._delays = region.settings.response
         self._staffing = Staffing(region_map, tables)
         self.vehicles = {vehicle.id: vehicle for vehicle in self._staffing.vehicles}
         self.free: list[Vehicle] = []
         self._agenda: list[tuple[float, int, Callable[[Any, float], None], Any]] = []
         self._order = count()
-        self._queue: list[tuple[int, int]] = []  # urgency, call
         self._rng = np.random.default_rng([conditions.seed, 2])
         self._noise = noise = region.settings.travel.noise
-        self._luck = self._rng.lognormal(-(noise**2) / 2, noise, (len(trace), 2))  # [call, leg]
-        self._ready_s = (trace.time_s + self._delays.dispatch_s).round(3)
-        self._urgency = urgency(trace, region)
+        luck = self._rng.lognormal(-(noise**2) / 2, noise, (len(trace), 2))
+        missions = Missions(region, trace, luck, conditions.seed)
+        self._coming = missions.in_turn()
+        self._next: Mission | None = next(self._coming)
+        self._waiting, self._traffic = WaitingCalls(region, trace), Traffic(region, trace)
+        self.dispatches = Dispatches(region, trace, missions)
         self._position = list(
             zip(region.travel.lat.tolist(), region.travel.lon.tolist(), strict=True)
         )
-        self.response_s, self._wait_s = np.full((2, len(trace)), np.nan)  # until dispatched
-        self._unit = np.zeros(len(trace), int)
         self._moves: list[MoveRecord] = []
-        self._changeover(None, self._ready_s.item(0) // 60 * 60)
+        first_s, self._traffic_until_s = self._next.ready_s, -inf
+        self._changeover(None, first_s // 60 * 60)
         if conditions.fix_every_s < inf:
-            self._at(self._ready_s.item(0), self._report_positions, None)
+            self._at(first_s, self._report_positions, None)
+        self._interruptions = interruptions(region, len(self.vehicles), first_s, conditions.seed)
+        self._plan_interruption()
 
     @property
     def next_s(self) -> float:
         """When something next happens. Infinite once the last call is done."""
-        calls_s = self._ready_s[self._calls_in : self._calls_in + 1].tolist()
-        at_work = calls_s or self._queue or any(each.busy for each in self.vehicles.values())
-        return min([*calls_s, *(entry[0] for entry in self._agenda[:1])]) if at_work else inf
+        calls_s = [self._next.ready_s] if self._next else []
+        at_work = calls_s or self._waiting.count or any(v.busy for v in self.vehicles.values())
+        return (
+            min([*calls_s, *(entry[0] for entry in self._agenda[:1])], default=inf)
+            if at_work
+            else inf
+        )
 
     def run(self, progress: Progress = quiet, task: str = "Replaying") -> Records:
-        calls, now_s = len(self._trace), 0.0
-        for done in range(0, calls, 256):
-            progress(task, done / calls)
-            while self._calls_in < min(done + 256, calls):
+        now_s = 0.0
+        while self._next:
+            progress(task, self._next.call / self._calls)
+            for _ in range(1_024):
+                if self._next:
+                    now_s = self.step()
+        while waiting := self._waiting.count:
+            since_s = now_s
+            while self._waiting.count == waiting:
+                if not self._agenda or now_s > since_s + 2 * WEEK_S:
+                    raise self._never_served()
                 now_s = self.step()
-        while self._queue:
-            now_s = self.step()
         progress(task, 1)
         return self._records(now_s)
 
     def step(self) -> float:
         """Do the next thing that happens, and say when that was."""
-        call, agenda = self._calls_in, self._agenda
-        now_s = self._ready_s.item(call) if call < len(self._ready_s) else inf
-        if agenda and agenda[0][0] <= now_s:
+        mission, agenda = self._next, self._agenda
+        if not mission or (agenda and agenda[0][0] <= mission.ready_s):
             now_s, _, action, subject = heappop(agenda)
             action(subject, now_s)
             return now_s
-        self._calls_in += 1
-        heappush(self._queue, (self._urgency.item(call), call))
-        if self.free:
-            self._send([], now_s)
+        self._next, now_s = next(self._coming, None), mission.ready_s
+        if self._watch:
+            self._watch(mission.call, list(zip(*self._starts(now_s)[:2], strict=True)))
+        self._waiting.add(mission)
+        if events := self._dispatch_waiting(now_s):
+            self._send(events, now_s)
         return now_s
 
     def stand_down(self, vehicle: Vehicle, now_s: float) -> None:
@@ -136,48 +148,101 @@ class Simulator:
         time_s = int(time_s * 1_000 + 0.5) / 1_000
         heappush(self._agenda, (time_s, next(self._order), action, subject))
 
-    def _dispatch(self, call: int, now_s: float) -> Event:
-        nodes = [self._motion.node_on(vehicle.route, now_s) for vehicle in self.free]
-        parked = [is_parked(vehicle.route, now_s) for vehicle in self.free]
-        if self._watch and now_s == self._ready_s.item(call):
-            self._watch(call, list(zip(nodes, parked, strict=True)))
-        drive_s = self._drive_s[:, self._trace.zone.item(call)].take(nodes).astype(float)
-        priority = self._region.priorities[0]
-        trips_s = trip_s(priority, np.array(parked), self._factor * drive_s)
-        sent = int(unit_sent(priority, np.zeros(len(nodes), int), trips_s))
-        vehicle, node, best_s = self.free.pop(sent), nodes[sent], trips_s.item(sent)
-        start_s = self._delays.chute_s * parked[sent]
+    def _starts(self, now_s: float) -> tuple[list[int], list[bool], list[int]]:
+        node_on, routes = self._motion.node_on, [vehicle.route for vehicle in self.free]
+        return (
+            [node_on(route, now_s) for route in routes],
+            [is_parked(route, now_s) for route in routes],
+            [vehicle.unit_class for vehicle in self.free],
+        )
+
+    def _dispatch_waiting(self, now_s: float) -> list[Event]:
+        events, waiting, free = [], self._waiting, self.free
+        while waiting.count and (mission := waiting.take([each.unit_class for each in free])):
+            events.append(self._dispatch(mission, now_s))
+            priority = self._region.priorities[mission.priority]
+            for held_s in mission.second_units_s:
+                if not must_wait(priority, [each.unit_class for each in free]):
+                    events.append(self._dispatch(mission, now_s, held_s))
+        return events
+
+    def _dispatch(self, mission: Mission, now_s: float, second_s: float | None = None) -> Event:
+        """Send a call its unit, or a second one that it holds for `second_s`."""
+        self._heed_traffic(now_s)
+        priority, (nodes, parked, classes) = (
+            self._region.priorities[mission.priority],
+            self._starts(now_s),
+        )
+        drives_s = self._traffic.to_call_s(mission.call, nodes)
+        trips_s = trip_s(priority, np.array(parked), drives_s)
+        sent = int(unit_sent(priority, np.array(classes), trips_s))
+        vehicle, node, sirens_s = self.free.pop(sent), nodes[sent], drives_s.item(sent)
+        chute_s = mission.chute_s if parked[sent] else mission.chute_on_road_s
+        drive_s = sirens_s * priority.standard.drive_factor * mission.drive_luck
+        if second_s is None:
+            site = vehicle.route.site if vehicle.route.arrive_s <= now_s else NOWHERE
+            start = vehicle.index, node, site, parked[sent]
+            self.dispatches.note((mission.call, now_s, *start, sirens_s, chute_s, drive_s))
         vehicle.leave_route(now_s)
-        took_s = start_s + (best_s - start_s) * self._luck.item(call, 0)
-        wait_s = now_s - self._ready_s.item(call)
-        self.response_s[call] = self._delays.dispatch_s + wait_s + took_s
-        self._wait_s[call], self._unit[call] = wait_s, vehicle.index
-        self._serve(vehicle, call, now_s, now_s + took_s)
+        arrive_s = now_s + (chute_s + drive_s)
+        if (held_s := second_s or mission.cancelled_s) or second_s is not None:
+            part = min(max(held_s - chute_s, 0) / max(drive_s, 1e-9), 1)
+            stops = [(arrive_s, Status.ON_SCENE, mission.zone)] * (part == 1 and bool(second_s))
+            end, free_s = self._part_way(node, mission.zone, part), now_s + held_s
+        else:
+            stops, free_s = self._stops(mission, arrive_s)
+            end = stops[-1][2]
+        vehicle.busy, vehicle.route, vehicle.stops = True, Route(end), stops
+        vehicle.busy_s += free_s - now_s
+        for time_s, status, stop in stops if self._driver.every_status else ():
+            self._at(time_s, self._report, (vehicle.id, status, stop))
+        self._at(free_s, self._finish, vehicle)
         if self._driver.every_status:
             return Event(vehicle.id, now_s, Status.DISPATCHED, *self._position[node])
         return Event(vehicle.id, now_s, Status.DISPATCHED)
 
-    def _serve(self, vehicle: Vehicle, call: int, now_s: float, arrive_s: float) -> None:
-        """Put the rest of a call on the agenda."""
-        trace = self._trace
-        scene = end = trace.zone.item(call)
-        free_s = leave_s = arrive_s + trace.on_scene_s.item(call)
-        steps = [(arrive_s, Status.ON_SCENE, scene)]
-        if handover_s := trace.handover_s.item(call):
-            end = self._region.hospitals.node.item(trace.hospital.item(call))
-            carry_s = self._factor * self._drive_s.item(scene, end) * self._luck.item(call, 1)
-            carry_s *= self._region.settings.travel.transport_factor
-            free_s += carry_s + handover_s
-            steps += (
-                (leave_s, Status.TRANSPORTING, scene),
-                (leave_s + carry_s, Status.AT_HOSPITAL, end),
-            )
-        if self._driver.every_status:
-            for time_s, status, node in steps:
-                self._at(time_s, self._report, (vehicle.id, status, node))
-        vehicle.busy, vehicle.route, vehicle.stops = True, Route(end), steps
-        vehicle.busy_s += free_s - now_s
-        self._at(free_s, self._finish, vehicle)
+    def _stops(self, mission: Mission, arrive_s: float) -> tuple[list[Stop], float]:
+        """The rest of a call, and when it ends."""
+        stops, leave_s = [(arrive_s, Status.ON_SCENE, mission.zone)], arrive_s + mission.on_scene_s
+        if not mission.handover_s:
+            return stops, leave_s
+        carry_s = self._traffic.to_hospital_s(mission.call) * mission.transport_luck
+        stops += (
+            (leave_s, Status.TRANSPORTING, mission.zone),
+            (leave_s + carry_s, Status.AT_HOSPITAL, mission.hospital),
+        )
+        return stops, leave_s + (carry_s + mission.handover_s)
+
+    def _part_way(self, start: int, end: int, part: float) -> int:
+        if part in (0, 1):
+            return end if part else start
+        position = self._motion.between(self._position[start], self._position[end], part)
+        return start if (node := self._region_map.node_of(*position)) == NOWHERE else node
+
+    def _heed_traffic(self, now_s: float) -> None:
+        if now_s >= self._traffic_until_s:
+            self._traffic_until_s = self._traffic.set_to(now_s)
+
+    def _never_served(self) -> InputError:
+        name = self._region.priorities[self._waiting.first().priority].name
+        return InputError(
+            f"calls of priority {name!r} would wait for ever: no unit that they need is ever on "
+            "duty, or never more than their reserve; check units.csv"
+        )
+
+    def _plan_interruption(self) -> None:
+        if planned := next(self._interruptions, None):
+            self._at(planned[0], self._interrupt, self._staffing.vehicles[planned[1]])
+
+    def _interrupt(self, vehicle: Vehicle, now_s: float) -> None:
+        self._plan_interruption()
+        if vehicle in self.free:
+            vehicle.leave_route(now_s)
+            self.stand_down(vehicle, now_s)
+            vehicle.busy, vehicle.stops = True, ()
+            self._at(now_s + self._region.settings.fleet.out_of_service_s, self._finish, vehicle)
+            position = self._position[vehicle.route.node]
+            self._send([Event(vehicle.id, now_s, Status.ON_BREAK, *position)], now_s)
 
     def _report(self, what: tuple[str, Status, int], now_s: float) -> None:
         unit, status, node = what
@@ -205,9 +270,7 @@ class Simulator:
 
     def _changeover(self, _: None, now_s: float) -> None:
         """A period, shift or break starts or ends."""
-        index = self._region.calendar.at(now_s)[0]
-        period, self._map = self._region.periods[index], self._region_map.map_of(index)
-        self._drive_s, self._factor = period.travel.matrix_s, period.travel_factor
+        self._map = self._region_map.map_of(self._region.calendar.at(now_s)[0])
         if (until_s := self._staffing.plan(now_s)) < inf:
             self._at(until_s + 0.001, self._changeover, None)
         events, sites = [], self._staffing.starting_sites()
@@ -231,7 +294,8 @@ class Simulator:
         vehicle.route = Route(self._region_map.site_node[site], site, now_s, now_s)
         self.free.append(vehicle)
         position = self._region_map.site_position[site]
-        return Event(vehicle.id, now_s, Status.AVAILABLE, *position, self._region.sites.ids[site])
+        event = Event(vehicle.id, now_s, Status.AVAILABLE, *position, self._region.sites.ids[site])
+        return event._replace(unit_class=self._region.classes[vehicle.unit_class] or None)
 
     def _report_positions(self, _: None, now_s: float) -> None:
         self._at(now_s + self._conditions.fix_every_s, self._report_positions, None)
@@ -242,8 +306,8 @@ class Simulator:
         self._send(fixes or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
 
     def _send(self, events: list[Event], now_s: float) -> None:
-        while self._queue and self.free:
-            events.append(self._dispatch(heappop(self._queue)[1], now_s))
+        if self._waiting.count:
+            events += self._dispatch_waiting(now_s)
         moves = self._driver.send(events, now_s)
         while moves:
             move = moves.pop(0)
@@ -266,11 +330,12 @@ class Simulator:
         if vehicle.busy or vehicle.duty is not Duty.ON or site == route.site:
             return None
         node = self._motion.node_on(route, now_s)
-        drive_s = self._map.to_site_s.item(node, site)
+        self._heed_traffic(now_s)
+        drive_s = self._map.to_site_s.item(node, site) * self._traffic.hourly
         if noise := self._noise:
             drive_s *= self._rng.lognormal(-(noise**2) / 2, noise)
         vehicle.leave_route(now_s)
-        delay_s = self._delays.relocation_delay_s
+        delay_s = self._region.settings.response.relocation_delay_s
         vehicle.route = route.redirected(node, site, now_s, delay_s, drive_s)
         vehicle.last_site = site
         return drive_s
@@ -280,11 +345,10 @@ class Simulator:
         for vehicle in self.free:
             vehicle.leave_route(end_s)
         return Records(
-            self.response_s,
-            self._wait_s,
-            self._unit,
-            self._moves,
-            tuple(vehicle.id for vehicle in vehicles),
+            **self.dispatches.columns(self._traffic),
+            moves=self._moves,
+            units=tuple(vehicle.id for vehicle in vehicles),
+            unit_class=tuple(self._region.classes[vehicle.unit_class] for vehicle in vehicles),
             duty_s=np.array([v.duty_s + max(end_s - v.on_duty_since_s, 0) for v in vehicles]),
             busy_s=np.array([vehicle.busy_s for vehicle in vehicles]),
             empty_s=np.array([vehicle.empty_s for vehicle in vehicles]),

@@ -1,7 +1,5 @@
 """Simulated crews that take their orders from a person."""
 
-import numpy as np
-
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.roster import Duty
@@ -21,7 +19,7 @@ class TrainingCrews:
     every_status = True
 
     def __init__(self, region_map: RegionMap, tables: Tables, trace: Trace) -> None:
-        self._map, self._trace = region_map, trace
+        self._map = region_map
         self._unsent: list[Event] = []
         self._statuses: dict[str, Event] = {}  # each unit's latest
         self._stood_down: set[Vehicle] = set()
@@ -34,12 +32,11 @@ class TrainingCrews:
 
     @property
     def calls(self) -> int:
-        return int(np.isfinite(self._simulator.response_s).sum())
+        return len(self._simulator.dispatches)
 
     @property
     def on_time(self) -> int:
-        standard = self._map.region.standard
-        return int(standard.on_time(self._simulator.response_s, self._trace.zone).sum())
+        return self._simulator.dispatches.on_time()
 
     def step(self) -> list[Event]:
         """Go on to `next_s`, and give what the crews report then."""

@@ -5,10 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
+import numpy as np
+
+from moveup_contracts.arrays import Ints
 from moveup_contracts.events import Status
+from moveup_contracts.priorities import apportioned
+from moveup_contracts.region import Region
 from moveup_contracts.roster import Crew, Duty
 from moveup_contracts.tables import Tables
 from moveup_service.engine import NOWHERE, RegionMap, Route, Schedule
+
+Stop = tuple[float, Status, int]
+"""A time, the status from then on, and its node."""
 
 
 @dataclass(slots=True, eq=False)
@@ -18,12 +26,13 @@ class Vehicle:
     index: int
     id: str
     home: int  # from units.csv, or NOWHERE
+    unit_class: int  # an index into the region's classes
     route: Route = Route(NOWHERE)  # noqa: RUF009 (immutable)
     last_site: int = NOWHERE
     duty: Duty = Duty.OFF
     wanted: Duty = Duty.OFF  # a crew finishes its call before its break, or going home
     busy: bool = False
-    stops: Sequence[tuple[float, Status, int]] = ()  # of its latest call, each with its node
+    stops: Sequence[Stop] = ()  # of its latest call
     on_duty_since_s: float = inf
     duty_s: float = 0.0
     busy_s: float = 0.0
@@ -42,16 +51,13 @@ class Staffing:
     def __init__(self, region_map: RegionMap, tables: Tables) -> None:
         self._map, self._tables, region = region_map, tables, region_map.region
         self._homes = Counter[int]()
-        crews, sites = list(region.roster), region.sites.index
-        rostered = any(crew.shifts for crew in crews)
-        self._weeks = [crew.duty(region.settings.time_zone) for crew in crews if rostered]
-        if not rostered:
-            listed, width = {crew.id for crew in crews}, len(str(region.units))
-            spare = (f"A{number:0{width}}" for number in range(1, region.units + 1))
-            crews = [*crews, *(Crew(name) for name in spare if name not in listed)][: region.units]
+        rostered = any(crew.shifts for crew in region.roster)
+        time_zone, sites = region.settings.time_zone, region.sites.index
+        self._weeks = [crew.duty(time_zone) for crew in region.roster if rostered]
+        crews = _classed(region) if rostered else _for_periods(region)
         self.vehicles = [
-            Vehicle(index, crew.id, sites.get(crew.home or "", NOWHERE))
-            for index, crew in enumerate(crews)
+            Vehicle(index, crew.id, sites.get(crew.home or "", NOWHERE), unit_class)
+            for index, (crew, unit_class) in enumerate(crews)
         ]
 
     def plan(self, now_s: float) -> float:
@@ -62,7 +68,8 @@ class Staffing:
             duty, changes_s = week.at(now_s)
             vehicle.wanted, until_s = Duty(duty), min(until_s, changes_s)
         if not self._weeks:
-            self._resize(schedule.map.period.units)
+            for unit_class, units in enumerate(schedule.map.period.class_units.tolist()):
+                self._resize([v for v in self.vehicles if v.unit_class == unit_class], units)
         return until_s
 
     def starting_sites(self) -> Iterator[int]:
@@ -73,16 +80,47 @@ class Staffing:
         while True:
             yield from self._homes or [0]
 
-    def _resize(self, units: int) -> None:
+    def _resize(self, vehicles: list[Vehicle], units: int) -> None:
         """Send home those at a site that the new period has no use for, and free ones first."""
-        staying = [each for each in self.vehicles if each.wanted == Duty.ON]
+        staying = [each for each in vehicles if each.wanted == Duty.ON]
         while len(staying) > units:
-            spare = Counter(each.last_site for each in staying) - self._homes
+            on_duty = (each for each in self.vehicles if each.wanted == Duty.ON)
+            spare = Counter(each.last_site for each in on_duty) - self._homes
             leaving = max(
                 staying, key=lambda each: (each.last_site in spare, not each.busy, each.index)
             )
             leaving.wanted = Duty.OFF
             staying.remove(leaving)
-        resting = [each for each in self.vehicles if each.wanted == Duty.OFF]
+        resting = [each for each in vehicles if each.wanted == Duty.OFF]
         for vehicle in resting[: units - len(staying)]:
             vehicle.wanted = Duty.ON
+
+
+def _classed(region: Region) -> list[tuple[Crew, int]]:
+    """The roster with its classes. If it states none, they are dealt as the settings have them."""
+    if any(crew.unit_class for crew in region.roster):
+        return [(crew, region.class_of(crew.unit_class)) for crew in region.roster]
+    mix = np.sum([period.class_units for period in region.periods], axis=0)
+    return list(zip(region.roster, _dealt(apportioned(len(region.roster), mix)), strict=True))
+
+
+def _for_periods(region: Region) -> list[tuple[Crew, int]]:
+    """As many of each class as any period has: first those of the roster, then made-up ones."""
+    lacking = np.max([period.class_units for period in region.periods], axis=0)
+    listed, units = {crew.id for crew in region.roster}, int(lacking.sum())
+    names = (f"A{number:0{len(str(units))}}" for number in range(1, units + len(listed) + 1))
+    classed, others = [], []
+    for crew in region.roster:
+        if not crew.unit_class:
+            others.append(crew)
+        elif lacking[unit_class := region.class_of(crew.unit_class)]:
+            lacking[unit_class] -= 1
+            classed.append((crew, unit_class))
+    others += (Crew(name) for name in names if name not in listed)
+    return [*classed, *zip(others, _dealt(lacking), strict=False)]
+
+
+def _dealt(counts: Ints) -> list[int]:
+    """So many of each class, evenly mixed."""
+    turns = (((n + 0.5) / count, at) for at, count in enumerate(counts) for n in range(count))
+    return [unit_class for _, unit_class in sorted(turns)]

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from copy import deepcopy
 from pathlib import Path
 from typing import Annotated, Any, Self
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.errors import InputError
 from moveup_contracts.settings.as_is import AsIsSettings, HospitalSettings, WeekSettings
 from moveup_contracts.settings.base import Section
 from moveup_contracts.settings.console import ConsoleSettings
@@ -36,6 +35,7 @@ from moveup_contracts.settings.service import (
     WebhookSettings,
 )
 from moveup_contracts.settings.study import CompareSettings, FractionalSettings
+from moveup_contracts.settings.time_zones import TimeZone
 from moveup_contracts.settings.travel import TravelSettings
 
 REGION_FORMAT = 2
@@ -49,8 +49,8 @@ class Settings(Section):
     """The version of the folder's format."""
     name: str = "Region"
     """Shown in reports. Regions that share a database are told apart by it."""
-    time_zone: str = "UTC"
-    """An IANA name, for periods, shifts and times without an offset."""
+    time_zone: TimeZone = "UTC"
+    """An IANA or a Windows name, for periods, shifts and times without an offset."""
     fleet: FleetSettings = FleetSettings()
     response: ResponseSettings = ResponseSettings()
     calls: CallSettings = CallSettings()
@@ -84,15 +84,6 @@ class Settings(Section):
                 f"this moveup reads up to format {REGION_FORMAT}, not {version}; upgrade it"
             )
         return version
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_time_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(unknown("time zone", name, sorted(available_timezones()))) from None
-        return name
 
     @model_validator(mode="after")
     def _distinct_periods(self) -> Self:

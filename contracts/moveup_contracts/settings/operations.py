@@ -67,6 +67,8 @@ class ResponseSettings(Section):
     """From the call to the dispatch."""
     chute_s: Seconds = 60
     """From the dispatch until a parked unit moves."""
+    chute_on_road_s: Seconds = 0
+    """In a replay, the same for a crew that is in its vehicle."""
     dispatch_spread: Spread = ()
     """How `dispatch_s` varies: times at the percentiles 0, 5, 10, 25, 50, 75, 90, 95, 99 and 100.
     They are scaled to its mean. By default it does not vary."""

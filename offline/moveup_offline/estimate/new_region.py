@@ -10,6 +10,8 @@ from moveup_contracts.geo import Nearest
 from moveup_contracts.notes import note
 from moveup_contracts.progress import Progress
 from moveup_contracts.region import Region, Zones
+from moveup_contracts.roads import Roads
+from moveup_contracts.roads.router import network_of
 from moveup_contracts.settings import Settings
 from moveup_contracts.trace import Trace
 from moveup_contracts.travel import Travel
@@ -21,7 +23,7 @@ from moveup_offline.estimate.operations import daily_periods, enter_durations, e
 from moveup_offline.estimate.timeline import Timeline
 from moveup_offline.estimate.travel.agency import agency_matrix_s
 from moveup_offline.estimate.travel.fitting import DriveCheck, enter_transport_factor, fit_travel
-from moveup_offline.estimate.travel.network import Network
+from moveup_offline.estimate.travel.network import over_roads, roads_around
 from moveup_offline.estimate.travel.osm import read_roads
 from moveup_offline.estimate.travel.osrm import ask_osrm
 from moveup_offline.estimate.travel.road_zones import zones_along_roads
@@ -71,22 +73,21 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     zones = read_zones(sources.zones, settings, not sources.calls) if sources.zones else None
     sites = read_sites(sources.sites, settings, zones)
     hospitals = read_hospitals(sources.hospitals, settings, zones)
-    trace = fates = network = None
+    trace = fates = None
     if sources.calls:
         trace, fates = read_calls(sources.calls, settings, Area(sites, hospitals, zones), progress)
-    if sources.roads and not sources.travel:
-        network = Network(read_roads(sources.roads, settings.travel, progress))
-    witness = zones or trace or (network.roads if network else sites)
+    roads = read_roads(sources.roads, settings.travel, progress) if sources.roads else None
+    witness = zones or trace or roads or sites
     sites = placed_near(sites, witness.lat, witness.lon, sources.sites)
     hospitals = placed_near(hospitals, witness.lat, witness.lon, sources.hospitals)
     if not zones and trace:
         zones, trace = _zoned(trace, sources.resolution)
-    elif not zones and network:
+    elif not zones and roads:
         reach_km = settings.input.max_distance_km
-        zones = zones_along_roads(network, sites, sources.resolution, reach_km)
+        zones = zones_along_roads(network_of(roads), sites, sources.resolution, reach_km)
     assert zones  # by `_require_enough`
     nodes = Nodes.numbered(zones, sites, hospitals)
-    travel = _travel(sources, nodes, network, settings, progress)
+    travel = _travel(sources, nodes, roads, settings, progress)
     sheet.set_periods(daily_periods(trace.time_s, settings.time_zone) if trace else [])
     region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
     if trace:
@@ -109,7 +110,7 @@ def _require_enough(sources: Sources) -> None:
         raise InputError("--travel needs --zones: the zones whose ids the matrix uses")
     if sources.zones and sources.resolution is not None:
         raise InputError("--resolution is for H3 zones, and --zones gives others")
-    if sum(map(bool, (sources.travel, sources.roads, sources.osrm))) > 1:
+    if sources.osrm and (sources.travel or sources.roads):
         note(f"of several sources of travel times, only the {sources.travel_source} is used")
 
 
@@ -121,17 +122,18 @@ def _zoned(trace: Trace, resolution: int | None) -> tuple[Zones, Trace]:
 
 
 def _travel(
-    sources: Sources, nodes: Nodes, network: Network | None, settings: Settings, progress: Progress
+    sources: Sources, nodes: Nodes, roads: Roads | None, settings: Settings, progress: Progress
 ) -> Travel:
-    curve = Travel(nodes.lat, nodes.lon, settings.travel)
+    roads = roads and roads_around(roads, nodes.lat, nodes.lon)
+    curve = Travel(nodes.lat, nodes.lon, settings.travel, roads=roads)
     if sources.travel:
         return replace(
             curve, measured_s=agency_matrix_s(sources.travel, nodes, curve, settings.input)
         )
-    if network:
-        routed = network.route(nodes.lat, nodes.lon, progress)
+    if roads:
+        routed = over_roads(roads, nodes.lat, nodes.lon, progress)
     elif sources.osrm:
-        routed = ask_osrm(sources.osrm, nodes.lat, nodes.lon, progress)
+        routed = ask_osrm(sources.osrm, nodes.lat, nodes.lon, progress, nodes.labels)
         routed.seconds[:] /= settings.response.relocation_factor  # a car has no sirens
     else:
         return curve

@@ -117,6 +117,6 @@ def _job_hours(region: Region) -> Floats:
         # The nearest site is often empty, so the drive is the mean of the nearest three.
         near_s = np.sort(period.drive_s(region.sites.node, region.zones.node), axis=0)[:3]
         drive_s = np.where(near_s < NO_ROUTE_S, near_s, near_s[0]).mean(axis=0)
-        job_s = region.settings.response.chute_s + drive_s + region.after_arrival_s(period)
+        job_s = region.job_s(period, drive_s)
         hours.append(period.demand @ (job_s * (drive_s < NO_ROUTE_S)) / 3_600)
     return np.array(hours)
