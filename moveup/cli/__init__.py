@@ -11,6 +11,7 @@ import typer
 
 from moveup.cli.output import warn
 from moveup.cli.overwriting import guarded
+from moveup.cli.terminal import only_text_printed, printable
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import InputWarning
 
@@ -43,12 +44,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         else:  # `init` writes a folder, and checks that itself
             app.command(name)(command if name == "init" else guarded(command))
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), only_text_printed():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             app(arguments, prog_name="moveup")
     except InputError as error:
-        print(f"moveup: {error}", file=sys.stderr)
+        print(printable(f"moveup: {error}"), file=sys.stderr)
         raise SystemExit(2) from None
 
 

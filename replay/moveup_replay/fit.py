@@ -27,7 +27,7 @@ from moveup_service.engine import Engine, RegionMap, price
 _SEED = 1_000_003
 """Far from the seeds that people choose, so that gains are reported on other calls."""
 
-_STEPS = {"horizon_s": 0.45, "busy_scale": 0.6, "load_power": 0.5, "reach": 0.12}
+_STEPS = {"horizon_s": 0.45, "busy_scale": 0.6, "load_power": 0.5}
 """How far a round looks to each side of a constant, in its logarithm."""
 
 _ROUNDS, _TRIALS = 2, 16
@@ -53,8 +53,7 @@ def fit(
     rounds = 0 if price_only else _ROUNDS
     runs, done = rounds * (_TRIALS + 1) + _PILOTS, count(1)
     bench = _Bench(region, tables, lambda: progress("Fitting lookahead", next(done) / runs))
-    # Drives that vary need a margin.
-    constants = Lookahead(moves_per_day=budget, reach=1 - region.settings.travel.noise / 4)
+    constants = Lookahead(moves_per_day=budget)
     for _ in range(_PILOTS):
         constants = bench.priced(constants, _calls(region, trace, 0, share=0.4))
     for turn in range(rounds):
@@ -97,8 +96,7 @@ class _Bench:
 
 
 def _improved(constants: Lookahead, bench: _Bench, calls: Trace, turn: int) -> Lookahead:
-    # Where drives do not vary, any margin only misjudges who is on time.
-    names = [name for name in _STEPS if name != "reach" or bench.region.settings.travel.noise]
+    names = list(_STEPS)
 
     def shifted(offsets: Floats) -> Lookahead:
         values = {

@@ -1,45 +1,104 @@
-"""Who reaches whom in time."""
+"""Expected coverage: the chance that a call finds a free unit that may take it, and is on time.
+
+Units are given as two lists: their sites or nodes, and their classes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.base import MAX_UNITS
+from moveup_service.engine.call_points import call_points
+
+_POINTS = 12_000
+_FEWEST_LAYERS, _MOST_LAYERS = 4, 64
 
 
-class PeriodMap:
+@dataclass(frozen=True)
+class Coverage:
+    """Of all calls or of one priority's, each by its own standard."""
+
+    expected: float
+    zones: Floats  # [zone]
+
+
+class Reach:
+    """Who reaches which of a period's call points."""
+
+    def __init__(self, region: Region, period: Period, layers: int | None) -> None:
+        self.period, self._zone_nodes = period, region.zones.node
+        self.points = points = call_points(region, period, layers)
+        drive_s = period.drive_s(region.sites.node, region.zones.node)
+        self.from_site: Bools = points.reached(drive_s, parked=True)  # [site, point]
+        self._may_take = np.array([each.may_take for each in region.priorities])
+        self.may_take: Bools = self._may_take.T[:, points.priority]  # [class, point]
+        # [priority][site, point]. Floats multiply quickly.
+        edges = np.flatnonzero(np.diff(points.priority)) + 1
+        self._counting = [each.astype(np.float32) for each in np.hsplit(self.from_site, edges)]
+        self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
+
+    def in_reach(self, sites: Sequence[int], classes: Sequence[int]) -> Ints:
+        """For each point, how many parked units may take it and reach it. NOWHERE reaches none."""
+        rows, counts = np.array(sites, int) + 1, []
+        for may_take, reaches in zip(self._may_take, self._counting, strict=True):
+            at_site = np.bincount(rows, may_take.take(classes), len(reaches) + 1)[1:]
+            counts.append(at_site.astype(np.float32) @ reaches)
+        return np.concatenate(counts).astype(int)
+
+    def in_reach_from(self, nodes: Sequence[int], classes: Sequence[int], parked: bool) -> Ints:
+        """The same, for units that are at no site."""
+        drive_s = self.period.drive_s(np.array(nodes, int), self._zone_nodes)
+        return (self.points.reached(drive_s, parked) & self.may_take[list(classes)]).sum(axis=0)
+
+    def of_one(self, site: int, unit_class: int) -> Bools:
+        """The points that one parked unit counts for."""
+        return self.from_site[site] & self.may_take[unit_class]
+
+    def covered(self, in_reach: Ints) -> Floats:
+        """For each point, the chance that one of the units in reach is free."""
+        return 1 - self._all_busy.take(in_reach, mode="clip")
+
+    def by_priority(self, in_reach: Ints) -> Floats:
+        share, priority = self.points.share + 1e-300, self.points.priority
+        return np.bincount(priority, share * self.covered(in_reach)) / np.bincount(priority, share)
+
+    def coverage(self, in_reach: Ints, priority: int | None = None) -> Coverage:
+        points, covered = self.points, self.covered(in_reach)
+        if priority is None:
+            mix = self.period.priority_mix[points.priority, points.zone]
+            expected = points.share @ covered
+        else:
+            mix, expected = points.priority == priority, self.by_priority(in_reach)[priority]
+        zones = np.bincount(points.zone, covered * points.part * mix).astype(float)
+        return Coverage(float(expected), zones)
+
+    def added(self, in_reach: Ints, unit_class: int) -> Floats:
+        """For each site, the weighted coverage that one more unit of a class adds there."""
+        at_risk = self.points.weight * self._all_busy.take(in_reach, mode="clip")
+        added = self._summing @ (at_risk * self.may_take[unit_class])
+        # Rounded, so that a tie is a tie on every processor.
+        return ((1 - self.period.busy_fraction) * added).round(12)
+
+    @cached_property
+    def _summing(self) -> Floats:
+        return self.from_site.astype(float)
+
+
+class PeriodMap(Reach):
     """One period's drive times and coverage."""
 
     def __init__(self, region: Region, period: Period) -> None:
-        self.period = period
-        self._standard = region.standard
-        self._zone_nodes = region.zones.node
-        factor = region.settings.response.relocation_factor
+        layers = _POINTS // period.priority_demand.size
+        super().__init__(region, period, min(max(layers, _FEWEST_LAYERS), _MOST_LAYERS))
         sirens_s = period.drive_s(np.arange(len(region.travel.lat)), region.sites.node)
-        self.to_site_s: Floats = sirens_s * factor  # [node, site]
+        self.to_site_s: Floats = sirens_s * region.settings.response.relocation_factor
+        """[node, site]"""
         self.to_site_s[region.sites.node, np.arange(len(region.sites))] = 0
-        reaches = region.standard.on_time(region.response_s(period))
-        self.site_covers: Floats = reaches.astype(float)  # [site, zone], 0 or 1
-        self.site_reaches: Ints = reaches.astype(int)  # the same, to count with
-        self._counting = reaches.astype(np.float32)  # and to multiply quickly
-        self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
-
-    def road_covers(self, nodes: Ints) -> Bools:
-        """Whether a crew that sits in its vehicle is on time, as [node, zone]."""
-        return self.period.drive_s(nodes, self._zone_nodes) <= self._standard.drive_limit_s(False)
-
-    def units_in_reach(self, sites: list[int]) -> Ints:
-        """For each zone, how many of the units parked at `sites` reach it in time."""
-        at_site = np.bincount(np.array(sites, int) + 1, minlength=len(self.site_covers) + 1)[1:]
-        return (at_site.astype(np.float32) @ self._counting).astype(int)
-
-    def zone_coverage(self, in_reach: Ints) -> Floats:
-        """The chance that one of the units in reach is free."""
-        return 1 - self._all_busy.take(in_reach, mode="clip")
-
-    def added_coverage(self, sites: list[int]) -> Floats:
-        """For each site, the expected coverage that one more unit there adds."""
-        busy = self.period.busy_fraction
-        at_risk = self.period.demand * self._all_busy.take(self.units_in_reach(sites))
-        # Rounded, so that a tie is a tie on every processor.
-        return ((1 - busy) * (self.site_covers @ at_risk)).round(12)
+        varies = any(priority.standard.varies for priority in region.priorities)
+        self.on_average: Reach = Reach(region, period, None) if varies else self
+        """Who is "within reach", as a person says it: on time when nothing is slow or quick."""
+        self.site_covers = self.on_average.from_site

@@ -32,9 +32,8 @@ class Decider:
     ) -> None:
         self._fleet, self._map, self._rules, self._ledger = fleet, region_map, rules, ledger
         self._mode, self._explain = mode, explain
-        self._floors = Floors(region_map.region) if region_map.region.settings.areas else None
+        self._floors = Floors(region_map.region)
         self._settings = region_map.region.settings.policy
-        self._least_capacity = min(region_map.capacity)
         self.policy = policy_for(region_map, tables)
 
     def decide(self, free: list[Unit], schedule: Schedule) -> None:
@@ -42,10 +41,9 @@ class Decider:
             self._fleet.credit = bounded_credit(self._fleet, self._settings.moves_per_day)
         situation = self.situation(free, schedule, self._fleet.clock_s)
         plan = self.policy.plan(situation)
-        if len(free) > self._least_capacity:
+        if len(free) > min(self._map.capacity):
             keep_capacities(situation, plan)
-        if self._floors:
-            self._floors.keep(situation, plan)
+        self._floors.keep(situation, plan)
         outdated = self._mode.outdated(free, plan.sites)
         self.advise(situation, plan)
         for unit in outdated:
@@ -64,9 +62,19 @@ class Decider:
                 site_node[unit.home] if node == NOWHERE else node
                 for unit, node in zip(free, nodes, strict=True)
             ]
+        classes = [unit.unit_class for unit in free]
         limits = self._rules.limits(free, nodes, schedule.map, now_s)
         return Situation(
-            now_s, self._map, schedule, self._fleet, self._rules, free, nodes, sites, limits
+            now_s,
+            self._map,
+            schedule,
+            self._fleet,
+            self._rules,
+            free,
+            nodes,
+            classes,
+            sites,
+            limits,
         )
 
     def advise(self, situation: Situation, plan: Postings) -> None:

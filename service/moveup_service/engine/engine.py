@@ -5,6 +5,8 @@ from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from moveup_contracts.errors import unknown
 from moveup_contracts.events import Event
 from moveup_contracts.moves import Move, MoveState
@@ -12,7 +14,9 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
 from moveup_service.engine import snapshot
+from moveup_service.engine.coverage import Coverage
 from moveup_service.engine.decider import Decider
+from moveup_service.engine.dispatch_rule import is_parked
 from moveup_service.engine.fleet import Fleet, Unit
 from moveup_service.engine.homes import share_out_homes
 from moveup_service.engine.ledger import Ledger
@@ -24,7 +28,8 @@ from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
 from moveup_service.engine.tracker import Tracker
-from moveup_service.engine.view import Coverage, FleetView, Preview, coverage_of, fleet_view
+from moveup_service.engine.unit_choice import Choice, WaitingCall, ranked
+from moveup_service.engine.view import FleetView, Preview, fleet_view, planned_reach
 
 
 class Outcome(NamedTuple):
@@ -51,6 +56,7 @@ class Engine:
     """The same commands always give the same moves. Times are epoch seconds.
 
     Without `explain`, moves carry no reason and no coverage, which a replay has no use for.
+    Any tables will do. They are `outdated` if the region's sites or demand have changed since.
     """
 
     def __init__(
@@ -60,22 +66,24 @@ class Engine:
         *,
         mode: Mode = LIVE,
         explain: bool = True,
+        outdated: bool = False,
         region_map: RegionMap | None = None,
     ) -> None:
-        tables.require_fit(region)
-        self.region, self.tables, self._mode = region, tables, mode
+        self.region, self._mode, self._explain = region, mode, explain
         self._map = region_map = region_map.for_region(region) if region_map else RegionMap(region)
+        self._schedule: Schedule | None
+        self._heed(tables, outdated)
         self._fleet = fleet = Fleet()
         for crew in region.roster:
             home = NOWHERE if crew.home is None else region.sites.index[crew.home]
-            fleet.join(Unit(crew.id, home=home, own_home=home != NOWHERE))
+            unit = fleet.join(Unit(crew.id, home=home, own_home=home != NOWHERE))
+            unit.unit_class = region_map.class_of(crew.id)
         self._rules = CrewRules(region_map)
         self._ledger = Ledger(fleet, region_map, self._rules, mode)
         self._tracker = Tracker(fleet, region_map, self._ledger, mode)
         self._decider = Decider(
             fleet, region_map, tables, self._rules, self._ledger, mode=mode, explain=explain
         )
-        self._schedule: Schedule | None = None
 
     @property
     def due_s(self) -> float:
@@ -123,6 +131,8 @@ class Engine:
         unit, site = self._free_unit(unit_id), self._site(site_id, "site")
         held = [each for each in self._fleet.available() if each.held_until_s > now_s]
         there = sum(each.route.site == site for each in held if each is not unit)
+        if not self._map.capacity[site]:
+            raise Refused("site", f"site {site_id!r} is closed")
         if there >= self._map.capacity[site]:
             raise Refused("site", f"site {site_id!r} is full of units that are held there")
         schedule = self._advance(now_s)
@@ -147,8 +157,7 @@ class Engine:
 
     def use(self, tables: Tables, now_s: float) -> Outcome:
         """Follow other tables from now on."""
-        tables.require_fit(self.region)
-        self.tables, self._schedule = tables, None
+        self._heed(tables, outdated=False)
         self._decider.policy = policy_for(self._map, tables)
         return self.tick(now_s)
 
@@ -161,7 +170,9 @@ class Engine:
             ]
         return fleet_view(units, self._map, self._schedule_at(now_s), now_s)
 
-    def coverage(self, now_s: float, *, followed: bool = True) -> Coverage:
+    def coverage(
+        self, now_s: float, *, followed: bool = True, priority: int | None = None
+    ) -> Coverage:
         """The expected coverage if the unanswered moves are followed, or if they are not."""
         free, index = self._fleet.available(), self.region.sites.index
         instead = {
@@ -169,21 +180,45 @@ class Engine:
             for unit in free
             if unit.move
         }
-        return coverage_of(free, self._schedule_at(now_s), instead)
+        schedule = self._schedule_at(now_s)
+        return schedule.map.coverage(planned_reach(free, schedule, instead), priority)
 
-    def preview(self, unit_id: str, site_id: str, now_s: float) -> Preview:
+    def preview(
+        self, unit_id: str, site_id: str, now_s: float, priority: int | None = None
+    ) -> Preview:
         """What posting a free unit at a site would do, against leaving it without advice."""
         unit, site = self._free_unit(unit_id), self._site(site_id, "site")
         free, schedule = self._fleet.available(), self._schedule_at(now_s)
         situation, i = self._decider.situation(free, schedule, now_s), free.index(unit)
         others = situation.sites.count(site) - (situation.sites[i] == site)
+        before, after = (
+            schedule.map.coverage(planned_reach(free, schedule, {unit.id: each}), priority)
+            for each in (self._unadvised(unit).site, site)
+        )
         return Preview(
-            before=coverage_of(free, schedule, {unit.id: self._unadvised(unit).site}),
-            after=coverage_of(free, schedule, {unit.id: site}),
+            before,
+            after,
             drive_s=schedule.map.to_site_s.item(situation.nodes[i], site),
             allowed=situation.may(i, site),
             has_room=others < self._map.capacity[site],
         )
+
+    def rank(
+        self, lat: float, lon: float, priority: int, received_s: float, now_s: float
+    ) -> list[Choice]:
+        """The units to send to a call, best first. None if it should wait. Nothing changes."""
+        if self._map.node_of(lat, lon) == NOWHERE:
+            raise Refused("lat", f"the position {lat}, {lon} is outside the region")
+        # A crew does not set off before its move is accepted.
+        free = [
+            replace(unit, route=self._unadvised(unit)) if unit.move else unit
+            for unit in self._fleet.available()
+        ]
+        situation = self._decider.situation(free, self._schedule_at(now_s), now_s)
+        zone, drive_s = self._map.to_scene_s(situation.schedule.period, situation.nodes, lat, lon)
+        call = WaitingCall(priority, zone, max(now_s - received_s, 0))
+        parked = np.array([is_parked(unit.route, now_s) for unit in free], bool)
+        return ranked(situation, call, parked, drive_s, self._explain)
 
     def dump(self, unit_ids: Iterable[str] | None = None) -> dict[str, Any]:
         """The state as JSON values, with all units or only some."""
@@ -195,6 +230,15 @@ class Engine:
         self._ledger.due_s = self._fleet.clock_s if self._fleet.clock_s > -inf else inf
         if self._fleet.clock_s > -inf:
             self._schedule = self._schedule_at(self._fleet.clock_s)
+
+    def _heed(self, tables: Tables, outdated: bool) -> None:
+        self.tables, self._outdated = tables, outdated
+        self._schedule = None
+        capacity = self.region.sites.capacity
+        # The agency as it is uses whatever sites it uses.
+        if self.region.settings.policy.name != "as_is":
+            capacity = capacity * tables.usable_sites(self.region)
+        self._map.capacity = capacity.tolist()
 
     def _advance(self, now_s: float) -> Schedule:
         fleet, tracker = self._fleet, self._tracker
@@ -214,7 +258,7 @@ class Engine:
 
     def _schedule_at(self, now_s: float) -> Schedule:
         if self._schedule is None or now_s >= self._schedule.until_s:
-            return Schedule(self._map, self.tables, now_s)
+            return Schedule(self._map, self.tables, now_s, self._outdated)
         return self._schedule
 
     def _finish(self, schedule: Schedule) -> Outcome:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
+from moveup_contracts.priorities import UNCLASSED
 from moveup_service.engine.motion import NOWHERE, Route
 
 
@@ -50,6 +51,8 @@ class Unit:
     shift_start_s: float = -inf
     shift_end_s: float = inf
     shift_moves: int = 0  # relocations
+    stated_class: str = ""  # by the latest event that gave one
+    unit_class: int = UNCLASSED  # that one or the roster's, as an index into the region's
 
 
 @dataclass(slots=True, eq=False)

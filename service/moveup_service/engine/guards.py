@@ -38,12 +38,12 @@ class Floors:
     """Keeps a share of each named area's demand within reach of a posted unit."""
 
     def __init__(self, region: Region) -> None:
-        self._areas = region.settings.areas
-        self._zones = [[region.zones.index[zone] for zone in area.zones] for area in self._areas]
+        self._areas = [area for area in region.settings.areas if area.floor]
+        self._in_area = [np.isin(region.zones.ids, area.zones) for area in self._areas]
 
     def keep(self, situation: Situation, plan: Postings) -> None:
         """Change one unit's site at a time, for as long as that brings an area nearer its floor."""
-        for _ in plan.sites:
+        for _ in plan.sites if self._areas else ():
             short = self._shortfalls(situation, plan.sites, NOWHERE)[:, -1]
             if short.sum() <= 1e-9 or not self._mend(situation, plan, short):
                 return
@@ -69,12 +69,13 @@ class Floors:
 
     def _shortfalls(self, situation: Situation, sites: list[int], unit: int) -> Floats:
         """How far each area is under its floor, as [area, site of `unit`]. The last is no site."""
-        where = situation.schedule.map
-        reached = where.units_in_reach([s for i, s in enumerate(sites) if i != unit]) > 0
-        short = []
-        for area, zones in zip(self._areas, self._zones, strict=True):
-            demand = where.period.demand[zones] + 1e-12  # an area without calls counts its zones
-            missed = demand / demand.sum() * ~reached[zones]
-            cover = 1 - missed.sum() + np.append(where.site_covers[:, zones] @ missed, 0)
-            short.append(np.maximum(area.floor - cover, 0))
+        reach, classes = situation.schedule.map.on_average, situation.classes
+        others = [NOWHERE if i == unit else site for i, site in enumerate(sites)]
+        reached, short = reach.in_reach(others, classes) > 0, []
+        for area, in_area in zip(self._areas, self._in_area, strict=True):
+            own = np.flatnonzero(in_area[reach.points.zone])
+            demand = reach.points.share[own] + 1e-12  # an area without calls counts its zones
+            missed = demand / demand.sum() * ~reached[own]
+            added = reach.from_site[:, own] @ (missed * reach.may_take[classes[unit], own])
+            short.append(np.maximum(area.floor - (1 - missed.sum() + np.append(added, 0)), 0))
         return np.array(short)

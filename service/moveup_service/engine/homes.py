@@ -18,9 +18,20 @@ def share_out_homes(
 ) -> list[Unit]:
     """Keep every home that still exists, give out the nearest others, and say whose changed."""
     on_duty = [unit for unit in fleet.units.values() if unit.on_duty]
-    units = [unit for unit in on_duty if not unit.own_home]
-    taken = Counter(unit.home for unit in on_duty if unit.own_home)
-    slots = list((Counter(schedule.homes(len(on_duty))) - taken).elements())
+    tiers = schedule.by_tier([unit.unit_class for unit in on_duty])
+    taken, changed = Counter(unit.home for unit in on_duty if unit.own_home), []
+    for tier, homes in zip(tiers, schedule.homes_by_tier(*map(len, tiers)), strict=True):
+        units = [on_duty[unit] for unit in tier]
+        slots = Counter(homes) - Counter(unit.home for unit in units if unit.own_home)
+        slots &= Counter({site: region_map.capacity[site] - taken[site] for site in slots})
+        homeless = [unit for unit in units if not unit.own_home]
+        changed += _give_out(list(slots.elements()), homeless, schedule, region_map, rules)
+    return changed
+
+
+def _give_out(
+    slots: list[int], units: list[Unit], schedule: Schedule, region_map: RegionMap, rules: CrewRules
+) -> list[Unit]:
     cost = np.zeros((len(units), len(region_map.site_node)))  # [unit, site]
     for row, unit in enumerate(units):
         site = unit.route.site if unit.home == NOWHERE else unit.home

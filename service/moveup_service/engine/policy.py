@@ -24,15 +24,17 @@ class Situation:
     rules: CrewRules
     free: list[Unit]
     nodes: list[int]  # where each is now
+    classes: list[int]
     sites: list[int]  # where each is posted, or NOWHERE
     limits: dict[int, Bools]  # the sites that a unit may have, where a rule restricts it
 
     def may(self, unit: int, site: int) -> bool:
-        return unit not in self.limits or bool(self.limits[unit][site])
+        allowed = unit not in self.limits or bool(self.limits[unit][site])
+        return allowed and self.region_map.capacity[site] > 0
 
     def open_to(self, unit: int, sites: list[int]) -> Bools:
         """The sites that `unit` may have and that have room, when the others are at `sites`."""
-        capacity = self.region_map.region.sites.capacity
+        capacity = self.region_map.capacity
         others = np.array(sites[:unit] + sites[unit + 1 :], int)
         room = np.bincount(others + 1, minlength=len(capacity) + 1)[1:] < capacity
         return room & self.limits[unit] if unit in self.limits else room
@@ -44,6 +46,12 @@ class Situation:
             return NOWHERE
         drive_s = self.schedule.map.to_site_s[self.nodes[unit]]
         return int(np.where(value == best, drive_s, np.inf).argmin())
+
+    def most_covering(self, unit: int, sites: list[int]) -> int:
+        """The open site at which a unit that has none adds most weighted coverage."""
+        where = self.schedule.map
+        added = where.added(where.in_reach(sites, self.classes), self.classes[unit])
+        return self.best_open(unit, sites, added)
 
     def nearest_open(self, unit: int, sites: list[int], node: int) -> int:
         return self.best_open(unit, sites, -self.schedule.map.to_site_s[node])

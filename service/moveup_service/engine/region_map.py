@@ -3,9 +3,13 @@
 from copy import copy
 from math import cos, hypot, radians
 
-from moveup_contracts.geo import EARTH_RADIUS_M, distance_m
+import numpy as np
+
+from moveup_contracts.arrays import Floats
+from moveup_contracts.geo import EARTH_RADIUS_M, Nearest, distance_m
 from moveup_contracts.paths import Paths
 from moveup_contracts.region import Region
+from moveup_contracts.scenes import Scenes
 from moveup_service.engine.coverage import PeriodMap
 from moveup_service.engine.motion import NOWHERE, Motion
 
@@ -22,7 +26,9 @@ class RegionMap:
         self.site_position = list(
             zip(region.sites.lat.tolist(), region.sites.lon.tolist(), strict=True)
         )
+        self._rostered = {crew.id: crew.unit_class for crew in region.roster}
         self._maps: dict[int, PeriodMap] = {}
+        self._zones = Nearest(region.zones.lat, region.zones.lon)
         paths = Paths(region)
         self._locator, self.motion = paths.locator, Motion(region, paths)
 
@@ -31,6 +37,10 @@ class RegionMap:
         region_map = copy(self)
         region_map.region = region
         return region_map
+
+    def class_of(self, unit: str, stated: str = "") -> int:
+        """The class that an event gave a unit, or else the roster."""
+        return self.region.class_of(stated or self._rostered.get(unit, ""))
 
     def map_of(self, period: int) -> PeriodMap:
         if period not in self._maps:
@@ -41,6 +51,15 @@ class RegionMap:
         """The node of the nearest place, or NOWHERE for 0,0 and far outside the region."""
         node = self._locator.node_of(lat, lon)
         return NOWHERE if node is None else node
+
+    def to_scene_s(
+        self, period: int, nodes: list[int], lat: float, lon: float
+    ) -> tuple[int, Floats]:
+        """The zone of a position, and the drives with sirens to the position itself."""
+        zone, own = self._zones.find([lat], [lon])[0], self.region.periods[period]
+        scene = Scenes(self.region, zone, np.array([lat]), np.array([lon]), own.travel)
+        drive_s = scene.to_s(np.array(nodes, int), np.zeros(1, int))
+        return zone.item(), drive_s * own.travel_factor
 
     def metres_to(self, site: int, lat: float, lon: float) -> float:
         site_lat, site_lon = self.site_position[site]

@@ -10,7 +10,8 @@ from moveup_service.engine.fleet import STATUSES, Fleet, Unit
 from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.region_map import RegionMap
 
-FORMAT = 1
+FORMAT = 2
+"""Each format only adds fields to the one before."""
 
 _FLEET_FIELDS = ("clock_s", "moves_made", "credit")
 _UNIT_FIELDS = (
@@ -40,7 +41,7 @@ def dump(fleet: Fleet, region_map: RegionMap, ids: Iterable[str] | None) -> dict
 
 
 def load(fleet: Fleet, region_map: RegionMap, document: dict[str, Any]) -> None:
-    if document["format"] != FORMAT:
+    if document["format"] > FORMAT:
         raise ValueError(f"the fleet was saved in format {document['format']}, by a later moveup")
     _fill(fleet, _FLEET_FIELDS, document)
     for saved in document["units"]:
@@ -68,6 +69,8 @@ def _dump_unit(unit: Unit, region_map: RegionMap) -> dict[str, Any]:
     saved["route"] = _dump_route(unit.route, region_map)
     if unit.home != NOWHERE:
         saved["home"] = region_map.region.sites.ids[unit.home]
+    if unit.stated_class:
+        saved["class"] = unit.stated_class
     if unit.move:
         saved |= {"move": unit.move._asdict(), "fallback": _dump_route(unit.fallback, region_map)}
     return saved
@@ -79,6 +82,8 @@ def _load_unit(saved: dict[str, Any], region_map: RegionMap) -> Unit:
         saved["id"], status, *STATUSES[status], route=_load_route(saved["route"], region_map)
     )
     _fill(unit, _UNIT_FIELDS, saved)
+    unit.stated_class = saved.get("class", "")
+    unit.unit_class = region_map.class_of(unit.id, unit.stated_class)
     unit.home = sites.get(saved.get("home", ""), NOWHERE)
     unit.own_home &= unit.home != NOWHERE
     if (move := saved.get("move")) and move["site"] in sites:

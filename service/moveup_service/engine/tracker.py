@@ -2,6 +2,7 @@
 
 from math import inf
 
+from moveup_contracts.errors import unknown
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import MoveState
 from moveup_service.engine.coverage import PeriodMap
@@ -30,6 +31,8 @@ class Tracker:
         name, time_s, status, lat, lon, site, home, shift_end_s = event[:8]
         unit = self._fleet.units.get(name) or self._fleet.join(Unit(name))
         current = time_s >= unit.status_s
+        if event.unit_class and (current or not unit.stated_class):
+            self._class(unit, event.unit_class)
         if status is not None:
             if current:
                 self._status(unit, status, time_s)
@@ -117,6 +120,19 @@ class Tracker:
         depart_s = max(route.depart_s, time_s) if node == route.node else time_s
         drive_s = where.to_site_s.item(node, site) or away_m / _TOWN_SPEED_MS
         return Route(node, site, depart_s, depart_s + drive_s)
+
+    def _class(self, unit: Unit, stated: str) -> None:
+        if stated == unit.stated_class:
+            return
+        classes, unit_class = self._map.region.classes, self._map.class_of(unit.id, stated)
+        if len(classes) > 1 and not classes[unit_class]:
+            self.warnings.append(
+                f"{unit.id}: {unknown('class', stated, classes[:-1])}. "
+                "It counts only for calls that any unit may take"
+            )
+        if classes[unit_class] != classes[unit.unit_class]:
+            self.homes_stale = self.unsettled = True
+        unit.stated_class, unit.unit_class = stated, unit_class
 
     def _home(self, unit: Unit, home: int) -> None:
         if not unit.own_home or unit.home != home:

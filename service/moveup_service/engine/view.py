@@ -4,11 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 from math import isfinite
 
-import numpy as np
-
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Ints
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
+from moveup_service.engine.coverage import Coverage
 from moveup_service.engine.fleet import Unit
 from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.region_map import RegionMap
@@ -29,6 +28,7 @@ class UnitView:
     arrive_s: float | None  # while it is on its way
     held_until_s: float | None
     shift_moves: int
+    unit_class: str  # as it was sent, if the region does not know it; "" for none
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,7 @@ class SiteView:
     wanted: int  # by the table at this level, or as a home above the threshold
     parked: int
     on_the_way: int
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """Expected coverage, once every unit is at its site."""
-
-    expected: float
-    zones: Floats  # [zone]
+    wanted_by_tier: dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -64,6 +57,8 @@ class FleetView:
     threshold: int | None
     period: str
     expected_coverage: float
+    free_by_class: dict[str, int]
+    coverage_by_priority: dict[str, float]
     units: list[UnitView]
     sites: list[SiteView]
     moves: list[Move]  # the open ones, oldest first
@@ -73,36 +68,54 @@ def fleet_view(
     units: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float
 ) -> FleetView:
     free = [unit for unit in units if unit.free]
-    above = len(free) > schedule.threshold
-    wanted = Counter([unit.home for unit in free] if above else schedule.level(len(free)).tolist())
+    region, classes = region_map.region, [unit.unit_class for unit in free]
+    tiers = schedule.by_tier(classes)
+    if len(free) > schedule.threshold:
+        wanted = [Counter(free[unit].home for unit in units) for units in tiers]
+    else:
+        wanted = [Counter(sites.tolist()) for sites in schedule.level(*map(len, tiers))]
     posted = Counter((unit.route.site, unit.route.arrive_s <= now_s) for unit in free)
-    moves = [unit.move for unit in free if unit.move]
+    views = [_unit_view(unit, region_map, now_s) for unit in units]
+    free_by_class = dict.fromkeys(region.classes[:-1], 0)
+    free_by_class |= Counter(v.unit_class for v, u in zip(views, units, strict=True) if u.free)
+    in_reach, moves = planned_reach(free, schedule), [unit.move for unit in free if unit.move]
+    by_priority = zip(region.priorities, schedule.map.by_priority(in_reach).tolist(), strict=True)
     return FleetView(
         level=len(free),
         threshold=int(schedule.threshold) if isfinite(schedule.threshold) else None,
         period=schedule.map.period.name,
-        expected_coverage=coverage_of(free, schedule).expected,
-        units=[_unit_view(unit, region_map, now_s) for unit in units],
+        expected_coverage=schedule.map.coverage(in_reach).expected,
+        free_by_class=free_by_class,
+        coverage_by_priority={priority.name: coverage for priority, coverage in by_priority},
+        units=views,
         sites=[
-            SiteView(name, wanted[site], posted[site, True], posted[site, False])
-            for site, name in enumerate(region_map.region.sites.ids)
+            SiteView(
+                name,
+                sum(own[site] for own in wanted),
+                posted[site, True],
+                posted[site, False],
+                {tier.name: own[site] for tier, own in zip(schedule.tiers, wanted, strict=True)},
+            )
+            for site, name in enumerate(region.sites.ids)
         ],
         moves=sorted(moves, key=lambda move: (len(move.id), move.id)),
     )
 
 
-def coverage_of(
+def planned_reach(
     free: list[Unit], schedule: Schedule, instead: dict[str, int] | None = None
-) -> Coverage:
-    """`instead` gives some units another site. A unit without one covers from where it stands."""
-    where = schedule.map
+) -> Ints:
+    """The units in reach of each point, once each is at its site or the one `instead` gives it.
+
+    A unit without one covers from where it stands.
+    """
     sites = [(instead or {}).get(unit.id, unit.route.site) for unit in free]
-    in_reach = where.units_in_reach(sites)
-    nodes = [unit.route.node for unit, site in zip(free, sites, strict=True) if site == NOWHERE]
-    if nodes := [node for node in nodes if node != NOWHERE]:
-        in_reach += where.road_covers(np.array(nodes)).sum(axis=0)
-    zones = where.zone_coverage(in_reach)
-    return Coverage(float(where.period.demand @ zones), zones)
+    in_reach = schedule.map.in_reach(sites, [unit.unit_class for unit in free])
+    astray = [u for u, site in zip(free, sites, strict=True) if site == NOWHERE != u.route.node]
+    if astray:
+        nodes, classes = [u.route.node for u in astray], [u.unit_class for u in astray]
+        in_reach += schedule.map.in_reach_from(nodes, classes, parked=False)
+    return in_reach
 
 
 def _unit_view(unit: Unit, region_map: RegionMap, now_s: float) -> UnitView:
@@ -122,6 +135,7 @@ def _unit_view(unit: Unit, region_map: RegionMap, now_s: float) -> UnitView:
         arrive_s=route.arrive_s if route.site != NOWHERE and route.arrive_s > now_s else None,
         held_until_s=unit.held_until_s if unit.held_until_s > now_s else None,
         shift_moves=unit.shift_moves,
+        unit_class=region_map.region.classes[unit.unit_class] or unit.stated_class,
     )
 
 

@@ -1,7 +1,8 @@
 """Dynamic MEXCLP: a freed unit goes where it adds most expected coverage, and nobody else moves.
 
 With n(z) of the other free units posted within reach of zone z, a site s is worth
-Σ_z demand(z) · (1 − p) · p^n(z), over the zones that s reaches.
+Σ_z demand(z) · (1 − p) · p^n(z), over the zones that s reaches. With priorities, each counts by its
+weight, and only for the units that may take it.
 """
 
 from moveup_service.engine.motion import NOWHERE
@@ -14,6 +15,5 @@ class DmexclpPolicy(StaticPolicy):
         sites = list(situation.sites)
         for unit, site in enumerate(sites):
             if site == NOWHERE:
-                added = situation.schedule.map.added_coverage(sites)
-                sites[unit] = situation.best_open(unit, sites, added)
+                sites[unit] = situation.most_covering(unit, sites)
         return Postings(sites, "coverage")

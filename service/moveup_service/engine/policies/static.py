@@ -19,12 +19,12 @@ class StaticPolicy:
 def homeward(situation: Situation) -> list[int]:
     """Each unit's home. One that may not go there stays, or takes the open site nearest to it."""
     sites = [unit.home for unit in situation.free]
-    if situation.limits or NOWHERE in sites:
+    if situation.limits or NOWHERE in sites or 0 in situation.region_map.capacity:
         for unit, home in enumerate(sites):
             if home != NOWHERE and situation.may(unit, home):
                 continue
             sites[unit] = situation.sites[unit]
-            if sites[unit] == NOWHERE:
+            if sites[unit] == NOWHERE or not situation.region_map.capacity[sites[unit]]:
                 near = (
                     situation.nodes[unit]
                     if home == NOWHERE

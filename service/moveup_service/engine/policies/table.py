@@ -29,45 +29,52 @@ class TablePolicy:
 
     def plan(self, situation: Situation) -> Postings:
         """Post the free units to the table's level, or send them home above the threshold."""
-        level = len(situation.free)
-        if level > situation.schedule.threshold:
+        schedule = situation.schedule
+        if len(situation.free) > schedule.threshold:
             return Postings(homeward(situation), "home", above_threshold=True)
-        slots = situation.schedule.level(level)
-        cost = situation.schedule.map.to_site_s.take(situation.nodes, axis=0)  # [unit, site]
+        cost = schedule.map.to_site_s.take(situation.nodes, axis=0)  # [unit, site]
         cost += self._switch_s.take(situation.sites, axis=0)
-        if situation.limits or len(slots) < level:
-            return Postings(self._within_limits(situation, cost), "table")
-        by_slot = cost.take(slots, axis=1, mode="clip")  # "clip" only skips the check of indices
-        return Postings(slots[self._assign(by_slot)].tolist(), "table")
+        sites, tiers = list(situation.sites), schedule.by_tier(situation.classes)
+        free = [len(units) for units in tiers]
+        for tier, slots in enumerate(schedule.level(*free)):
+            units = tiers[tier]
+            if situation.limits or len(slots) < len(units):
+                units, slots = _left_to_assign(situation, units, free, tier)
+                self._within_limits(situation, cost, units, slots, sites)
+            elif units:
+                by_slot = cost.take(units, axis=0).take(slots, axis=1)
+                for unit, site in zip(units, slots[self._assign(by_slot)].tolist(), strict=True):
+                    sites[unit] = site
+        return Postings(sites, "table")
 
-    def _within_limits(self, situation: Situation, cost: Floats) -> list[int]:
-        """Fill as much of the level as the rules allow. Whoever gets no slot stays."""
-        sites = list(situation.sites)
-        fixed = set()
-        for unit, allowed in situation.limits.items():
-            cost[unit, ~allowed] = _BARRED_S
-            if allowed.sum() == (sites[unit] != NOWHERE):
-                fixed.add(unit)
-        units = [unit for unit in range(len(sites)) if unit not in fixed]
-        if not units:
-            return sites
-        slots = _slots_left(situation, [sites[unit] for unit in fixed], len(units))
+    def _within_limits(
+        self, situation: Situation, cost: Floats, units: list[int], slots: Ints, sites: list[int]
+    ) -> None:
+        """Fill as many slots as the rules allow. Whoever gets none stays."""
         square = np.full((len(units), max(len(units), len(slots))), _BARRED_S)
-        square[:, : len(slots)] = cost[units][:, slots]
-        for row, column in enumerate(self._assign(square)):
+        for row, unit in enumerate(units):
+            allowed = situation.limits[unit][slots] if unit in situation.limits else True
+            square[row, : len(slots)] = np.where(allowed, cost[unit, slots], _BARRED_S)
+        for row, column in enumerate(self._assign(square) if units else ()):
             if square[row, column] < _BARRED_S:
                 sites[units[row]] = int(slots[column])
         for unit in units:
             if sites[unit] == NOWHERE:
-                added = situation.schedule.map.added_coverage(sites)
-                sites[unit] = situation.best_open(unit, sites, added)
-        return sites
+                sites[unit] = situation.most_covering(unit, sites)
 
 
-def _slots_left(situation: Situation, taken: list[int], units: int) -> Ints:
-    """The lowest level that leaves a slot for each unit that can move: it has the vital sites."""
-    for level in range(units, len(situation.free) + 1):
-        left = Counter(situation.schedule.level(level).tolist()) - Counter(taken)
-        if left.total() >= units:
+def _left_to_assign(
+    situation: Situation, units: list[int], free: list[int], tier: int
+) -> tuple[list[int], Ints]:
+    """A tier's units that can move, and the slots that the others leave.
+
+    Those are of the lowest level that has one for each, since that holds the vital sites.
+    """
+    sites, limits = situation.sites, situation.limits
+    fixed = {u for u in units if u in limits and limits[u].sum() == (sites[u] != NOWHERE)}
+    movable, taken = [u for u in units if u not in fixed], Counter(sites[u] for u in fixed)
+    for level in range(len(movable), len(units) + 1):
+        slots = situation.schedule.level(*free[:tier], level, *free[tier + 1 :])[tier]
+        if (left := Counter(slots.tolist()) - taken).total() >= len(movable):
             break
-    return np.array(list(left.elements()), int)
+    return movable, np.array(list(left.elements()), int)

@@ -7,6 +7,8 @@ A plan is valued as the coverage to be expected over the coming while:
 At moment m every unit is where its route has taken it, and n(z, m) of them reach zone z in time.
 q(z) is the chance that such a unit has been taken by another call, which is greater in a busy
 neighbourhood. unrelieved(z, m) is the chance that no busy unit has come free within reach.
+With priorities or scatter, z runs over call points, demand is weighted, and n counts only the units
+that would be sent.
 
 A freed unit takes its best site at no price. Then the relocation that beats its price by most is
 made, again and again, while there is one.
@@ -42,12 +44,12 @@ class LookaheadPolicy:
         self._outlooks = [outlook_of(region_map, period, self._constants) for period in periods]
         # Compile now, and not while the first event waits.
         none, allowed = np.zeros((0, 4)), np.ones((0, len(region.sites)), bool)
-        nobody = FreeUnits(none, np.zeros(0, np.int64), allowed, np.zeros(0))
-        search(self._outlooks[0], nobody, none, 0)
+        nobody = FreeUnits(none, np.zeros(0, np.int64), np.zeros(0, np.int64), allowed, np.zeros(0))
+        search(self._outlooks[0][0], nobody, none, 0)
 
     def plan(self, situation: Situation) -> Postings:
         free, now_s = situation.free, situation.now_s
-        outlook = self._outlooks[situation.schedule.period]
+        outlook, first_spots = self._outlooks[situation.schedule.period]
         routes = np.fromiter(chain.from_iterable([unit.route for unit in free]), float)
         routes = routes.reshape(-1, 4) - (0, 0, now_s, now_s)
         allowed = np.ones((len(free), len(outlook.capacity)), bool)
@@ -56,9 +58,13 @@ class LookaheadPolicy:
         found, gains = search(
             outlook,
             FreeUnits(
-                routes, np.array(situation.nodes, np.int64), allowed, self._prices(situation)
+                routes,
+                np.array(situation.nodes, np.int64),
+                first_spots.take(situation.classes),
+                allowed,
+                self._prices(situation),
             ),
-            self._relief.expected(situation.fleet, now_s),
+            self._relief.expected(situation.fleet, now_s, first_spots.tolist()),
             int(situation.fleet.credit),
         )
         return Postings(found.tolist(), "coverage", gains=dict(enumerate(gains.round(9).tolist())))

@@ -6,12 +6,15 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.lookahead import Lookahead
-from moveup_contracts.region import Period
+from moveup_contracts.region import Period, Region
+from moveup_service.engine.call_points import CallPoints, call_points, weighted_demand
 from moveup_service.engine.region_map import RegionMap
 
 MOMENTS = 8
 
 _MOST_IN_REACH = 24
+_LAYERS, _MOST_LAYERS = 500, 8  # in all, and for one zone
+_PLENTY = 8  # units in reach, on average
 _LINGER_S = 2_000
 """A unit that comes free drives off, so its use to that neighbourhood fades at about this pace."""
 
@@ -21,41 +24,73 @@ class Outlook(NamedTuple):
     drive_s: Floats  # [node, site]
     delay_s: float  # before a parked unit sets off
     capacity: Ints  # [site]
-    starts: Ints  # [spot + 1], into `zones`
-    zones: Ints  # those that each spot reaches in time
-    worth: Floats  # [zone, units in reach]: of one unit more
+    starts: Ints  # [spot + 1], into `points`
+    points: Ints  # those that each spot reaches in time
+    worth: Floats  # [point, units in reach]: of one unit more, weight · (1 − q) · qⁿ
     moments_s: Floats  # [moment]
     weights: Floats  # [moment]
     lingering: Floats  # [moment]: the chance that a unit which came free is still of use there
 
 
-def outlook_of(region_map: RegionMap, index: int, constants: Lookahead) -> Outlook:
+def outlook_of(region_map: RegionMap, index: int, constants: Lookahead) -> tuple[Outlook, Ints]:
+    """Also, for each class, the first of its spots. Classes that count alike share theirs."""
     region, period = region_map.region, region_map.region.periods[index]
-
-    def covers(nodes: Ints, parked: bool) -> Bools:
-        limit_s = region.standard.drive_limit_s(parked) * constants.reach
-        return period.drive_s(nodes, region.zones.node) <= limit_s
-
+    from_sites_s = period.drive_s(region.sites.node, region.zones.node) / constants.reach
+    points = _points(region, period, from_sites_s)
+    counted, kind = np.unique(_counted(region, period), axis=0, return_inverse=True)
     nodes = np.arange(len(region.travel.lat))
-    from_sites = covers(region.sites.node, parked=True)
-    counts, zones = [np.zeros(1, int)], []
-    for block in [*np.array_split(nodes, len(nodes) // 256 + 1), None]:
-        reached = from_sites if block is None else covers(block, parked=False)
-        counts.append(reached.sum(axis=1))
-        zones.append(reached.nonzero()[1].astype(np.uint16))
+    counts, reached = [np.zeros(1, int)], []
+    for priorities in counted:
+        for block in [*np.array_split(nodes, len(nodes) // 256 + 1), None]:
+            if block is None:
+                own = points.reached(from_sites_s, parked=True)
+            else:
+                drive_s = period.drive_s(block, region.zones.node) / constants.reach
+                own = points.reached(drive_s, parked=False)
+            own &= priorities[points.priority]
+            counts.append(own.sum(axis=1))
+            reached.append(own.nonzero()[1].astype(np.uint32))
     moments_s, weights = _horizon(constants.horizon_s)
-    return Outlook(
+    usually_reached = from_sites_s <= region.standard.drive_limit_s()
+    gone = _gone(period, usually_reached, constants)[points.zone, None]
+    outlook = Outlook(
         region_map.motion.paths,
         region_map.map_of(index).to_site_s,
         float(region.settings.response.relocation_delay_s),
-        region.sites.capacity.astype(np.int64),
+        np.array(region_map.capacity, np.int64),
         np.concatenate(counts).cumsum().astype(np.uint32),
-        np.concatenate(zones),
-        _worth(period, from_sites, constants),
+        np.concatenate(reached),
+        points.weight[:, None] * (1 - gone) * gone ** np.arange(_MOST_IN_REACH + 1),
         moments_s,
         weights,
         np.exp(-moments_s / _LINGER_S),
     )
+    return outlook, kind.ravel() * (len(nodes) + len(region.sites))
+
+
+def _counted(region: Region, period: Period) -> Bools:
+    """As [class, priority]. Where a class is preferred, the others hardly ever go."""
+    usual = [
+        each.preferred if period.class_units[each.preferred].any() else each.may_take
+        for each in region.priorities
+    ]
+    counted = np.array(usual).T
+    # A class that the fleet does not have would only add spots. It counts as its nearest like.
+    present = counted[period.class_units > 0]
+    likeness = (counted[:, None] == present).sum(axis=2) - 99 * (present > counted[:, None]).any(
+        axis=2
+    )
+    alike = present[likeness.argmax(axis=1)]
+    return np.where((likeness.max(axis=1) >= 0)[:, None], alike, counted)
+
+
+def _points(region: Region, period: Period, from_sites_s: Floats) -> CallPoints:
+    """More layers where more is at stake, and no lesser call that any fleet has covered."""
+    layers = np.rint(weighted_demand(region, period) * _LAYERS).clip(1, _MOST_LAYERS)
+    points = call_points(region, period, layers.astype(int))
+    sites = points.reached(from_sites_s, parked=True).mean(axis=0)
+    in_reach = sites * period.units * (1 - period.busy_fraction)
+    return points.where((points.priority == 0) | (in_reach < _PLENTY))
 
 
 def _horizon(mean_s: float) -> tuple[Floats, Floats]:
@@ -65,12 +100,11 @@ def _horizon(mean_s: float) -> tuple[Floats, Floats]:
     return quantiles_s[1::2].copy(), -np.diff(beyond)
 
 
-def _worth(period: Period, from_sites: Bools, constants: Lookahead) -> Floats:
-    """demand · (1 − q) · qⁿ as [zone, n], where q is greater for a zone whose sites are busy."""
+def _gone(period: Period, from_sites: Bools, constants: Lookahead) -> Floats:
+    """q as [zone]. It is greater for a zone whose sites are busy."""
     demand = period.demand
     load = (from_sites @ demand) @ from_sites / np.maximum(from_sites.sum(axis=0), 1)
     load = np.maximum(load, 1e-9)
     odds = constants.busy_scale * period.busy_fraction / (1 - period.busy_fraction)
     odds = odds * (load / (demand @ load)) ** constants.load_power
-    gone = (odds / (1 + odds))[:, None]
-    return demand[:, None] * (1 - gone) * gone ** np.arange(_MOST_IN_REACH + 1)
+    return odds / (1 + odds)

@@ -26,14 +26,16 @@ class Relief:
             self._hospital = region.hospitals.node[drive_s.argmin(axis=1)].tolist()
             self._carry_s = (drive_s.min(axis=1) * region.settings.travel.transport_factor).tolist()
 
-    def expected(self, fleet: Fleet, now_s: float) -> Floats:
-        """As [way in which a unit may come free, (node, earliest_s, mean_s, chance)]."""
+    def expected(self, fleet: Fleet, now_s: float, first_spots: list[int]) -> Floats:
+        """As [way in which a unit may come free, (spot, earliest_s, mean_s, chance)]."""
         cells: list[float] = []
         on_scene_s, handover_s = self._on_scene_s, self._handover_s
         for unit in fleet.units.values():
             if unit.free or (node := unit.route.node) == NOWHERE or now_s - unit.since_s > _STUCK_S:
                 continue
             status, hospital, carry_s = unit.status, self._hospital[node], self._carry_s[node]
+            first = first_spots[unit.unit_class]
+            node, hospital = first + node, first + hospital
             if status is Status.AT_HOSPITAL:
                 cells += node, 0, handover_s, 1
             elif status is Status.TRANSPORTING:

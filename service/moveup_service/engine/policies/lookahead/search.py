@@ -1,7 +1,8 @@
 """The search for the moves that are worth their price, compiled.
 
-A *spot* is where a unit can be: a node, on the road, or after the nodes a site, parked. A *course*
-is a unit's spot at each moment of the horizon. Times are seconds from now.
+A *spot* is where a unit can be: a node, on the road, or after the nodes a site, parked. Each kind
+of unit has a run of spots of its own. A *course* is a unit's spot at each moment of the horizon.
+Times are seconds from now.
 
 Handing a tuple of arrays to a function counts a reference to each, which costs as much as a short
 loop. So a function that takes one does a whole unit's work.
@@ -24,6 +25,7 @@ register_jitable(step_at)
 class FreeUnits(NamedTuple):
     routes: Floats  # [unit, (node, site, depart_s, arrive_s)]
     nodes: Ints  # [unit]: where it is now
+    first_spots: Ints  # [unit]
     allowed: Bools  # [unit, site]
     prices: Floats  # [unit]: of a relocation
 
@@ -34,9 +36,9 @@ class _Board(NamedTuple):
     room: Ints  # [site]
     sites: Ints  # [unit]
     courses: Ints  # [unit, moment]
-    in_reach: Ints  # [zone, moment]
-    at_stake: Floats  # [zone, moment]: the moment's weight, less what busy units may relieve
-    added: Floats  # [zone, moment]: by one unit more
+    in_reach: Ints  # [point, moment]
+    at_stake: Floats  # [point, moment]: the moment's weight, less what busy units may relieve
+    added: Floats  # [point, moment]: by one unit more
 
 
 @njit(cache=True)
@@ -64,27 +66,27 @@ def search(
 
 @register_jitable
 def _at_stake(outlook: Outlook, reliefs: Floats) -> Floats:
-    """`reliefs` is [way in which a busy unit may come free, (node, earliest_s, mean_s, chance)]."""
-    starts, zones, moments_s = outlook.starts, outlook.zones, outlook.moments_s
+    """`reliefs` is [way in which a busy unit may come free, (spot, earliest_s, mean_s, chance)]."""
+    starts, points, moments_s = outlook.starts, outlook.points, outlook.moments_s
     at_stake, missing = np.empty((len(outlook.worth), MOMENTS)), np.empty(MOMENTS)
-    for zone in range(len(at_stake)):
+    for point in range(len(at_stake)):
         for moment in range(MOMENTS):
-            at_stake[zone, moment] = outlook.weights[moment]
+            at_stake[point, moment] = outlook.weights[moment]
     for relief in range(len(reliefs)):
-        node, earliest_s, mean_s = int(reliefs[relief, 0]), reliefs[relief, 1], reliefs[relief, 2]
+        spot, earliest_s, mean_s = int(reliefs[relief, 0]), reliefs[relief, 1], reliefs[relief, 2]
         for moment in range(MOMENTS):
             free = 1 - np.exp(min(earliest_s - moments_s[moment], 0) / mean_s)
             missing[moment] = 1 - reliefs[relief, 3] * free * outlook.lingering[moment]
-        for entry in range(starts[node], starts[node + 1]):
+        for entry in range(starts[spot], starts[spot + 1]):
             for moment in range(MOMENTS):
-                at_stake[zones[entry], moment] *= missing[moment]
+                at_stake[points[entry], moment] *= missing[moment]
     return at_stake
 
 
 @register_jitable
 def _board(outlook: Outlook, free: FreeUnits, at_stake: Floats) -> _Board:
     """Every unit keeps its site, if it has one."""
-    starts, zones, worth, units = outlook.starts, outlook.zones, outlook.worth, len(free.nodes)
+    starts, points, worth, units = outlook.starts, outlook.points, outlook.worth, len(free.nodes)
     room, sites = outlook.capacity.copy(), np.empty(units, np.int64)
     courses, options = (
         np.empty((units, MOMENTS), np.int64),
@@ -99,11 +101,11 @@ def _board(outlook: Outlook, free: FreeUnits, at_stake: Floats) -> _Board:
             for moment in range(MOMENTS):
                 courses[unit, moment] = spot = options[site, moment]
                 for entry in range(starts[spot], starts[spot + 1]):
-                    in_reach[zones[entry], moment] += 1
-    for zone in range(len(worth)):
+                    in_reach[points[entry], moment] += 1
+    for point in range(len(worth)):
         for moment in range(MOMENTS):
-            count = min(in_reach[zone, moment], worth.shape[1] - 1)
-            added[zone, moment] = worth[zone, count] * at_stake[zone, moment]
+            count = min(in_reach[point, moment], worth.shape[1] - 1)
+            added[point, moment] = worth[point, count] * at_stake[point, moment]
     return _Board(room, sites, courses, in_reach, at_stake, added)
 
 
@@ -116,7 +118,7 @@ def _best_site(
     _plot(outlook, free, unit, 0, len(options), options)
     for site in range(len(options)):
         if board.room[site] > 0 and free.allowed[unit, site]:
-            value = _value(outlook.starts, outlook.zones, board.added, options, site)
+            value = _value(outlook.starts, outlook.points, board.added, options, site)
             if value > most or (value == most and (best < 0 or drive_s[site] < drive_s[best])):
                 best, most = site, value
     return best, most
@@ -127,8 +129,8 @@ def _best_relocation(
     outlook: Outlook, free: FreeUnits, board: _Board, options: Ints
 ) -> tuple[int, int, float]:
     """The unit, site and gain of the relocation that beats its price by most, if any does."""
-    starts, zones, added, courses = outlook.starts, outlook.zones, board.added, board.courses
-    room, allowed, added_at = board.room, free.allowed, _sum_by_spot(starts, zones, added)
+    starts, points, added, courses = outlook.starts, outlook.points, board.added, board.courses
+    room, allowed, added_at = board.room, free.allowed, _sum_by_spot(starts, points, added)
     best, margin = (NOWHERE, NOWHERE, 0.0), 0.0
     for unit in range(len(courses)):
         own, price, staying = board.sites[unit], free.prices[unit], -1.0
@@ -144,8 +146,8 @@ def _best_relocation(
                 continue
             if staying < 0:
                 _count(outlook, board, unit, np.int64(-1))
-                staying = _value(starts, zones, added, courses, unit)
-            gain = _value(starts, zones, added, options, site) - staying
+                staying = _value(starts, points, added, courses, unit)
+            gain = _value(starts, points, added, options, site) - staying
             if gain - price > margin:
                 best, margin = (unit, site, gain), gain - price
         if staying >= 0:
@@ -154,7 +156,7 @@ def _best_relocation(
 
 
 @register_jitable
-def _sum_by_spot(starts: Ints, zones: Ints, added: Floats) -> Floats:
+def _sum_by_spot(starts: Ints, points: Ints, added: Floats) -> Floats:
     """What one unit more adds, as [spot, moment]."""
     sums = np.empty((len(starts) - 1, MOMENTS))
     for spot in range(len(sums)):
@@ -162,20 +164,20 @@ def _sum_by_spot(starts: Ints, zones: Ints, added: Floats) -> Floats:
         for m in range(0, MOMENTS, 4):
             a = b = c = d = 0.0
             for entry in range(starts[spot], starts[spot + 1]):
-                zone = zones[entry]
-                a, b = a + added[zone, m], b + added[zone, m + 1]
-                c, d = c + added[zone, m + 2], d + added[zone, m + 3]
+                point = points[entry]
+                a, b = a + added[point, m], b + added[point, m + 1]
+                c, d = c + added[point, m + 2], d + added[point, m + 3]
             sums[spot, m], sums[spot, m + 1], sums[spot, m + 2], sums[spot, m + 3] = a, b, c, d
     return sums
 
 
 @register_jitable
-def _value(starts: Ints, zones: Ints, added: Floats, courses: Ints, row: int) -> float:
+def _value(starts: Ints, points: Ints, added: Floats, courses: Ints, row: int) -> float:
     """The expected coverage that one more unit adds, on one of the courses."""
     value = 0.0
     for moment in range(MOMENTS):
         for entry in range(starts[courses[row, moment]], starts[courses[row, moment] + 1]):
-            value += added[zones[entry], moment]
+            value += added[points[entry], moment]
     return value
 
 
@@ -188,6 +190,7 @@ def _plot(outlook: Outlook, free: FreeUnits, unit: int, first: int, end: int, to
         outlook.moments_s,
         free.nodes[unit],
     )
+    first_spot = free.first_spots[unit]
     origin, own = int(free.routes[unit, 0]), int(free.routes[unit, 1])
     own_depart_s, own_arrive_s = free.routes[unit, 2], free.routes[unit, 3]
     turn_s = sets_off_s(own, own_depart_s, own_arrive_s, 0.0, outlook.delay_s)
@@ -198,11 +201,12 @@ def _plot(outlook: Outlook, free: FreeUnits, unit: int, first: int, end: int, to
             node, depart_s, arrive_s = origin, own_depart_s, own_arrive_s
         for moment in range(MOMENTS):
             if moments_s[moment] >= arrive_s:
-                to[site, moment] = len(paths) + site
+                spot = len(paths) + site
             elif moments_s[moment] <= depart_s:
-                to[site, moment] = waits_at
+                spot = waits_at
             else:
-                to[site, moment] = paths[node, site, step_at(depart_s, arrive_s, moments_s[moment])]
+                spot = paths[node, site, step_at(depart_s, arrive_s, moments_s[moment])]
+            to[site, moment] = first_spot + spot
 
 
 @register_jitable
@@ -216,12 +220,12 @@ def _place(outlook: Outlook, board: _Board, unit: int, site: int, options: Ints)
 @register_jitable
 def _count(outlook: Outlook, board: _Board, unit: int, change: np.int64) -> None:
     """Put a unit's course on the board, or take it off."""
-    starts, zones, worth = outlook.starts, outlook.zones, outlook.worth
+    starts, points, worth = outlook.starts, outlook.points, outlook.worth
     room, sites, courses, in_reach, at_stake, added = board
     room[sites[unit]] -= change
     for moment in range(MOMENTS):
         for entry in range(starts[courses[unit, moment]], starts[courses[unit, moment] + 1]):
-            zone = zones[entry]
-            in_reach[zone, moment] += change
-            count = min(in_reach[zone, moment], worth.shape[1] - 1)
-            added[zone, moment] = worth[zone, count] * at_stake[zone, moment]
+            point = points[entry]
+            in_reach[point, moment] += change
+            count = min(in_reach[point, moment], worth.shape[1] - 1)
+            added[point, moment] = worth[point, count] * at_stake[point, moment]

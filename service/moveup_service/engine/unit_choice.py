@@ -1,0 +1,90 @@
+"""Which unit to send: this call's chance of being late, weighed against that of later calls.
+
+The most urgent priority gets the quickest unit that may take it. For any other a unit costs
+
+    weight · (CERTAINTY · P(late) + HASTE · trip / limit) + later calls · weighted coverage lost
+
+By Little's law, as many calls come during one job as there are units busy on average. Other units
+mend part of the gap in that time, so only `_UNMENDED` of them meet it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moveup_contracts.arrays import Bools, Floats
+from moveup_service.engine.dispatch_rule import must_wait, trip_s
+from moveup_service.engine.motion import NOWHERE
+from moveup_service.engine.policy import Situation
+from moveup_service.engine.reasons import unit_for
+
+_UNMENDED = 0.5
+_CERTAINTY = 1.5
+"""This call is real and later ones are a forecast, so its standard is not given up for a trifle."""
+_HASTE = 0.1
+"""Minutes matter to a patient even where the standard is met, or missed, either way."""
+
+
+class WaitingCall(NamedTuple):
+    priority: int
+    zone: int
+    waited_s: float  # since it came in
+
+
+class Choice(NamedTuple):
+    unit: str
+    eta_s: float
+    on_time: float  # the chance
+    coverage_loss: float  # of all calls, while it is away
+    reason: str
+
+
+def ranked(
+    situation: Situation, call: WaitingCall, parked: Bools, drive_s: Floats, explain: bool
+) -> list[Choice]:
+    """The units that the rules allow, best first. The arrays are [free unit]."""
+    region, period = situation.region_map.region, situation.schedule.map.period
+    priority = region.priorities[call.priority]
+    if must_wait(priority, situation.classes):
+        return []
+    standard, eta_s = priority.standard, trip_s(priority, parked, drive_s)
+    on_time = standard.chance_after(call.waited_s, drive_s, parked, call.zone)
+    lost, weighted = _coverage_lost(situation)
+    cost = eta_s
+    if call.priority:
+        weights = np.array([each.weight for each in region.priorities])
+        weight = priority.weight / (weights @ period.priority_demand.sum(axis=1))
+        own = _CERTAINTY * (1 - on_time) + _HASTE * eta_s / standard.zone_limit_s[call.zone]
+        cost = weight * own + _UNMENDED * period.units * period.busy_fraction * weighted
+    allowed = np.flatnonzero(priority.may_take[situation.classes])
+    order = allowed[np.lexsort((eta_s[allowed], cost[allowed].round(9)))].tolist()
+    choices = [
+        Choice(situation.free[u].id, eta_s.item(u), on_time.item(u), lost.item(u), "")
+        for u in order
+    ]
+    if not explain:
+        return choices
+    quickest, needed = min(choices, key=lambda each: each.eta_s), unit_for(priority, region)
+    return [c._replace(reason=_reason(c, choices[0], quickest, needed)) for c in choices]
+
+
+def _coverage_lost(situation: Situation) -> Floats:
+    """Without each free unit, as [(plain, weighted), unit]."""
+    where, classes = situation.schedule.map, situation.classes
+    own = where.from_site[situation.sites] & where.may_take[classes]  # [unit, point]
+    for unit in (unit for unit, site in enumerate(situation.sites) if site == NOWHERE):
+        own[unit] = where.in_reach_from([situation.nodes[unit]], [classes[unit]], parked=False)
+    in_reach = own.sum(axis=0, dtype=np.int16)
+    lost = where.covered(in_reach) - where.covered(in_reach - 1)
+    shares = np.array([where.points.share, where.points.weight]) * lost
+    return (shares @ own.T).round(12)
+
+
+def _reason(choice: Choice, best: Choice, quickest: Choice, needed: str) -> str:
+    slower_s = choice.eta_s - quickest.eta_s
+    slower = f"{slower_s / 60:.0f} min" if slower_s >= 90 else f"{slower_s:.0f} s"
+    if choice is quickest:
+        return f"The quickest {needed}" + (", but later calls need it more" * (choice is not best))
+    if choice is best:
+        return f"{slower} slower than {quickest.unit}, which later calls need more"
+    return f"{slower} slower than {quickest.unit}"

@@ -1,0 +1,47 @@
+"""Which unit to send."""
+
+import pytest
+
+from moveup_service.engine import Refused
+from tests.service.engine.test_classes import classed, engine_for
+from tests.service.engine.towns import MONDAY, parked, position
+
+
+def ranking(priority, zone, waited_s=0, **sites):
+    engine = engine_for("dmexclp")
+    engine.apply([classed(parked(unit, site)) for unit, site in sites.items()], MONDAY)
+    before = engine.dump()
+    choices = engine.rank(*position(zone), priority, MONDAY - waited_s, MONDAY)
+    assert engine.dump() == before
+    return choices
+
+
+def test_the_most_urgent_priority_gets_the_quickest_unit_that_is_allowed():
+    choices = ranking(0, 2, B1=2, A1=1, A2=4, A3=4)
+    assert [each[:3] for each in choices] == [("A1", 300, 1), ("A2", 600, 0), ("A3", 600, 0)]
+    assert choices[0].reason == "The quickest ALS unit"
+
+
+def test_a_lesser_call_leaves_the_only_als_unit_if_another_is_on_time():
+    best, other = ranking(1, 1, A1=1, B1=3)
+    assert (best.unit, best.reason) == ("B1", "10 min slower than A1, which later calls need more")
+    # Zones 0 to 2 lose priority 1's only unit. Priority 3 loses zone 0's, and one of two in 1 to 3.
+    assert other.coverage_loss == pytest.approx((0.25 * 1.5 + 0.75 * (0.5 + 3 * 0.25)) / 6)
+
+
+def test_a_call_is_not_made_late_for_a_trifle():
+    assert ranking(1, 1, A1=1, A2=1, A3=1, B1=4)[0].unit == "A1"
+
+
+def test_the_time_that_a_call_has_waited_counts_against_it():
+    chances = {each.unit: each.on_time for each in ranking(1, 1, 301, A1=1, B1=2)}
+    assert chances == {"A1": 1, "B1": 0}
+
+
+def test_a_call_waits_for_the_class_that_it_needs_and_for_its_reserve():
+    assert ranking(0, 2, B1=2, B2=2) == ranking(1, 2, B1=2) == ranking(0, 2) == []
+
+
+def test_a_position_outside_the_region_is_refused():
+    with pytest.raises(Refused, match="outside the region"):
+        engine_for().rank(10.0, 10.0, 0, MONDAY, MONDAY)
