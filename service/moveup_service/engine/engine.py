@@ -101,13 +101,18 @@ class Engine:
         """Whether the policy reads the statuses between `dispatched` and `available`."""
         return self._decider.policy.reads_busy_units
 
-    def apply(self, events: Sequence[Event], now_s: float) -> Outcome:
-        """Take all of the events or none, and decide once."""
+    def apply(self, events: Sequence[Event], now_s: float, *, decide: bool = True) -> Outcome:
+        """Take all of the events or none, and decide once, or else leave that to `replan`."""
         self._check(events)
         schedule = self._advance(now_s)
         for event in events:
             self._tracker.apply(event, schedule.map, len(events) == 1)
-        return self._finish(schedule)
+        return self._finish(schedule, decide)
+
+    def replan(self, now_s: float) -> Outcome:
+        """Decide afresh, as after a backlog or a change of the region."""
+        self._tracker.unsettled = self._tracker.homes_stale = True
+        return self.tick(now_s)
 
     def tick(self, now_s: float) -> Outcome:
         """Let moves arrive and expire, holds end and periods change."""
@@ -261,13 +266,13 @@ class Engine:
             return Schedule(self._map, self.tables, now_s, self._outdated)
         return self._schedule
 
-    def _finish(self, schedule: Schedule) -> Outcome:
+    def _finish(self, schedule: Schedule, decide: bool = True) -> Outcome:
         tracker, ledger, free = self._tracker, self._ledger, self._fleet.available()
         if tracker.homes_stale:
             for unit in share_out_homes(self._fleet, schedule, self._map, self._rules):
                 ledger.touch(unit)
                 tracker.unsettled = True
-        if free and tracker.unsettled:
+        if decide and free and tracker.unsettled:
             self._decider.decide(free, schedule)
         outcome = Outcome(len(free), ledger.new, ledger.changes, tracker.warnings, ledger.touched)
         ledger.new, ledger.changes, tracker.warnings, ledger.touched = [], [], [], set()
