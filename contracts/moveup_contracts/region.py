@@ -273,6 +273,18 @@ class Region:
         ]
         return (times_s * period.priority_mix).sum(axis=0)
 
+    def calls_per_hour(self) -> float:
+        """The stated rate, or the one that keeps the fleet as busy as its busy fraction says."""
+        if self.settings.calls.per_hour is not None:
+            return self.settings.calls.per_hour
+        per_hour = 0.0
+        for period in self.periods:
+            drive_s = period.drive_s(self.sites.node, self.zones.node).min(axis=0)
+            mean_s = float(period.demand @ (self.job_s(period, drive_s) * (drive_s < NO_ROUTE_S)))
+            busy = period.time_share * period.units * period.busy_fraction
+            per_hour += busy * 3_600 / max(mean_s, 1)
+        return per_hour
+
     def response_s(self, period: Period) -> Floats:
         """The response time of a parked unit, as [site, zone]."""
         return self.standard.response_s(period.drive_s(self.sites.node, self.zones.node))

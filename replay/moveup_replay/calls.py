@@ -26,17 +26,7 @@ _MAX_YEARS = 100
 
 
 def calls_per_hour(region: Region) -> float:
-    """The stated rate, or the one that keeps the fleet as busy as its busy fraction says."""
-    calls = region.settings.calls
-    if calls.per_hour is not None:
-        return calls.per_hour
-    per_hour = 0.0
-    for period in region.periods:
-        drive_s = period.drive_s(region.sites.node, region.zones.node).min(axis=0)
-        busy_s = region.job_s(period, drive_s)
-        mean_s = float(period.demand @ (busy_s * (drive_s < NO_ROUTE_S)))
-        per_hour += period.time_share * period.units * period.busy_fraction * 3_600 / max(mean_s, 1)
-    if not per_hour:
+    if not (per_hour := region.calls_per_hour()):
         raise InputError("calls cannot be generated at a busy fraction of 0; set calls.per_hour")
     return per_hour
 

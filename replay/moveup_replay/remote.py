@@ -1,6 +1,7 @@
 """Driving a running service over HTTP, as a CAD system would."""
 
 from datetime import UTC, datetime
+from time import sleep
 from typing import Any
 from uuid import uuid4
 
@@ -25,6 +26,9 @@ class Remote:
             raise self._error("start it with --clock events, and without --shadow, for a replay")
         if any(unit["status"] != "off_duty" for unit in state["units"]):
             raise self._error("it already has units on duty; start it on a new --db for a replay")
+        while state.get("building"):  # it advises meanwhile, but not as it will afterwards
+            sleep(0.5)
+            state = self._request("GET", "/v1/state")
         self.policy: str = state["policy"]
         self.tables = Tables.model_validate(self._request("GET", "/v1/tables/active"))
 
