@@ -14,7 +14,9 @@ from benchmarks.city.fleet import Fleet, Unit
 class Advised(Dispatchers):
     """They make every move that is advised, and choose units as they always did."""
 
-    def __init__(self, url: str, token: str) -> None:
+    def __init__(self, url: str, token: str, quick: bool = False) -> None:
+        """With `quick`, a busy unit's progress goes with the next request, and not by itself."""
+        self._held = {"on_scene", "transporting", "at_hospital"} if quick else set()
         self._connection = HTTPConnection(urlsplit(url).netloc, timeout=120)
         self._headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         self._ids = count()
@@ -36,7 +38,7 @@ class Advised(Dispatchers):
         self._unsent.append(event)
 
     def post(self, fleet: Fleet) -> None:
-        if self._unsent:
+        if any(event["status"] not in self._held for event in self._unsent):
             self._report(fleet)
 
     def _report(self, fleet: Fleet) -> None:

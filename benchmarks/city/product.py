@@ -35,9 +35,10 @@ class Product:
     """A city's region and tables. Those that are already in `folder` are used again."""
 
     def __init__(
-        self, folder: Path, city: City, settings: Sequence[str], tables: Path | None = None
+        self, folder: Path, city: City, settings: Sequence[str], tables: Path | None, quick: bool
     ) -> None:
         self._folder, self._city, self._region = folder, city, folder / "region"
+        self._quick = quick
         self._settings = [word for each in (*_SETTINGS, *settings) for word in ("--set", each)]
         if not (self._region / "moveup.toml").exists():
             write_history(folder, city)
@@ -63,7 +64,7 @@ class Product:
             options = ["--clock", "events", "--tables", self._tables, *self._settings]
             with (
                 Served(self._region, str(db), token, log, *options) as served,
-                closing(kind(served.url, token)) as dispatchers,
+                closing(kind(served.url, token, self._quick)) as dispatchers,
             ):
                 outcome = simulate(self._city, weeks, calls, seed, dispatchers)
         if warnings := dispatchers.warnings:

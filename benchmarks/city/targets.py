@@ -155,11 +155,13 @@ def main() -> None:
     parser.add_argument("--policy", default="lookahead")
     parser.add_argument("--tables", type=Path, help="default: build them for these settings")
     parser.add_argument("--set", action="append", default=[], help="for build, replay and serve")
+    parser.add_argument("--quick", action="store_true", help="advice only as units come and go")
     options = parser.parse_args()
 
     folder = options.work / options.city
     city = CITIES[options.city](folder)
-    product = Product(folder, city, [f"policy.name={options.policy}", *options.set], options.tables)
+    settings = [f"policy.name={options.policy}", *options.set]
+    product = Product(folder, city, settings, options.tables, options.quick)
     seeds = range(options.first_seed, options.first_seed + options.seeds)
     policies = ["as_is", options.policy] if "promise" in options.check else ["as_is"]
     trial, missed = Trial(city, product, later(options.weeks), seeds, policies), False
