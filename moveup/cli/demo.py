@@ -16,7 +16,7 @@ from moveup.api.build import build
 from moveup.api.fit import fitted
 from moveup.api.load import load
 from moveup.api.replay import calls_for, replay
-from moveup.cli import options
+from moveup.cli import options, terminal
 from moveup.cli.output import print_json, showing_progress
 from moveup.cli.scoreboard import show
 from moveup_contracts.errors import InputError
@@ -166,5 +166,5 @@ def _announce(url: str, token: str, as_json: bool) -> None:
     sys.stdout.flush()
     # Without a screen, `webbrowser` would take over the terminal with a text browser.
     screen = sys.platform != "linux" or os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")
-    if screen and sys.stdout.isatty() and not as_json:
+    if screen and terminal.screen().isatty() and not as_json:
         threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
