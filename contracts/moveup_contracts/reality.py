@@ -114,7 +114,6 @@ class RealityCheck(StagedMatch):
     percentiles_s: dict[str, list[Pair]] = field(repr=False)
     """From the 1st to the 99th, for each priority that has its own standard."""
 
-    @property
     def worst(self) -> tuple[str | None, StagedMatch]:
         """The priority that is the most clearly off, or None and all the calls."""
         off = {name: each for name, each in self.by_priority.items() if not each.agrees}
@@ -125,7 +124,7 @@ class RealityCheck(StagedMatch):
 
     @property
     def warning(self) -> str:
-        priority, match = self.worst
+        priority, match = self.worst()
         real, simulated = match.real, match.simulated
         whose = f"for priority {priority} " if priority else ""
         return (

@@ -54,7 +54,10 @@ def replay(
             remote = Remote(client)
             if names and remote.policy not in names:
                 raise InputError(f"the service runs the policy {remote.policy!r}, not {names[0]!r}")
-            tables, names = remote.tables, names or list(dict.fromkeys([BASELINE, remote.policy]))
+            tables, names = (
+                remote.tables,
+                names or list(dict.fromkeys([region.baseline, remote.policy])),
+            )
             tables.require_fit(region)
             simulator = Simulator(region_map, tables, given, remote, conditions)
             records[remote.policy] = simulator.run(progress, "Replaying through the service")
@@ -65,7 +68,7 @@ def replay(
     names = names or _usual_policies(region, tables)
     if any(POLICIES[name].fitted and name not in records for name in names):
         tables = ready_for_lookahead(region, tables, progress)
-    for name in [BASELINE, *names]:
+    for name in [BASELINE, region.baseline, *names]:
         if name not in records:
             records[name] = simulate(
                 region, tables, given, name, conditions, region_map=region_map, progress=progress

@@ -1,6 +1,8 @@
 """moveup replay"""
 
-from typing import Annotated
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
@@ -10,6 +12,8 @@ from moveup.cli import options
 from moveup.cli.output import showing_progress
 from moveup.cli.scoreboard import show
 from moveup_contracts.policies import POLICIES
+from moveup_offline.files.safe_csv import write_csv
+from moveup_replay.result import Replay
 
 
 def command(
@@ -30,6 +34,9 @@ def command(
     ] = None,
     token: Annotated[
         str | None, typer.Option(envvar="MOVEUP_TOKEN", help="An admin's token, for --url.")
+    ] = None,
+    calls_out: Annotated[
+        Path | None, typer.Option(help="Write a row per call and policy here, as CSV.")
     ] = None,
     report: options.ReportOption = None,
     settings: options.SetOption = None,
@@ -52,4 +59,20 @@ def command(
             token=token,
             progress=progress,
         )
+    if calls_out:
+        rows = _call_rows(result)
+        write_csv(calls_out, next(rows), rows)
     show(result, as_json, report)
+
+
+def _call_rows(result: Replay) -> Iterator[tuple[Any, ...]]:
+    """The header, and then one policy at a time, to spare memory."""
+    for at, policy in enumerate(result.policies):
+        columns = result.columns(policy)
+        if not at:
+            yield tuple(columns)
+        cells = (
+            each.round(3 if title.endswith("_s") else 6) if each.dtype == float else each
+            for title, each in columns.items()
+        )
+        yield from zip(*(each.tolist() for each in cells), strict=True)

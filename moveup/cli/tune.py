@@ -10,9 +10,14 @@ from moveup.api.replay import calls_for
 from moveup.api.tune import tune
 from moveup.cli import options
 from moveup.cli.output import print_json, print_table, showing_progress, warn
+from moveup.cli.scoreboard import print_tables
 from moveup_offline.files.tables import write_tables
+from moveup_replay.call_standards import weighted
 from moveup_replay.intervals import Interval
-from moveup_replay.tune.candidates import STATIC, Candidate
+from moveup_replay.scores import Score
+from moveup_replay.summary_tables import of_targets
+from moveup_replay.targets import worth_showing
+from moveup_replay.tune.candidates import Candidate
 from moveup_replay.tune.result import Tuning, fits
 
 _BAR_WIDTH = 24
@@ -80,35 +85,50 @@ def _print_front(result: Tuning) -> None:
         f"with a budget of {result.budget:g} relocations per unit-day.\n"
         "The fewest late calls for each number of moves:\n"
     )
-    shown = {each: result.scores[each] for each in [STATIC, *result.front, result.choice]}
-    most_late = max(1 - score.on_time for score in shown.values()) or 1
+    shown = {each: result.scores[each] for each in [result.baseline, *result.front, result.choice]}
+    most_late = max(score.weighted_late for score in shown.values()) or 1
     rows = [
         [
-            str(each),
-            f"{score.moves_per_unit_day:.1f}",
-            f"{1 - score.on_time:.1%}",
-            "█" * round(_BAR_WIDTH * (1 - score.on_time) / most_late),
+            *_figures(each, score),
+            "█" * round(_BAR_WIDTH * score.weighted_late / most_late),
             _role(result, each) or ("" if fits(result.budget, each, score) else "over budget"),
         ]
         for each, score in shown.items()
     ]
-    print_table(["Settings", "Moves", "Late", "", ""], rows, "lrrll")
+    print_table([*_header(result), "", ""], rows, "lrrrll")
 
 
 def _print_confirmation(result: Tuning) -> None:
     print(f"\nOn {len(result.held_out_calls):,} later calls, which the search did not see:\n")
+    scores = result.held_out.scores
     rows = [
         [
-            str(each),
-            f"{score.moves_per_unit_day:.1f}",
-            f"{1 - score.on_time:.1%}",
-            "" if each == STATIC else _with_interval(score.versus_static.fewer_late),
+            *_figures(each, score),
+            "" if each == result.baseline else _with_interval(score.gain.fewer_weighted_late),
             _role(result, each) or "current" * (each == result.current),
         ]
-        for each, score in result.held_out.scores.items()
+        for each, score in scores.items()
     ]
-    print_table(["Settings", "Moves", "Late", "Fewer late (95% interval)", ""], rows, "lrrrl")
+    print_table([*_header(result), "Fewer late (95% interval)", ""], rows, "lrrrrl")
+    if worth_showing(scores[result.choice].targets):
+        print()
+        both = {result.baseline.policy: result.baseline, "choice": result.choice}
+        print_tables([of_targets({name: scores[each].targets for name, each in both.items()})])
     print(f"\n{result.conclusion}")
+    if check := result.evidence:
+        print(
+            f"On {check.calls:,} real calls the model has {check.simulated.on_time:.1%} on time, "
+            f"against {check.real.on_time:.1%}."
+        )
+
+
+def _header(result: Tuning) -> list[str]:
+    return ["Settings", "Moves", "Empty minutes", "Late" + ", by weight" * weighted(result.region)]
+
+
+def _figures(candidate: Candidate, score: Score) -> list[str]:
+    costs = f"{score.moves_per_unit_day:.1f}", f"{score.empty_minutes_per_unit_day:.0f}"
+    return [str(candidate), *costs, f"{score.weighted_late:.1%}"]
 
 
 def _role(result: Tuning, candidate: Candidate) -> str:

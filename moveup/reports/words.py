@@ -91,6 +91,20 @@ def advice(name: str) -> str:
     return POLICIES[name].phrase
 
 
+def priority(name: str) -> str:
+    return f"Priority {name}"
+
+
+def clock(start: str) -> str:
+    """When a standard's clock starts."""
+    return {"call": "the call", "dispatch": "the dispatch", "en_route": "setting off"}[start]
+
+
+def sentence(text: str) -> str:
+    """With a capital, and the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def status(name: str | None) -> str:
     return _STATUSES.get(name or "", name or MISSING)
 
@@ -105,6 +119,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
         *(number, percent, points, figure, duration, counted, moment),
-        *(place, zone, heading, policy, advice, status, penalty),
+        *(place, zone, heading, policy, advice, priority, clock, sentence, status, penalty),
     )
 }

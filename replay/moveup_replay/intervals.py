@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.week import DAY_S
 
 _FEWEST_BATCHES, _MOST_BATCHES = 5, 30
 _FEWEST_CALLS_A_BATCH = 10
+_Z = 1.96
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,18 @@ class Interval:
     value: float
     low: float | None
     high: float | None
+
+    @property
+    def sign(self) -> int:
+        """1 if all of the interval is above 0, −1 if all is below, and else 0."""
+        if self.low is None or self.high is None:
+            return 0
+        return int(self.low > 0) - int(self.high < 0)
+
+    def plus(self, amount: float) -> "Interval":
+        if self.low is None or self.high is None:
+            return Interval(self.value + amount, None, None)
+        return Interval(self.value + amount, self.low + amount, self.high + amount)
 
     def scaled(self, factor: float) -> "Interval":
         if self.low is None or self.high is None:
@@ -47,3 +60,19 @@ def paired_difference(
     differences = [float(statistic(values[each]) - statistic(baseline[each])) for each in batches]
     half = float(stdtrit(count - 1, 0.975) * np.std(differences, ddof=1) / np.sqrt(count))
     return Interval(value, value - half, value + half)
+
+
+def mean_of(time_s: Floats, values: Floats) -> Interval:
+    return paired_difference(time_s, values, np.zeros(len(values)))
+
+
+def share_of(time_s: Floats, marked: Bools) -> Interval:
+    """Never narrower than Wilson's interval: batches that all lack a rare event have no spread."""
+    share = mean_of(time_s, marked.astype(float))
+    if share.low is None or share.high is None:
+        return share
+    value, prior = share.value, _Z**2 / len(marked)
+    centre = (value + prior / 2) / (1 + prior)
+    half = (prior * value * (1 - value) + prior**2 / 4) ** 0.5 / (1 + prior)
+    low, high = min(share.low, centre - half), max(share.high, centre + half)
+    return Interval(value, max(low, 0), min(high, 1))

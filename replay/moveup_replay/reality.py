@@ -1,63 +1,122 @@
 """Simulated response times beside the real ones, where a trace has them."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Bools, Floats
+from moveup_contracts.geo import Nearest
+from moveup_contracts.policies import BASELINE
+from moveup_contracts.reality import Match, Pair, RealityCheck, ResponseTimes, StagedMatch
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
+from moveup_contracts.week import local_hours
+from moveup_replay.call_standards import CallStandards
+from moveup_replay.real_responses import RealResponses
 from moveup_replay.records import Records
-from moveup_replay.scores import in_time, p90
 
 _FEWEST_CALLS = 30
-_TOLERATED_TIME = 0.2  # of the real median and 90th percentile
-_TOLERATED_ON_TIME = 0.1
+_FEWEST_TO_DISTRUST = 300
+"""A priority with fewer calls does not by itself discredit the model."""
+_MOST_DISTRICTS = 12
+_PERCENTILES = np.arange(1, 100)
 
 
-@dataclass(frozen=True)
-class ResponseTimes:
-    on_time: float
-    mean_response_s: float
-    median_response_s: float
-    p90_response_s: float
-
-    @classmethod
-    def of(cls, region: Region, response_s: Floats) -> "ResponseTimes":
-        on_time = float(in_time(region, response_s).mean())
-        return cls(on_time, float(response_s.mean()), float(np.median(response_s)), p90(response_s))
-
-
-@dataclass(frozen=True)
-class RealityCheck:
-    calls: int  # with a real response time
-    real: ResponseTimes
-    simulated: ResponseTimes  # of the same calls, under `static`
-    trusted: bool
-
-    @property
-    def warning(self) -> str:
-        real, simulated = self.real, self.simulated
-        return (
-            "the model is too far from reality to trust its gains: it has "
-            f"{simulated.on_time:.0%} on time, a median of {simulated.median_response_s:.0f} s and "
-            f"a 90th percentile of {simulated.p90_response_s:.0f} s, against {real.on_time:.0%}, "
-            f"{real.median_response_s:.0f} s and {real.p90_response_s:.0f} s in the trace. "
-            "Check fleet.units, the [response] delays and the travel times"
-        )
-
-
-def reality_check(region: Region, trace: Trace, static: Records) -> RealityCheck | None:
-    known = np.isfinite(trace.response_s)
+def reality_check(
+    region: Region, trace: Trace, records: Records, policy: str = BASELINE
+) -> RealityCheck | None:
+    """`records` are of the `policy` that stands for what the agency does."""
+    standards = CallStandards(region, trace)
+    real = RealResponses.of(standards)
+    known = np.isfinite(real.response_s)
     if known.sum() < _FEWEST_CALLS:
         return None
-    real = ResponseTimes.of(region, trace.response_s[known])
-    simulated = ResponseTimes.of(region, static.response_s[known])
-    times = (
-        (simulated.median_response_s, real.median_response_s),
-        (simulated.p90_response_s, real.p90_response_s),
+    on_time = standards.on_time(real.response_s), standards.on_time(records.response_s)
+    both = _SideBySide(standards, real, records, *on_time)
+
+    def timed(groups: dict[str, Bools]) -> dict[str, Bools]:
+        return {name: own & known for name, own in groups.items() if (own & known).any()}
+
+    whole, hour = both.staged(known), local_hours(trace.time_s, region.settings.time_zone)
+    by_priority = {name: both.staged(own) for name, own in timed(standards.by_priority).items()}
+    stated = timed({each.priority: each.calls for each in standards.groups() if each.area is None})
+    judged = [by_priority[name] for name in stated] if len(stated) > 1 else []
+    areas = timed(standards.by_area or _districts(region, trace))
+    return RealityCheck(
+        whole.calls,
+        whole.real,
+        whole.simulated,
+        whole.stages_s,
+        trusted=whole.tolerable
+        and all(each.tolerable for each in judged if each.calls >= _FEWEST_TO_DISTRUST),
+        policy=policy,
+        by_priority=by_priority,
+        by_hour={at: both.match(known & (hour == at)) for at in np.unique(hour[known]).tolist()},
+        by_area={name: both.match(own) for name, own in areas.items()},
+        by_unit=both.by_unit(known),
+        percentiles_s={name: both.percentiles_s(own) for name, own in stated.items()},
     )
-    trusted = abs(simulated.on_time - real.on_time) <= _TOLERATED_ON_TIME and all(
-        abs(ours - theirs) <= _TOLERATED_TIME * theirs for ours, theirs in times
-    )
-    return RealityCheck(int(known.sum()), real, simulated, trusted)
+
+
+@dataclass(frozen=True, eq=False)
+class _SideBySide:
+    """Each method takes the calls to compare, which all have a real response time."""
+
+    standards: CallStandards
+    real: RealResponses
+    simulated: Records
+    really_on_time: Bools
+    on_time: Bools
+
+    def match(self, calls: Bools) -> Match:
+        return Match(
+            int(calls.sum()),
+            _times(self.real.response_s[calls], self.really_on_time[calls]),
+            _times(self.simulated.response_s[calls], self.on_time[calls]),
+        )
+
+    def staged(self, calls: Bools) -> StagedMatch:
+        match = self.match(calls)
+        return StagedMatch(match.calls, match.real, match.simulated, self._stages_s(calls))
+
+    def percentiles_s(self, calls: Bools) -> list[Pair]:
+        both_s = self.real.response_s[calls], self.simulated.response_s[calls]
+        return [Pair(*pair) for pair in np.percentile(both_s, _PERCENTILES, 1).round(1).tolist()]
+
+    def by_unit(self, calls: Bools) -> dict[str, Pair]:
+        named, units = calls & (self.real.unit != ""), self.simulated.units
+        real = Counter(self.real.unit[named].tolist())
+        simulated = Counter(units[unit] for unit in self.simulated.unit[named])
+        if sum(real[unit] for unit in units) <= real.total() / 2:
+            return {}
+        return {unit: Pair(real[unit], simulated[unit]) for unit in sorted(real | simulated)}
+
+    def _stages_s(self, calls: Bools) -> dict[str, Pair]:
+        real, simulated, stages_s = self.real, self.simulated, {}
+        clock_start = self.standards.region.standard.clock_start
+        if clock_start == "call" and (own := calls & np.isfinite(real.until_dispatch_s)).any():
+            # By priority, since those that wait most are seldom those that are handled quickest.
+            parts = [own & each for _, each in self.standards.each_standard()]
+            handling_s = sum(real.handling_s(p) * p.sum() for p in parts if p.any()) / own.sum()
+            waiting_s = max(real.until_dispatch_s[own].mean() - handling_s, 0)
+            stages_s["handling"] = Pair(float(handling_s), float(simulated.handling_s[own].mean()))
+            stages_s["waiting"] = Pair(float(waiting_s), float(simulated.wait_s[own].mean()))
+        rest = {"chute": (real.chute_s, simulated.chute_s)} if clock_start != "en_route" else {}
+        for name, both_s in (rest | {"drive": (real.drive_s, simulated.drive_s)}).items():
+            if (own := calls & np.isfinite(both_s[0])).any():
+                stages_s[name] = Pair(*(float(each_s[own].mean()) for each_s in both_s))
+        return stages_s
+
+
+def _times(response_s: Floats, on_time: Bools) -> ResponseTimes:
+    median_s, p90_s = np.quantile(response_s, [0.5, 0.9]).tolist()
+    return ResponseTimes(float(on_time.mean()), float(response_s.mean()), median_s, p90_s)
+
+
+def _districts(region: Region, trace: Trace) -> dict[str, Bools]:
+    sites, zones = region.sites, region.zones
+    site = Nearest(sites.lat, sites.lon).find(zones.lat, zones.lon)[0][trace.zone]
+    names = sites.names if len(set(sites.names)) == len(sites) else sites.ids
+    busiest = np.argsort(-np.bincount(site), kind="stable")[:_MOST_DISTRICTS]
+    return {f"Near {names[each]}": site == each for each in busiest}

@@ -1,4 +1,4 @@
-"""Statistics of a replay, worked out from its records."""
+"""Statistics of a replay, worked out from its records. Each call has its own standard."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -7,16 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.moves import MoveKind
-from moveup_contracts.penalties import SURVIVAL, penalty_of, survival
+from moveup_contracts.penalties import SURVIVAL, penalty, survival
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
 from moveup_contracts.week import DAY_S
+from moveup_replay.call_standards import CallStandards
 from moveup_replay.intervals import Interval, paired_difference
+from moveup_replay.late_causes import counted, late_causes
 from moveup_replay.records import Records
-
-_MOST_PRIORITIES = 20
+from moveup_replay.targets import Attainment, attainments
 
 
 @dataclass(frozen=True)
@@ -29,17 +30,20 @@ class Differences:
     mean_response_s: Interval
     p90_response_s: Interval
     expected_survivors: dict[str, Interval]
+    weighted_late_saved: Interval  # the baseline's `weighted_late` less the policy's
+    fewer_weighted_late: Interval | None
+    fewer_late_by_priority: dict[str, Interval | None]
 
 
 @dataclass(frozen=True)
 class Score:
     on_time: float
-    mean_penalty: float
+    mean_penalty: float  # each call counts by its priority's weight
     mean_response_s: float
     p90_response_s: float
     expected_survivors: dict[str, float]  # were every call a cardiac arrest, by survival function
     on_time_by_priority: dict[str, float]
-    queued: float  # the share of calls that found no unit free
+    queued: float  # the share of calls that waited for a unit
     busy_fraction: float
     moves_per_unit_day: float  # every relocation, per 24 hours on duty
     paper_moves_per_unit_day: float  # without trips home above the threshold
@@ -49,24 +53,39 @@ class Score:
     empty_minutes_per_unit_day: float
     build_s: float
     versus_static: Differences
+    versus_as_is: Differences | None  # if the region knows what the agency does
+    weighted_late: float  # the share that is late, where each call counts by its priority's weight
+    targets: list[Attainment]
+    late_by_cause: dict[str, int]
+    late_by_priority_and_cause: dict[str, dict[str, int]]
+
+    @property
+    def gain(self) -> Differences:
+        """Over what the agency does, or over home sites where that is not known."""
+        return self.versus_as_is or self.versus_static
 
 
 def score(
-    region: Region, trace: Trace, records: Records, static: Records, build_s: float = 0
+    region: Region,
+    trace: Trace,
+    records: Records,
+    static: Records,
+    build_s: float = 0,
+    as_is: Records | None = None,
 ) -> Score:
-    response_s = records.response_s
-    on_time = in_time(region, response_s)
+    standards, response_s = CallStandards(region, trace), records.response_s
+    on_time, causes = standards.on_time(response_s), late_causes(standards, records)
+    priorities = standards.by_priority.items()
     unit_days = max(records.duty_s.sum(), 1) / DAY_S
     moves = [move for move in records.moves if move.followed and move.kind is MoveKind.RELOCATION]
     paper_drives_s = [move.drive_s for move in moves if not move.above_threshold]
-    priorities = sorted(set(trace.priority) - {""})[:_MOST_PRIORITIES]
     return Score(
         on_time=float(on_time.mean()),
-        mean_penalty=float(penalty_of(region.settings)(response_s).mean()),
+        mean_penalty=float(_penalties(standards, response_s).mean()),
         mean_response_s=float(response_s.mean()),
         p90_response_s=p90(response_s),
         expected_survivors={name: float(survival(name, response_s).sum()) for name in SURVIVAL},
-        on_time_by_priority={p: float(on_time[trace.priority == p].mean()) for p in priorities},
+        on_time_by_priority={name: float(on_time[own].mean()) for name, own in priorities},
         queued=float((records.wait_s > 0).mean()),
         busy_fraction=min(float(records.busy_s.sum() / DAY_S / unit_days), 1.0),
         moves_per_unit_day=float(len(moves) / unit_days),
@@ -77,33 +96,54 @@ def score(
         empty_minutes_per_unit_day=float(records.empty_s.sum() / 60 / unit_days),
         build_s=build_s,
         versus_static=differences(region, trace, records, static),
+        versus_as_is=differences(region, trace, records, as_is) if as_is else None,
+        weighted_late=float((standards.weight * ~on_time).mean()),
+        targets=attainments(standards, response_s),
+        late_by_cause=counted(causes),
+        late_by_priority_and_cause={name: counted(causes[own]) for name, own in priorities},
     )
 
 
 def differences(region: Region, trace: Trace, records: Records, baseline: Records) -> Differences:
-    def of_mean(outcome: Callable[[Floats], Floats]) -> Interval:
-        both = outcome(records.response_s), outcome(baseline.response_s)
-        return paired_difference(trace.time_s, *both)
+    standards, time_s = CallStandards(region, trace), trace.time_s
+    both_s = records.response_s, baseline.response_s
 
-    on_time = of_mean(lambda response_s: in_time(region, response_s))
-    late = 1 - float(in_time(region, baseline.response_s).mean())
+    def of_mean(outcome: Callable[[Floats], Floats]) -> Interval:
+        return paired_difference(time_s, outcome(both_s[0]), outcome(both_s[1]))
+
+    def fewer_of(own: Bools) -> Interval | None:
+        return _share(paired_difference(time_s[own], now[own], before[own]), 1 - before[own].mean())
+
+    now, before = (standards.on_time(each_s).astype(float) for each_s in both_s)
+    on_time, weight = paired_difference(time_s, now, before), standards.weight
+    weighted = paired_difference(time_s, weight * now, weight * before)
     return Differences(
         on_time=on_time,
-        fewer_late=on_time.scaled(1 / late) if late else None,
-        mean_penalty=of_mean(penalty_of(region.settings)),
+        fewer_late=_share(on_time, 1 - before.mean()),
+        mean_penalty=of_mean(partial(_penalties, standards)),
         mean_response_s=of_mean(np.asarray),
-        p90_response_s=paired_difference(
-            trace.time_s, records.response_s, baseline.response_s, p90
-        ),
+        p90_response_s=paired_difference(time_s, *both_s, p90),
         expected_survivors={
             name: of_mean(partial(survival, name)).scaled(len(trace)) for name in SURVIVAL
         },
+        weighted_late_saved=weighted,
+        fewer_weighted_late=_share(weighted, (weight * (1 - before)).mean()),
+        fewer_late_by_priority={name: fewer_of(own) for name, own in standards.by_priority.items()},
     )
+
+
+def _share(saved: Interval, late: float) -> Interval | None:
+    return saved.scaled(1 / float(late)) if late else None
+
+
+def _penalties(standards: CallStandards, response_s: Floats) -> Floats:
+    late_by_s = standards.late_by_s(response_s)
+    return standards.weight * penalty(standards.region.settings, response_s, late_by_s)
 
 
 def in_time(region: Region, response_s: Floats) -> Floats:
     """1 for a response that is on time, and 0 for a late one."""
-    return (response_s <= region.standard.limit_s).astype(float)
+    return (response_s <= region.settings.response.threshold_s).astype(float)
 
 
 def p90(response_s: Floats) -> float:

@@ -1,20 +1,45 @@
 """What a replay's figures allow one to say."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from moveup_contracts.region import Region
+from moveup_replay.call_standards import weighted
 from moveup_replay.intervals import Interval
-from moveup_replay.scores import Score
+from moveup_replay.scores import Differences, Score
 
 Verdict = Literal["gain", "loss", "unclear", "too_few"]
 
 _ROUNDING = 0.05
 
 
-def verdict(on_time: Interval) -> Verdict:
-    """Of a difference in the share of calls on time."""
-    if on_time.low is None or on_time.high is None:
+def verdict(saved: Interval) -> Verdict:
+    """Of a difference in which above 0 is better."""
+    if saved.low is None:
         return "too_few"
-    return "gain" if on_time.low > 0 else "loss" if on_time.high < 0 else "unclear"
+    return "gain" if saved.sign > 0 else "loss" if saved.sign < 0 else "unclear"
+
+
+class Finding(NamedTuple):
+    verdict: Verdict  # on the weighted late calls
+    fewer: Interval | None  # the share of `what` that is saved
+    what: str
+    priority: str | None  # that `what` is of
+    worse: list[str]  # the priorities that clearly have more late calls
+
+
+def headline_gain(region: Region, gain: Differences) -> Finding:
+    """The plainest figure that bears out the verdict.
+
+    Where weights differ, that is the most urgent priority's, or else all calls', if it is clear.
+    """
+    overall, by_priority = verdict(gain.weighted_late_saved), gain.fewer_late_by_priority
+    worse = [name for name, each in by_priority.items() if each and each.sign < 0]
+    first = region.priorities[0].name
+    if weighted(region) and (urgent := by_priority.get(first)) and urgent.sign > 0:
+        return Finding(overall, urgent, f"late priority {first} calls", first, worse)
+    if not weighted(region) or (gain.fewer_late and gain.fewer_late.sign > 0):
+        return Finding(overall, gain.fewer_late, "late calls", None, worse)
+    return Finding(overall, gain.fewer_weighted_late, "weighted late calls", None, worse)
 
 
 def keeps_to(budget: float, score: Score) -> bool:

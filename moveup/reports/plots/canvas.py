@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from functools import wraps
 from io import StringIO
+from itertools import takewhile
 from typing import Any, Concatenate, ParamSpec
 
 from markupsafe import Markup
@@ -15,12 +16,15 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from moveup.reports import words
 from moveup_contracts.policies import POLICIES
+from moveup_contracts.standard import Standard
 
 P = ParamSpec("P")
 
 INK, MUTED, RULE = "#1b2733", "#5b6875", "#e1e6eb"
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#1463a5", "#d1690f", "#178568", "#8a56ac", "#7c8894"
-_POLICY_COLOURS = GREY, GREEN, ORANGE, BLUE, PURPLE, "#b3261e", "#0f9bb5", "#8c6d1f"
+BROWN = "#8c6d1f"
+REAL, SIMULATED = ("What really happened", INK), ("Simulated", ORANGE)
+_POLICY_COLOURS = GREY, GREEN, ORANGE, BLUE, PURPLE, "#b3261e", "#0f9bb5"
 
 _LONGEST_LABEL = 28
 
@@ -79,23 +83,31 @@ def label(name: str) -> str:
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
+def shortened(names: list[str]) -> list[str]:
+    """Without the words that all of them start with, but for one: "Station 4" is enough."""
+    parts = [name.split() for name in names]
+    shared = takewhile(lambda column: len(set(column)) == 1, zip(*parts, strict=False))
+    dropped = max(len(list(shared)) - 1, 0) if len(set(names)) > 1 else 0
+    return [" ".join(own[dropped:]) for own in parts]
+
+
 def percents() -> FuncFormatter:
     return FuncFormatter(lambda share, _: f"{round(100 * share, 4):zg}%".replace("-", "−"))
 
 
-def as_calls_reached(axes: Axes, until_s: float, threshold_s: float) -> None:
+def as_calls_reached(axes: Axes, until_s: float, standard: Standard) -> None:
     """The axes of a distribution of response times, which is drawn in minutes."""
-    upright(axes, threshold_s / 60, f"On time: {words.duration(threshold_s)}")
+    upright(axes, standard.limit_s / 60, f"On time: {words.duration(standard.limit_s)}")
     axes.set(xlim=(0, until_s / 60), ylim=(0, 1.02))
-    axes.set(xlabel="Minutes from the call", ylabel="Calls reached")
+    axes.set(xlabel=f"Minutes from {words.clock(standard.clock_start)}", ylabel="Calls reached")
     axes.xaxis.set_major_locator(MaxNLocator(12, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(percents())
     legend_above(axes)
 
 
-def legend_above(axes: Axes) -> None:
+def legend_above(axes: Axes, columns: int = 5) -> None:
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
 
 
 def upright(axes: Axes, at: float, text: str, height: float = 0) -> None:

@@ -20,4 +20,4 @@ def reach_times(axes: Axes, region: Region, period: Period, units: Mapping[str, 
         axes.plot(
             within_s / 60, (times_s <= within_s[:, None]) @ period.demand, c=colour, label=name
         )
-    as_calls_reached(axes, within_s[-1], threshold_s)
+    as_calls_reached(axes, within_s[-1], region.standard)

@@ -1,5 +1,6 @@
-"""Late calls against moves, for every setting that a search tried."""
+"""Late calls against a cost to crews, for every setting that a search tried."""
 
+from collections.abc import Callable
 from itertools import cycle
 
 from matplotlib.axes import Axes
@@ -15,13 +16,17 @@ from moveup.reports.plots.canvas import (
     upright,
 )
 from moveup_contracts.policies import POLICIES
-from moveup_replay.tune.result import Tuning
+from moveup_replay.call_standards import weighted
+from moveup_replay.scores import Score
+from moveup_replay.tune.result import Tuning, front_of
 
 
-@plot(height_in=4.2)
-def trade_off(axes: Axes, tuning: Tuning) -> None:
-    at = {each: (own.moves_per_unit_day, 1 - own.on_time) for each, own in tuning.scores.items()}
-    front = [at[each] for each in tuning.front]
+@plot(height_in=3.6)
+def trade_off(
+    axes: Axes, tuning: Tuning, cost: Callable[[Score], float], what: str, budget: float | None
+) -> None:
+    at = {each: (cost(own), own.weighted_late) for each, own in tuning.scores.items()}
+    front = [at[each] for each in front_of(tuning.scores, cost)]
     front.append((max(moves for moves, _ in at.values()), front[-1][1]))
     axes.step(*zip(*front, strict=True), where="post", c=GREY, lw=1)
     for policy, marker in zip(POLICIES, cycle("s^oDvP")):
@@ -29,8 +34,9 @@ def trade_off(axes: Axes, tuning: Tuning) -> None:
             colour, name = policy_colour(policy), words.policy(policy)
             axes.plot(*zip(*own, strict=True), marker, c=colour, ms=6, mew=0, alpha=0.8, label=name)
     axes.plot(*at[tuning.choice], "o", ms=14, mfc="none", mec=INK, mew=1.3, label="Choice")
-    upright(axes, tuning.budget, f"Budget: {tuning.budget:g}")
-    axes.set(xlabel="Relocations per unit per 24 hours on duty", ylabel="Late calls")
+    if budget is not None:
+        upright(axes, budget, f"Budget: {budget:g}")
+    axes.set(xlabel=what, ylabel="Late calls" + ", by weight" * weighted(tuning.region))
     axes.set_ylim(0, max(1.08 * max(late for _, late in at.values()), 0.01))
     axes.yaxis.set_major_formatter(percents())
-    legend_above(axes)
+    legend_above(axes, columns=6)

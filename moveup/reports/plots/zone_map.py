@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from moveup.reports.plots.canvas import INK, MUTED, label, plot, set_height
+from moveup.reports.plots.canvas import INK, MUTED, label, plot, set_height, shortened
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.geo import EARTH_RADIUS_M
 from moveup_contracts.outlines import outlines
@@ -74,15 +73,7 @@ def _places(axes: Axes, region: Region, units: Mapping[str, int]) -> None:
         axes.text(east, north, amount, c="white", size=7.5, ha="center", va="center", zorder=6)
     named = np.flatnonzero(used) if units else np.arange(len(sites))
     if len(named) <= _MOST_NAMED_SITES:
-        _name_sites(axes, _shortened([sites.names[site] for site in named]), xy_km[named])
-
-
-def _shortened(names: list[str]) -> list[str]:
-    """Without the words that all of them start with, but for one: "Station 4" is enough."""
-    words = [name.split() for name in names]
-    shared = takewhile(lambda column: len(set(column)) == 1, zip(*words, strict=False))
-    dropped = max(len(list(shared)) - 1, 0) if len(set(names)) > 1 else 0
-    return [" ".join(own[dropped:]) for own in words]
+        _name_sites(axes, shortened([sites.names[site] for site in named]), xy_km[named])
 
 
 def _name_sites(axes: Axes, names: list[str], xy_km: Floats) -> None:

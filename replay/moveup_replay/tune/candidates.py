@@ -66,6 +66,11 @@ class Candidate:
 STATIC = Candidate(BASELINE)
 
 
+def baselines(region: Region) -> list[Candidate]:
+    """The one that gains are stated against, and then home sites if that is another."""
+    return list(dict.fromkeys([Candidate(region.baseline), STATIC]))
+
+
 def current(region: Region) -> Candidate:
     """The region's own settings."""
     policy, penalty = region.settings.policy, region.settings.table.penalty
@@ -76,9 +81,9 @@ def current(region: Region) -> Candidate:
 
 
 def grid(region: Region, policies: Collection[str], budget: float) -> list[Candidate]:
-    """The first round: home sites, the region's own settings, and a spread for each policy."""
+    """The first round: the baselines, the region's own settings, and a spread for each policy."""
     spread = (_tries(region, name, budget) for name in POLICIES if name in policies)
-    return list(dict.fromkeys([STATIC, current(region), *chain(*spread)]))
+    return list(dict.fromkeys([*baselines(region), current(region), *chain(*spread)]))
 
 
 def _tries(region: Region, policy: str, budget: float) -> Iterator[Candidate]:

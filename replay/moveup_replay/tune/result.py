@@ -1,18 +1,19 @@
 """What a search found."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
 import tomlkit
 
+from moveup_contracts.reality import RealityCheck
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
-from moveup_replay.reality import RealityCheck
+from moveup_replay.call_standards import CallStandards
 from moveup_replay.scores import Differences, Score
-from moveup_replay.tune.candidates import STATIC, Candidate, current
+from moveup_replay.tune.candidates import STATIC, Candidate, baselines, current
 from moveup_replay.verdicts import Verdict, keeps_to, verdict
 
 
@@ -22,19 +23,28 @@ def fits(budget: float, candidate: Candidate, score: Score) -> bool:
 
 
 def best_within(budget: float, scores: Mapping[Candidate, Score]) -> Candidate | None:
-    """The fewest late calls, then the fewest moves, and then the first that was tried."""
+    """The fewest late calls by weight, then the fewest moves, and then the first that was tried."""
     return min(
         (candidate for candidate, score in scores.items() if fits(budget, candidate, score)),
-        key=lambda each: (-scores[each].on_time, scores[each].moves_per_unit_day),
+        key=lambda each: (scores[each].weighted_late, scores[each].moves_per_unit_day),
         default=None,
     )
+
+
+def front_of(scores: Mapping[Candidate, Score], cost: Callable[[Score], float]) -> list[Candidate]:
+    """Those that no other beats on both late calls and a cost to crews, from the cheapest up."""
+    front: list[Candidate] = []
+    for each in sorted(scores, key=lambda each: (cost(scores[each]), scores[each].weighted_late)):
+        if not front or scores[each].weighted_late < scores[front[-1]].weighted_late:
+            front.append(each)
+    return front
 
 
 @dataclass(frozen=True)
 class Confirmation:
     """On the held-out calls."""
 
-    scores: dict[Candidate, Score]  # of home sites, the region's own settings and the choice
+    scores: dict[Candidate, Score]  # of the baselines, the region's own settings and the choice
     versus_current: Differences
     reality: RealityCheck | None
 
@@ -55,22 +65,23 @@ class Tuning:
     def current(self) -> Candidate:
         return current(self.region)
 
+    @property
+    def baseline(self) -> Candidate:
+        return baselines(self.region)[0]
+
+    @property
+    def evidence(self) -> RealityCheck | None:
+        """How far the model is off: on the held-out calls, or else on those of `init`."""
+        return self.held_out.reality or self.region.check
+
     @cached_property
     def front(self) -> list[Candidate]:
-        """Those that no other beats on both late calls and moves, from the fewest moves up."""
-        front: list[Candidate] = []
-        scores = self.scores
-        for each in sorted(
-            scores, key=lambda c: (scores[c].moves_per_unit_day, -scores[c].on_time)
-        ):
-            if not front or scores[each].on_time > scores[front[-1]].on_time:
-                front.append(each)
-        return front
+        return front_of(self.scores, lambda score: score.moves_per_unit_day)
 
     @property
     def verdict(self) -> Verdict:
-        """On the held-out calls, against home sites."""
-        return verdict(self.held_out.scores[self.choice].versus_static.on_time)
+        """On the held-out calls, against the baseline."""
+        return verdict(self.held_out.scores[self.choice].gain.weighted_late_saved)
 
     @property
     def keeps_to_budget(self) -> bool:
@@ -83,28 +94,30 @@ class Tuning:
     @property
     def _current_is_better(self) -> bool:
         affordable = keeps_to(self.budget, self.held_out.scores[self.current])
-        return affordable and verdict(self.held_out.versus_current.on_time) == "loss"
+        return affordable and verdict(self.held_out.versus_current.weighted_late_saved) == "loss"
 
     @property
     def conclusion(self) -> str:
         if self._current_is_better:
             return "Not confirmed: on the held-out calls the current settings do better. Keep them."
-        if self.choice == STATIC:
-            return "Nothing within the budget did better than home sites."
+        before = self.baseline.kind.phrase
+        if self.choice == self.baseline:
+            return f"Nothing within the budget did better than {before}."
         if not self.keeps_to_budget:
             return "Not confirmed: on the held-out calls the choice goes over the budget."
         if self.verdict == "loss":
-            return "Not confirmed: on the held-out calls the choice does worse than home sites."
+            return f"Not confirmed: on the held-out calls the choice does worse than {before}."
         if self.verdict != "gain":
-            return "Not confirmed: on the held-out calls the gain over home sites could be chance."
-        return "Confirmed: on the held-out calls the choice beats home sites, within the budget."
+            return f"Not confirmed: on the held-out calls the gain over {before} could be chance."
+        return f"Confirmed: on the held-out calls the choice beats {before}, within the budget."
 
     @property
     def warnings(self) -> list[str]:
-        reality = self.held_out.reality
+        check = self.evidence
         return [
             *self.tables.warnings,
-            *([reality.warning] if reality and not reality.trusted else []),
+            *([check.warning] if check and not check.trusted else []),
+            *CallStandards(self.region, self.held_out_calls).warnings,
         ]
 
     @property
@@ -119,10 +132,12 @@ class Tuning:
     def as_dict(self) -> dict[str, Any]:
         """What `moveup tune --json` prints."""
         held_out = self.held_out
-        roles = {"static": STATIC, "current": self.current, "choice": self.choice}
+        roles = {"static": STATIC, self.baseline.policy: self.baseline}
+        roles |= {"current": self.current, "choice": self.choice}
         return {
             "region": self.region.settings.name,
             "budget": self.budget,
+            "baseline": self.baseline.policy,
             "calls": len(self.tuning_calls) + len(self.held_out_calls),
             "skipped": dict(self.tuning_calls.skipped),
             "generated": self.generated,
@@ -135,7 +150,7 @@ class Tuning:
             ],
             "held_out": {
                 "calls": len(self.held_out_calls),
-                **{role: _figures(each, held_out.scores[each]) for role, each in roles.items()},
+                **{role: _confirmed(each, held_out.scores[each]) for role, each in roles.items()},
                 "versus_current": asdict(held_out.versus_current),
             },
             "warnings": self.warnings,
@@ -143,11 +158,18 @@ class Tuning:
 
 
 def _figures(candidate: Candidate, score: Score) -> dict[str, Any]:
-    fewer_late = score.versus_static.fewer_late
+    fewer_late = score.gain.fewer_late
     return {
         "settings": candidate.settings,
         "on_time": score.on_time,
         "mean_response_s": score.mean_response_s,
         "moves_per_unit_day": score.moves_per_unit_day,
         "fewer_late": fewer_late and asdict(fewer_late),
+        "weighted_late": score.weighted_late,
+        "on_time_by_priority": score.on_time_by_priority,
+        "empty_minutes_per_unit_day": score.empty_minutes_per_unit_day,
     }
+
+
+def _confirmed(candidate: Candidate, score: Score) -> dict[str, Any]:
+    return _figures(candidate, score) | {"targets": [asdict(each) for each in score.targets]}

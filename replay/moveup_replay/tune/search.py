@@ -1,6 +1,6 @@
 """The search: replay each candidate on the earlier calls, and the best on the later ones."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -15,7 +15,7 @@ from moveup_replay.reality import reality_check
 from moveup_replay.records import Records
 from moveup_replay.scores import Score, differences, score
 from moveup_replay.tune import tasks
-from moveup_replay.tune.candidates import STATIC, Candidate, current, grid, nearby
+from moveup_replay.tune.candidates import STATIC, Candidate, baselines, current, grid, nearby
 from moveup_replay.tune.pools import Pool, Submit
 from moveup_replay.tune.result import Confirmation, Tuning, best_within
 
@@ -45,15 +45,15 @@ def tune(
     study = tasks.Study(region, build, calls.where(earlier), calls.where(~earlier))
     with pool(study) as submit:
         search = _Search(study, submit, fit, budget, progress)
+        search.try_out(baselines(region), "Replaying the baseline")
         search.try_out(grid(region, policies, budget), "Trying settings")
         tables = {each: own for each, own in search.scores.items() if each.kind.follows_table}
         if any(each.policy in policies for each in tables):
             fewest_moves = min(tables, key=lambda each: tables[each].moves_per_unit_day)
             promising = best_within(budget, tables) or fewest_moves
             search.try_out(nearby(region, promising), "Trying nearby thresholds")
-        allowed = {
-            c: own for c, own in search.scores.items() if c.policy in {STATIC.policy, *policies}
-        }
+        names = {STATIC.policy, region.baseline, *policies}
+        allowed = {each: own for each, own in search.scores.items() if each.policy in names}
         choice = best_within(budget, allowed) or STATIC
         confirmation = search.confirm(choice)
     return Tuning(
@@ -79,7 +79,7 @@ class _Search:
     scores: dict[Candidate, Score] = field(default_factory=dict)  # on the tuning calls
     _built: dict[Candidate, Tables] = field(default_factory=dict)
     _fitted: Tables | None = None
-    _static: Records | None = None
+    _baselines: dict[Candidate, Records] = field(default_factory=dict)
 
     def tables_of(self, candidate: Candidate) -> Tables:
         tables = self._built[candidate.for_building]
@@ -91,7 +91,7 @@ class _Search:
         return self._fitted
 
     def try_out(self, candidates: Sequence[Candidate], task: str) -> None:
-        """The first candidate ever tried is the baseline."""
+        """The baselines are tried first, and alone."""
         study, new = self.study, [each for each in candidates if each not in self.scores]
         unbuilt = list(
             dict.fromkeys(c.for_building for c in new if c.for_building not in self._built)
@@ -100,19 +100,27 @@ class _Search:
         self._built |= zip(unbuilt, self._gather(builds, "Building tables"), strict=True)
         # The look-ahead comes last, so that the workers are busy while it is fitted here.
         new.sort(key=lambda each: each.kind.fitted)
-        for candidate, records in zip(new, self._replays(new, False, task), strict=True):
-            self._static = self._static or records
-            self.scores[candidate] = score(study.region, study.tuning, records, self._static)
+        replays: Iterable[Records] = self._replays(new, False, task)
+        if not self._baselines:
+            self._baselines = dict(zip(new, replays, strict=True))
+            replays = self._baselines.values()
+        for candidate, records in zip(new, replays, strict=True):
+            self.scores[candidate] = self._score(study.tuning, records, self._baselines)
 
     def confirm(self, choice: Candidate) -> Confirmation:
         region, calls = self.study.region, self.study.held_out
-        candidates = list(dict.fromkeys([STATIC, current(region), choice]))
+        candidates = list(dict.fromkeys([*baselines(region), current(region), choice]))
         records = dict(zip(candidates, self._replays(candidates, True, "Confirming"), strict=True))
         return Confirmation(
-            {each: score(region, calls, records[each], records[STATIC]) for each in candidates},
+            {each: self._score(calls, records[each], records) for each in candidates},
             differences(region, calls, records[choice], records[current(region)]),
-            reality_check(region, calls, records[STATIC]),
+            reality_check(region, calls, records[candidates[0]], region.baseline),
         )
+
+    def _score(self, calls: Trace, records: Records, others: dict[Candidate, Records]) -> Score:
+        region = self.study.region
+        as_is = None if region.baseline == STATIC.policy else others[baselines(region)[0]]
+        return score(region, calls, records, others[STATIC], as_is=as_is)
 
     def _replays(self, candidates: list[Candidate], held_out: bool, task: str) -> Iterator[Records]:
         waits = [self.submit(tasks.replay, c, self.tables_of(c), held_out) for c in candidates]

@@ -47,7 +47,6 @@ def test_it_is_replayed_and_reported(region, cli, tmp_path):
 
 def test_it_is_tuned(region, cli, tmp_path):
     options = "--calls", 200, "--workers", 1, "--report", tmp_path / "tune.html", "--json"
-    options += "--set", "policy.name=town_square"
     tried = cli("tune", region, "--policy", "town_square", *options).json["candidates"]
     assert {"policy.name": "town_square"} in [each["settings"] for each in tried]
     assert LINE.title in Page(tmp_path / "tune.html").text("svg")

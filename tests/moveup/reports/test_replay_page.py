@@ -1,5 +1,6 @@
 """The page says what made-up records show, no more and no less."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,13 @@ from moveup.reports.plots.by_hour import hourly_means
 from moveup_contracts.moves import MoveKind
 from moveup_contracts.trace import Trace
 from moveup_contracts.week import local_hours
-from moveup_replay.records import MoveRecord, Records
+from moveup_replay.records import MoveRecord
 from moveup_replay.result import Replay
 from moveup_replay.simulator import Conditions
 from tests.moveup.reports.pages import Page
+from tests.replay.made_up import records_of, tiered, trace_of
+from tests.replay.test_reality import CALLS as CALLS_CHECKED
+from tests.replay.test_reality import checked
 from tests.service.engine.towns import MONDAY, nested, road
 
 DAYS, CALLS = 10, 1_000
@@ -23,12 +27,7 @@ EVERY_FIFTH, EVERY_TENTH, NONE = CALL % 5 == 0, CALL % 10 == 0, CALL < 0
 
 def records(late, moves_per_day=0):
     move = MoveRecord(MONDAY, "A", "S1", MoveKind.RELOCATION, 300, False, True)
-    duty_s, calls = np.array([DAYS * 86_400.0]), len(late)
-    moves = [move] * (moves_per_day * DAYS)
-    response_s, unit = np.where(late, 400.0, 200.0), np.zeros(calls, int)
-    return Records(
-        response_s, np.zeros(calls), unit, moves, ("A",), duty_s, duty_s / 3, duty_s / 24
-    )
+    return records_of(np.where(late, 400.0, 200.0), DAYS, moves=[move] * (moves_per_day * DAYS))
 
 
 @pytest.fixture
@@ -70,7 +69,7 @@ def test_a_gain_that_could_be_chance_is_not_claimed(page):
 
 def test_a_loss_is_called_a_loss(page):
     assert (
-        page(EVERY_TENTH, table=records(EVERY_FIFTH)).text("h1").startswith("Home sites do better")
+        page(EVERY_TENTH, table=records(EVERY_FIFTH)).text("h1").endswith("worse than home sites")
     )
 
 
@@ -112,3 +111,44 @@ def test_hours_are_local_on_both_sides_of_a_clock_change():
     means = hourly_means(hour, np.array([1.0, 0, 1]))
     assert hour.tolist() == [13, 13, 14]
     assert means[[13, 14]].tolist() == [0.5, 1] and np.isnan(means).sum() == 22
+
+
+RED = CALL % 2 == 0
+
+
+def tiered_page(path, region=None, choosing=None, **late):
+    """Half of the calls are red, and half green."""
+    own = {name: records_of(np.where(each, 1_000, 100)) for name, each in late.items()}
+    choosing = choosing and {name: records_of(np.where(choosing[name], 1_000, 100)) for name in own}
+    trace = trace_of(np.where(RED, "red", "green"))
+    result = Replay.of(
+        region or tiered(), nested([3]), trace, Conditions(), own, own, False, choosing
+    )
+    write_replay_report(path / "page.html", result)
+    return Page(path / "page.html")
+
+
+def test_it_leads_with_the_most_urgent_calls_and_owns_up_to_those_that_lose(tmp_path):
+    green = CALL % 100 == 1
+    shown = tiered_page(
+        tmp_path, static=EVERY_TENTH | green, table=(CALL % 40 == 0) | (CALL % 50 == 1)
+    )
+    assert shown.text("h1").endswith("would have cut late priority red calls by 75%")
+    assert "Priority green does worse. Its late calls rise from 10 to 20" in shown.text()
+    assert re.search(r"red 90% in 5 min 500 missed 80.0% .*? met 95.0%", shown.text())
+
+
+def test_the_choice_of_unit_is_credited_apart_from_the_moves(tmp_path):
+    choosing = {"static": EVERY_TENTH, "table": CALL % 100 == 0}
+    shown = tiered_page(tmp_path, choosing=choosing, static=EVERY_TENTH, table=CALL % 20 == 0)
+    assert shown.text("h1").endswith("choice of unit would have cut late priority red calls by 90%")
+    assert re.search(r"Compliance table 50% \S+ to \S+ 80%", shown.text())
+
+
+def test_calls_without_real_times_quote_the_check_that_the_region_keeps(tmp_path):
+    check = checked(drive=np.where(np.arange(CALLS_CHECKED) % 40 == 0, 400, 150))
+    region = replace(tiered(), check=check)
+    shown = tiered_page(tmp_path, region, static=EVERY_TENTH, table=NONE).text()
+    assert "400 priority red calls that were held back" in shown
+    assert "it has 100.0% on time, where 95.0% really were" in shown
+    assert "The stage furthest off is the drive" in shown and "not checked" not in shown

@@ -82,14 +82,14 @@ def test_only_a_clear_gain_within_the_budget_is_confirmed(
 ):
     choice, old = Candidate("dmexclp"), in_process.held_out
     score = replace(old.scores[in_process.current], moves_per_unit_day=0)
-    better = replace(score.versus_static, on_time=Interval(0, *gain))
+    better = replace(score.versus_static, weighted_late_saved=Interval(0, *gain))
     held_out = replace(
         old,
         scores={
             in_process.current: score,
             choice: replace(score, moves_per_unit_day=moves, versus_static=better),
         },
-        versus_current=replace(better, on_time=Interval(0, *versus_current)),
+        versus_current=replace(better, weighted_late_saved=Interval(0, *versus_current)),
     )
     result = replace(in_process, choice=choice, held_out=held_out)
     assert conclusion in result.conclusion
