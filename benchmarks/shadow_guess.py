@@ -49,7 +49,7 @@ def both_ways(region: Region, tables: Tables, followed: str, calls: int) -> dict
     trace = Logged.calls(cast(Logged, log))
     histories = {
         "log": from_log(region, log.sent, log.accepted, trace),
-        "export": from_export(region, trace, lambda *jobs: Jobs(*jobs).shifts_s()),
+        "export": from_export(region, tables, trace, lambda *jobs: Jobs(*jobs).shifts_s()),
     }
     return {source: shadow(region, tables, each).summary() for source, each in histories.items()}
 

@@ -31,11 +31,12 @@ def shadow_export(
     progress: Progress = quiet,
 ) -> Shadow:
     trace = read_trace(export, region, where, since, until, progress)
+    ready = tables_for(region, tables, progress)
     try:
-        history = from_export(region, trace, lambda *jobs: Jobs(*jobs).shifts_s())
+        history = from_export(region, ready, trace, lambda *jobs: Jobs(*jobs).shifts_s())
     except InputError as error:
         raise InputError(error.cause, export) from None
-    return shadow(region, tables_for(region, tables, progress), history, progress)
+    return shadow(region, ready, history, progress)
 
 
 def shadow_log(

@@ -9,10 +9,14 @@ from moveup.api.load import load
 from moveup.api.shadow import shadow_export, shadow_log
 from moveup.cli import options
 from moveup.cli.output import print_json, print_table, showing_progress, warn
+from moveup.cli.scoreboard import print_tables
 from moveup_contracts.errors import InputError
 from moveup_contracts.policies import POLICIES
+from moveup_contracts.text_table import TextTable
 from moveup_offline.files.safe_csv import write_csv
 from moveup_replay.shadow.result import ADVICE_COLUMNS, Shadow
+from moveup_replay.summary_tables import of_targets
+from moveup_replay.targets import worth_showing
 
 _SHOWN_MOVES = 8
 
@@ -58,6 +62,7 @@ def command(
         print_json(result.as_dict())
         return
     _print_figures(result.summary())
+    _print_priorities(result)
     _print_advice(result)
     print("\nAssumed:", *(f"- {each}" for each in result.assumptions), sep="\n")
 
@@ -88,6 +93,23 @@ def _print_figures(summary: dict[str, Any]) -> None:
     )
     for reason, rows in summary["skipped"].items():
         print(f"Skipped {rows:,}: {reason}")
+
+
+def _print_priorities(result: Shadow) -> None:
+    tables = []
+    if len(by_priority := result.summary()["by_priority"]) > 1:
+        keys = "coverage.without_advice", "coverage.with_advice", "late.calls"
+        rows = [
+            [name, *(_figure(own | {"estimates": []}, key)[0] for key in keys)]
+            for name, own in by_priority.items()
+        ]
+        header = ["Priority", "Coverage without the advice", "With it", "Late calls"]
+        tables.append(TextTable("By priority. Coverage is an estimate", header, rows))
+    if worth_showing(result.targets):
+        tables.append(of_targets({"What really happened": result.targets}))
+    for table in tables:
+        print()
+        print_tables([table])
 
 
 def _figure(summary: dict[str, Any], key: str) -> tuple[str, str]:

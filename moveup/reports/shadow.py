@@ -39,5 +39,7 @@ def write_shadow_report(path: Path, result: Shadow) -> None:
         map=zone_map(region, by_change(gain, "Coverage, with the advice")),
         commonest=Counter((move.from_site, move.site) for move in relocations).most_common(5),
         latest=result.advice[-_LISTED:],
-        worst=sorted(late, key=lambda call: (not call.covered_by, -call.response_s))[:_LISTED],
+        worst=sorted(late, key=lambda call: (not call.covered_by, call.priority, -call.response_s))[
+            :_LISTED
+        ],
     )

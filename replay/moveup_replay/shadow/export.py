@@ -13,8 +13,10 @@ from moveup_contracts.events import Event, Status
 from moveup_contracts.geo import Nearest
 from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
+from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Responses, Trace
-from moveup_replay.shadow.history import History
+from moveup_replay.shadow.history import Batch, History
+from moveup_service.engine import Engine
 
 Shifts = Callable[[Ints, Floats, Floats], tuple[Floats, Floats]]
 """From each job's unit, start and end, to each shift's start and end. Both go by unit and time."""
@@ -28,6 +30,7 @@ _WITHIN_ZONE_S = 60
 @dataclass(frozen=True, slots=True)
 class _Job:
     unit: str
+    unit_class: str
     shift: int
     start_s: float
     end_s: float
@@ -38,7 +41,7 @@ class _Job:
     site_after: int  # if no call follows in its shift
 
 
-def from_export(region: Region, trace: Trace, shifts: Shifts) -> History:
+def from_export(region: Region, tables: Tables, trace: Trace, shifts: Shifts) -> History:
     responses = trace.responses
     if responses is None or not (responses.unit != "").any():
         raise InputError(
@@ -48,18 +51,37 @@ def from_export(region: Region, trace: Trace, shifts: Shifts) -> History:
     rows, unit, start_s, end_s = _spans(region, trace, responses)
     on_s, off_s = shifts(unit, start_s, end_s)
     jobs = _jobs(region, trace, responses, rows, start_s, end_s, _shift_of(unit, start_s, off_s))
+    homeless = set(responses.unit[rows]) - _homes(region).keys()
+    posted = homeless if region.settings.as_is.habit in ("posts", "table") else set()
     events = [
         event
         for shift, own in groupby(jobs, attrgetter("shift"))
         for event in _shift_events(region, list(own), on_s.item(shift), off_s.item(shift))
+        # The habit, and no guess, says where a posted unit goes once its shift has begun.
+        if event.status or event.unit not in posted
     ]
     # Before the first call and after the last, the export does not show who was on duty.
     last_s = max(trace.time_s[-1], start_s.max())
     events = sorted((each for each in events if each.time_s <= last_s), key=attrgetter("time_s"))
-    batches = ((event.time_s, [event]) for event in events)
-    homeless = len(set(responses.unit[rows]) - _homes(region).keys())
-    assumptions = _assumptions(responses, rows, homeless)
-    return History(batches, trace, False, assumptions, float(trace.time_s[0]), bool(homeless))
+    batches: Iterator[Batch] = ((event.time_s, [event]) for event in events)
+    if posted:
+        batches = _posted_by_habit(region, tables, batches, posted)
+    guessed = len(homeless - posted)
+    assumptions = _assumptions(responses, rows, guessed, len(posted))
+    return History(batches, trace, False, assumptions, float(trace.time_s[0]), bool(guessed))
+
+
+def _posted_by_habit(
+    region: Region, tables: Tables, batches: Iterator[Batch], units: set[str]
+) -> Iterator[Batch]:
+    """After each batch, the postings that the agency's own policy would have made of it."""
+    agency = region.changed({"policy.name": region.baseline, "policy.auto_accept": True})
+    engine = Engine(agency, tables, explain=False)
+    for now_s, events in batches:
+        yield now_s, events
+        moves = (move for move in engine.apply(events, now_s).moves if move.unit in units)
+        if postings := [Event(move.unit, now_s, site=move.site) for move in moves]:
+            yield now_s, postings
 
 
 def _spans(region: Region, trace: Trace, responses: Responses) -> tuple[Ints, Ints, Floats, Floats]:
@@ -113,6 +135,7 @@ def _jobs(
     for job, name in enumerate(responses.unit[rows]):
         yield _Job(
             name,
+            responses.unit_class[rows[job]],
             shift[job],
             start_s.item(job),
             end_s.item(job),
@@ -144,7 +167,8 @@ def _origins(region: Region, zone: Ints, start_s: Floats, trip_s: Floats) -> Int
 def _shift_events(region: Region, jobs: list[_Job], on_s: float, off_s: float) -> Iterator[Event]:
     sites, unit, first = region.sites, jobs[0].unit, jobs[0].site_before
     position = sites.lat.item(first), sites.lon.item(first)
-    yield Event(unit, on_s, Status.AVAILABLE, *position, sites.ids[first])
+    unit_class = jobs[0].unit_class or None
+    yield Event(unit, on_s, Status.AVAILABLE, *position, sites.ids[first], unit_class=unit_class)
     for job, following in zip(jobs, [*jobs[1:], None], strict=True):
         yield Event(unit, job.start_s, Status.DISPATCHED)
         places = job.scene, job.scene, job.freed_at
@@ -168,10 +192,15 @@ def _homes(region: Region) -> dict[str, int]:
     return {crew.id: region.sites.index[crew.home] for crew in region.roster if crew.home}
 
 
-def _assumptions(responses: Responses, rows: Ints, homeless: int) -> list[str]:
+def _assumptions(responses: Responses, rows: Ints, homeless: int, posted: int) -> list[str]:
     where = "An export has no positions for free units."
-    if homeless < len(set(responses.unit[rows])):
+    if homeless + posted < len(set(responses.unit[rows])):
         where += " A unit with a home in units.csv is taken to go back there after each call."
+    if posted:
+        where += (
+            f" A unit without a home in units.csv ({posted:,} here) is taken to be posted as "
+            "the settings of [as_is] say."
+        )
     if homeless:
         where += (
             f" A unit without a home in units.csv ({homeless:,} here) is taken to wait at the site "
@@ -180,8 +209,9 @@ def _assumptions(responses: Responses, rows: Ints, homeless: int) -> list[str]:
         )
     assumptions = [
         where,
-        "It does not show relocations, so agreement counts only where units went after a call. "
-        "The guess tends to overstate the gain in coverage, and to understate agreement.",
+        "It does not show relocations, so agreement counts only where units went after a call."
+        + " The guess tends to overstate the gain in coverage, and to understate agreement."
+        * bool(homeless),
         "Shifts are judged from each unit's calls. Breaks, and units without calls, are not seen.",
     ]
     if unended := int(np.isnan(responses.available_s[rows]).sum()):

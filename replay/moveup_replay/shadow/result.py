@@ -2,19 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from moveup_contracts.arrays import Floats
 from moveup_contracts.moves import Move, MoveKind
 from moveup_contracts.region import Region
+from moveup_replay.call_standards import CallStandards
 from moveup_replay.shadow.advice import Advice
 from moveup_replay.shadow.history import History
+from moveup_replay.targets import Attainment
 
 ADVICE_COLUMNS = (
     "time",
@@ -29,8 +29,8 @@ ADVICE_COLUMNS = (
 )
 
 _ALWAYS_ASSUMED = [
-    "Coverage is the expected share of calls with a free unit in reach, once each unit is at its "
-    "site. It leaves out the drive there, and so overstates what the advice gains.",
+    "Coverage is the expected share of calls with a suitable free unit in reach, once each unit "
+    "is at its site. It leaves out the drive there, and so overstates what the advice gains.",
     "Advice always starts from the real fleet, as if none before it had been followed. So its "
     "gains do not add up, and its amount is not what crews would face. "
     "`moveup replay` shows both.",
@@ -40,7 +40,9 @@ _ALWAYS_ASSUMED = [
 class SeenCall(NamedTuple):
     time_s: float
     zone: int
-    response_s: float  # the real one, or NaN
+    priority: int
+    response_s: float  # the real one, on its standard's clock, or NaN
+    on_time: bool | None
     open_advice: int
     covered_by: Move | None = None  # no unit was in reach, and this advice would bring one
     uncovered_by_advice: bool = False  # the advice would have taken every unit out of reach
@@ -56,6 +58,7 @@ class Cover:
     without_s: Floats  # weighed by the coverage without the advice
     advised_s: Floats
     zone_gain_s: Floats  # [zone]
+    priority_s: Floats  # [priority, without or with the advice], weighed by that coverage
 
     def mean(self, seconds: Floats) -> float:
         return float(seconds.sum() / self.watched_s.sum())
@@ -70,11 +73,11 @@ class Shadow:
     advice: list[Advice]
     cover: Cover
     calls: list[SeenCall]
+    targets: list[Attainment]  # as the real fleet met them
 
     @cached_property
     def late(self) -> list[SeenCall]:
-        late_by_s = self.region.standard.late_by_s
-        return [call for call in self.calls if late_by_s(np.array(call.response_s), call.zone) > 0]
+        return [call for call in self.calls if call.on_time is False]
 
     @property
     def assumptions(self) -> list[str]:
@@ -82,15 +85,14 @@ class Shadow:
 
     @property
     def warnings(self) -> list[str]:
+        unknown = CallStandards(self.region, self.history.calls).warnings
         if any(call.response_s >= 0 for call in self.calls):
-            return []
-        return ["no call has a real response time, so none can be counted as late"]
+            return unknown
+        return ["no call has a real response time, so none can be counted as late", *unknown]
 
     def summary(self) -> dict[str, Any]:
         """The figures. `estimates` names those that rest on a model or a guess."""
-        standard, cover = self.region.standard, self.cover
-        hindsight = self.history.hindsight
-        on_time = [c for c in self.calls if standard.on_time(np.array(c.response_s), c.zone)]
+        cover, priorities = self.cover, enumerate(self.region.priorities)
         estimates = ["coverage", "late.advice_would_cover", "on_time.advice_would_uncover"]
         guessed = ["advice", "agreement", "late.while_advice_open"]
         return {
@@ -107,23 +109,14 @@ class Shadow:
                 **{kind.value: self._fates(kind) for kind in MoveKind},
             },
             "agreement": self._fates(*MoveKind)["agreement"],
-            "coverage": {
-                "without_advice": cover.mean(cover.without_s),
-                "with_advice": cover.mean(cover.advised_s),
+            **self._figures(self.calls, cover.without_s, cover.advised_s),
+            "by_priority": {
+                each.name: self._figures(
+                    [call for call in self.calls if call.priority == at], *cover.priority_s[at]
+                )
+                for at, each in priorities
             },
-            "late": {
-                "calls": len(self.late),
-                "while_advice_open": sum(call.open_advice > 0 for call in self.late),
-                "advice_would_cover": None
-                if hindsight
-                else sum(bool(c.covered_by) for c in self.late),
-            },
-            "on_time": {
-                "calls": len(on_time),
-                "advice_would_uncover": None
-                if hindsight
-                else sum(c.uncovered_by_advice for c in on_time),
-            },
+            "targets": [asdict(each) for each in self.targets],
             "estimates": estimates if self.history.sites_known else guessed + estimates,
             "assumptions": self.assumptions,
             "warnings": self.warnings,
@@ -145,6 +138,31 @@ class Shadow:
                 *(round(move.drive_s), round(closed_s - move.time_s), each.fate, move.reason),
             )
 
+    def _figures(
+        self, calls: list[SeenCall], without_s: Floats, advised_s: Floats
+    ) -> dict[str, Any]:
+        late = [call for call in calls if call.on_time is False]
+        on_time, cover = [call for call in calls if call.on_time], self.cover
+
+        def judged(marks: Iterator[bool]) -> int | None:
+            return None if self.history.hindsight else sum(marks)
+
+        return {
+            "coverage": {
+                "without_advice": cover.mean(without_s),
+                "with_advice": cover.mean(advised_s),
+            },
+            "late": {
+                "calls": len(late),
+                "while_advice_open": sum(call.open_advice > 0 for call in late),
+                "advice_would_cover": judged(bool(call.covered_by) for call in late),
+            },
+            "on_time": {
+                "calls": len(on_time),
+                "advice_would_uncover": judged(call.uncovered_by_advice for call in on_time),
+            },
+        }
+
     def _fates(self, *kinds: MoveKind) -> dict[str, Any]:
         fates = Counter(each.fate for each in self.advice if each.move.kind in kinds)
         judged = fates["same"] + fates["other"]
@@ -161,6 +179,7 @@ class Shadow:
         return {
             "time": self._local(call.time_s),
             "zone": self.region.zones.ids[call.zone],
+            "priority": self.region.priorities[call.priority].name,
             "response_s": call.response_s,
             "open_advice": call.open_advice,
             "would_cover": move and {"unit": move.unit, "site": move.site},

@@ -1,7 +1,7 @@
 """Running the engine beside what really happened, without following its advice."""
 
 from collections import defaultdict
-from math import inf
+from math import inf, isnan
 
 import numpy as np
 
@@ -11,9 +11,12 @@ from moveup_contracts.events import Event
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
+from moveup_replay.call_standards import CallStandards
+from moveup_replay.real_responses import RealResponses
 from moveup_replay.shadow.advice import Adviser
 from moveup_replay.shadow.history import History
 from moveup_replay.shadow.result import Cover, SeenCall, Shadow
+from moveup_replay.targets import attainments
 from moveup_service.engine import SHADOW, Coverage, Engine, Outcome, RegionMap
 
 _GAP_S = 6 * 3_600
@@ -39,10 +42,16 @@ class _Watch:
         self._engine = Engine(region, tables, mode=SHADOW, region_map=self._region_map)
         self._adviser = Adviser(self._region_map, history.sites_known)
         self._first_s, self._now_s = inf, -inf
-        self._coverage: tuple[Coverage, Coverage] | None = None  # without and with the advice
+        self._standards = standards = CallStandards(region, history.calls)
+        self._response_s = RealResponses.of(standards).response_s
+        self._on_time = standards.on_time(self._response_s)
+        self._classes = {crew.id: crew.unit_class for crew in region.roster}
+        # Without and with the advice, of all calls (None) or of one priority.
+        self._coverage: dict[int | None, tuple[Coverage, Coverage]] = {}
         # For each slot: the seconds, those with advice open, and those weighed by each coverage.
         self._slots: dict[int, Floats] = defaultdict(lambda: np.zeros(4))
         self._zone_gain_s = np.zeros(len(region.zones))
+        self._priority_s = np.zeros((len(region.priorities), 2))
         self.calls: list[SeenCall] = []
 
     def take(self, events: list[Event], now_s: float) -> None:
@@ -62,13 +71,19 @@ class _Watch:
             self._count(self._now_s, 1e-6)
         slot_s = np.array(list(self._slots), float) * _SLOT_S
         watched_s, open_s, without_s, advised_s = np.array(list(self._slots.values())).T
-        cover = Cover(slot_s, watched_s, open_s, without_s, advised_s, self._zone_gain_s)
+        cover = Cover(
+            slot_s, watched_s, open_s, without_s, advised_s, self._zone_gain_s, self._priority_s
+        )
         start_s = max(self._first_s, self._history.start_s)
         advice = [a for a in self._adviser.given if a.closed_s is None or a.closed_s >= start_s]
-        return Shadow(self._region, self._history, start_s, self._now_s, advice, cover, self.calls)
+        seen = np.arange(len(self._response_s)) < len(self.calls)
+        targets = attainments(self._standards, np.where(seen, self._response_s, np.nan))
+        span_s = start_s, self._now_s
+        return Shadow(self._region, self._history, *span_s, advice, cover, self.calls, targets)
 
     def _note(self, events: list[Event], outcome: Outcome) -> None:
-        self._first_s, self._coverage = min(self._first_s, self._now_s), None
+        self._first_s, self._coverage = min(self._first_s, self._now_s), {}
+        self._classes |= {each.unit: each.unit_class for each in events if each.unit_class}
         self._adviser.note(events, outcome.changes, self._now_s)
 
     def _pass_time(self, until_s: float, counted: bool = True) -> None:
@@ -88,28 +103,42 @@ class _Watch:
         values = 1, bool(self._adviser.open), without.expected, advised.expected
         self._slots[int(start_s // _SLOT_S)] += np.multiply(seconds, values)
         self._zone_gain_s += seconds * (advised.zones - without.zones)
+        for priority in range(len(self._priority_s)):
+            self._priority_s[priority] += [seconds * each.expected for each in self._both(priority)]
 
-    def _both(self) -> tuple[Coverage, Coverage]:
-        if self._coverage is None:
+    def _both(self, priority: int | None = None) -> tuple[Coverage, Coverage]:
+        priority = priority if len(self._region.priorities) > 1 else None
+        if priority not in self._coverage:
             engine, now_s = self._engine, self._now_s
-            without = advised = engine.coverage(now_s, followed=False)
+            without = advised = engine.coverage(now_s, followed=False, priority=priority)
             if move := self._adviser.overruled:
-                advised = engine.preview(move.unit, move.site, now_s).after
+                advised = engine.preview(move.unit, move.site, now_s, priority).after
             elif self._adviser.open:
-                advised = engine.coverage(now_s)
-            self._coverage = without, advised
-        return self._coverage
+                advised = engine.coverage(now_s, priority=priority)
+            self._coverage[priority] = without, advised
+        return self._coverage[priority]
 
     def _seen(self, call: int) -> SeenCall:
         calls, region = self._history.calls, self._region
         time_s, zone = calls.time_s.item(call), calls.zone.item(call)
-        seen = SeenCall(time_s, zone, calls.response_s.item(call), len(self._adviser.open))
+        priority, response_s = self._standards.priority.item(call), self._response_s.item(call)
+        on_time = None if isnan(response_s) else self._on_time.item(call)
+        seen = SeenCall(time_s, zone, priority, response_s, on_time, len(self._adviser.open))
         if not self._adviser.open or self._history.hindsight:
             return seen
-        without, advised = (each.zones[zone] > 0 for each in self._both())
+        # In reach: at least the cover of one unit that is on time as often as not.
+        period = region.periods[region.calendar.at(time_s)[0]]
+        least = (1 - period.busy_fraction) / 2
+        without, advised = (each.zones[zone] >= least for each in self._both(priority))
         if without:
             return seen._replace(uncovered_by_advice=not advised)
-        covers = self._region_map.map_of(region.calendar.at(time_s)[0]).site_covers[:, zone]
-        moves = (advice.move for advice in self._adviser.open.values())
-        helping = (move for move in moves if covers[region.sites.index[move.site]])
+        own = region.priorities[priority]
+        drive_s = period.drive_s(region.sites.node, region.zones.node[[zone]])[:, 0]
+        covers = own.standard.on_time(own.standard.response_s(drive_s), zone)
+        helping = (
+            move
+            for move in (advice.move for advice in self._adviser.open.values())
+            if covers[region.sites.index[move.site]]
+            and own.may_take[region.class_of(self._classes.get(move.unit, ""))]
+        )
         return seen._replace(covered_by=next(helping, None))

@@ -13,10 +13,12 @@ from moveup_contracts.trace import Trace
 from moveup_replay.generated_region import generated_region
 from moveup_replay.shadow.history import History
 from moveup_replay.shadow.watcher import shadow
+from tests.replay.made_up import TWO_PRIORITIES, tiered, trace_of
 from tests.service.engine.towns import MONDAY, dispatched, freed, nested, parked, position, road
 
 AT_THE_END, IN_THE_MIDDLE = 2 / 6 / 2, 3 / 6 / 2
 TABLES = nested([3, 1, 4])
+CLASSES = {"ALS": 1, "BLS": 1}
 
 
 def watched(*events, calls=(), settings=None, start_s=-np.inf):
@@ -153,3 +155,18 @@ def test_any_feed_gives_shares_and_a_unit_never_has_two_pieces_of_advice(steps, 
     for each in result.advice:
         assert each.move.time_s >= until_s.get(each.move.unit, 0)
         until_s[each.move.unit] = np.inf if each.closed_s is None else each.closed_s
+
+
+@pytest.mark.parametrize(("unit_class", "covered"), [("ALS", 1), ("BLS", 0)])
+def test_each_call_has_its_own_standard_and_only_a_suitable_unit_covers_it(unit_class, covered):
+    red, green = TWO_PRIORITIES
+    region = tiered(priorities=[red | {"needs": "ALS"}, green], **{"fleet.classes": CLASSES})
+    calls = trace_of(["red", "green"], 4, every_s=10.0, response_s=np.array([400.0, 400]))
+    events = parked("A", 0, MONDAY - 1)._replace(unit_class=unit_class), fix("A", 0, 100)
+    history = History([(each.time_s, [each]) for each in events], calls, True, [])
+    summary = shadow(region, TABLES, history).summary()
+    red, green = summary["by_priority"].values()
+    assert (red["late"]["calls"], green["late"]["calls"]) == (1, 0)
+    assert red["late"]["advice_would_cover"] == covered
+    assert red["coverage"]["without_advice"] == pytest.approx(AT_THE_END * covered)
+    assert [each["met"] for each in summary["targets"]] == [False, True]
