@@ -21,6 +21,7 @@ from moveup_replay.simulator import Conditions, Simulator
 from moveup_service.engine import RegionMap
 
 DEFAULT_CALLS = 20_000
+_AS_IS = "as_is"
 
 
 def replay(
@@ -44,7 +45,7 @@ def replay(
     The arguments are the options of `moveup replay`. Without `tables` it builds them.
     """
     conditions = Conditions(reject_share, seed)
-    names = _policy_names(policies)
+    names = policies_of(region, policies) if policies else []
     given = calls_for(region, trace, where, since, until, calls, seed, progress)
     region_map, records = RegionMap(region), {}
     if url:
@@ -54,10 +55,8 @@ def replay(
             remote = Remote(client)
             if names and remote.policy not in names:
                 raise InputError(f"the service runs the policy {remote.policy!r}, not {names[0]!r}")
-            tables, names = (
-                remote.tables,
-                names or list(dict.fromkeys([region.baseline, remote.policy])),
-            )
+            tables = remote.tables
+            names = names or list(dict.fromkeys([region.baseline, remote.policy]))
             tables.require_fit(region)
             simulator = Simulator(region_map, tables, given, remote, conditions)
             records[remote.policy] = simulator.run(progress, "Replaying through the service")
@@ -102,12 +101,19 @@ def calls_for(
     )
 
 
-def _policy_names(policies: Sequence[str] | None) -> list[str]:
-    names = [policies] if isinstance(policies, str) else list(dict.fromkeys(policies or ()))
-    return [known_policy(name) for name in names]
+def policies_of(region: Region, asked: Sequence[str] | None = None) -> list[str]:
+    """Those asked for, or else all that the region can replay, its baseline first."""
+    able = dict.fromkeys([region.baseline, *(name for name in POLICIES if name != _AS_IS)])
+    names = [asked] if isinstance(asked, str) else list(dict.fromkeys(asked or able))
+    if any(known_policy(name) not in able for name in names):
+        raise InputError(
+            f"the policy {_AS_IS} needs to know where the agency's units wait: run `moveup init` "
+            "on an export that names its units, or set as_is.habit"
+        )
+    return names
 
 
 def _usual_policies(region: Region, tables: Tables) -> list[str]:
     """A policy that takes a while to fit joins only where it is in use."""
     in_use = tables.lookahead or region.settings.policy.kind.fitted
-    return [name for name, kind in POLICIES.items() if in_use or not kind.fitted]
+    return [name for name in policies_of(region) if in_use or not POLICIES[name].fitted]

@@ -5,8 +5,8 @@ from functools import partial
 
 from moveup.api.build import build
 from moveup.api.fit import fitted
+from moveup.api.replay import policies_of
 from moveup_contracts.errors import InputError
-from moveup_contracts.policies import POLICIES, known_policy
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
@@ -36,7 +36,7 @@ def tune(
     return search.tune(
         region,
         calls,
-        [known_policy(name) for name in policies or POLICIES],
+        policies_of(region, policies),
         budget,
         build=build,
         fit=fitted,
