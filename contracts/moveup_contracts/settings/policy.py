@@ -27,6 +27,9 @@ class PolicySettings(Section):
     ones. The MEXPREP paper has 0."""
     moves_per_day: Annotated[float, Field(ge=0, le=100)] = 3
     """The budget of `lookahead`: relocations per unit per 24 hours on duty."""
+    empty_minutes_per_day: Annotated[float, Field(gt=0, le=1_440)] | None = None
+    """The look-ahead's budget for driving without a call, returns included, per unit per 24 hours
+    on duty. By default there is none."""
     auto_accept: bool = False
     """Moves are accepted as they are made."""
     expire_s: Annotated[Seconds, Field(gt=0)] = 300

@@ -101,4 +101,3 @@ class PeriodMap(Reach):
         varies = any(priority.standard.varies for priority in region.priorities)
         self.on_average: Reach = Reach(region, period, None) if varies else self
         """Who is "within reach", as a person says it: on time when nothing is slow or quick."""
-        self.site_covers = self.on_average.from_site

@@ -14,6 +14,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
 from moveup_service.engine import snapshot
+from moveup_service.engine.budget import earn
 from moveup_service.engine.coverage import Coverage
 from moveup_service.engine.decider import Decider
 from moveup_service.engine.dispatch_rule import is_parked
@@ -249,8 +250,7 @@ class Engine:
         fleet, tracker = self._fleet, self._tracker
         if now_s > fleet.clock_s:
             if fleet.on_duty:
-                days = fleet.on_duty * (now_s - fleet.clock_s) / 86_400
-                fleet.credit += days * self.region.settings.policy.moves_per_day
+                earn(fleet, self.region.settings.policy, now_s)
             fleet.clock_s = now_s
         now_s = fleet.clock_s
         if now_s >= self._ledger.due_s and self._ledger.run_timers():

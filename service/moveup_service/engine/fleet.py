@@ -61,6 +61,7 @@ class Fleet:
     clock_s: float = -inf
     moves_made: int = 0
     credit: float = 0.0  # relocations that the budget has earned, and that are not spent
+    drive_credit_s: float = 0.0  # likewise for empty driving
     on_duty: int = 0
 
     def join(self, unit: Unit) -> Unit:

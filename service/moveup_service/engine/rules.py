@@ -50,6 +50,16 @@ class CrewRules:
         """Its relocations in this shift."""
         return 0 if self.shift_is_over(unit, now_s) else unit.shift_moves
 
+    def shift_moves_of(self, units: list[Unit], now_s: float) -> list[int]:
+        """The same for many, and quick for those whose shift began too lately to be over."""
+        since_s = now_s - self._crew.shift_s
+        return [
+            unit.shift_moves
+            if unit.shift_start_s > since_s or not unit.shift_moves
+            else self.shift_moves(unit, now_s)
+            for unit in units
+        ]
+
     def shift_is_over(self, unit: Unit, now_s: float) -> bool:
         """Whether a unit with no known end to its shift has worked a whole one."""
         ends_s = min(unit.shift_end_s, self._rostered(unit, now_s)[1])

@@ -13,7 +13,7 @@ from moveup_service.engine.region_map import RegionMap
 FORMAT = 2
 """Each format only adds fields to the one before."""
 
-_FLEET_FIELDS = ("clock_s", "moves_made", "credit")
+_FLEET_FIELDS = ("clock_s", "moves_made", "credit", "drive_credit_s")
 _UNIT_FIELDS = (
     "status_s",
     "since_s",

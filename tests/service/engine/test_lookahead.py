@@ -110,3 +110,15 @@ def test_spare_credit_and_a_larger_budget_lower_the_price():
     assert price(constants, 3, 0.25) == 0.2
     assert price(constants, 3, 0.75) == pytest.approx(0.2 / np.e)
     assert price(constants, 12, 0.25) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(("minutes", "site"), [(None, "S4"), (600, "S4"), (10, "S0")])
+def test_a_freed_unit_stays_near_once_empty_driving_is_over_its_budget(minutes, site):
+    settings = {"policy.empty_minutes_per_day": minutes, "policy.moves_per_day": 0}
+    engine = engine_for(road(6, POLICY | settings, demand=[1, 1, 1, 1, 9, 9]))
+    engine.apply([freed("A", 0)._replace(site="S4")], MONDAY)  # a drive of 20 minutes
+    later = MONDAY + DAY / 2
+    engine.apply([dispatched("A", later)], later)
+    assert advice(engine.apply([freed("A", 0, later)], later)) == {"A": site}
+    if minutes:
+        assert engine.dump()["drive_credit_s"] == max((minutes / 2 - 20) * 60, -minutes * 60)

@@ -26,7 +26,7 @@ class Outlook(NamedTuple):
     capacity: Ints  # [site]
     starts: Ints  # [spot + 1], into `points`
     points: Ints  # those that each spot reaches in time
-    worth: Floats  # [point, units in reach]: of one unit more, weight · (1 − q) · qⁿ
+    worth: Floats  # [units in reach, point, moment]: of one unit more
     moments_s: Floats  # [moment]
     weights: Floats  # [moment]
     lingering: Floats  # [moment]: the chance that a unit which came free is still of use there
@@ -52,7 +52,9 @@ def outlook_of(region_map: RegionMap, index: int, constants: Lookahead) -> tuple
             reached.append(own.nonzero()[1].astype(np.uint32))
     moments_s, weights = _horizon(constants.horizon_s)
     usually_reached = from_sites_s <= region.standard.drive_limit_s()
-    gone = _gone(period, usually_reached, constants)[points.zone, None]
+    odds = _odds_of_gone(period, usually_reached, constants)[points.zone, None]
+    odds = odds * (moments_s / (moments_s @ weights)) ** constants.time_power
+    gone, units = odds / (1 + odds), np.arange(_MOST_IN_REACH + 1)[:, None, None]
     outlook = Outlook(
         region_map.motion.paths,
         region_map.map_of(index).to_site_s,
@@ -60,7 +62,7 @@ def outlook_of(region_map: RegionMap, index: int, constants: Lookahead) -> tuple
         np.array(region_map.capacity, np.int64),
         np.concatenate(counts).cumsum().astype(np.uint32),
         np.concatenate(reached),
-        points.weight[:, None] * (1 - gone) * gone ** np.arange(_MOST_IN_REACH + 1),
+        points.weight[:, None] * (1 - gone) * gone**units,
         moments_s,
         weights,
         np.exp(-moments_s / _LINGER_S),
@@ -100,11 +102,10 @@ def _horizon(mean_s: float) -> tuple[Floats, Floats]:
     return quantiles_s[1::2].copy(), -np.diff(beyond)
 
 
-def _gone(period: Period, from_sites: Bools, constants: Lookahead) -> Floats:
-    """q as [zone]. It is greater for a zone whose sites are busy."""
+def _odds_of_gone(period: Period, from_sites: Bools, constants: Lookahead) -> Floats:
+    """q / (1 − q) as [zone]. They are greater for a zone whose sites are busy."""
     demand = period.demand
     load = (from_sites @ demand) @ from_sites / np.maximum(from_sites.sum(axis=0), 1)
     load = np.maximum(load, 1e-9)
     odds = constants.busy_scale * period.busy_fraction / (1 - period.busy_fraction)
-    odds = odds * (load / (demand @ load)) ** constants.load_power
-    return odds / (1 + odds)
+    return odds * (load / (demand @ load)) ** constants.load_power

@@ -28,6 +28,7 @@ class FreeUnits(NamedTuple):
     first_spots: Ints  # [unit]
     allowed: Bools  # [unit, site]
     prices: Floats  # [unit]: of a relocation
+    drive_price: float  # of a second of driving
 
 
 class _Board(NamedTuple):
@@ -68,7 +69,7 @@ def search(
 def _at_stake(outlook: Outlook, reliefs: Floats) -> Floats:
     """`reliefs` is [way in which a busy unit may come free, (spot, earliest_s, mean_s, chance)]."""
     starts, points, moments_s = outlook.starts, outlook.points, outlook.moments_s
-    at_stake, missing = np.empty((len(outlook.worth), MOMENTS)), np.empty(MOMENTS)
+    at_stake, missing = np.empty((outlook.worth.shape[1], MOMENTS)), np.empty(MOMENTS)
     for point in range(len(at_stake)):
         for moment in range(MOMENTS):
             at_stake[point, moment] = outlook.weights[moment]
@@ -102,10 +103,10 @@ def _board(outlook: Outlook, free: FreeUnits, at_stake: Floats) -> _Board:
                 courses[unit, moment] = spot = options[site, moment]
                 for entry in range(starts[spot], starts[spot + 1]):
                     in_reach[points[entry], moment] += 1
-    for point in range(len(worth)):
+    for point in range(len(added)):
         for moment in range(MOMENTS):
-            count = min(in_reach[point, moment], worth.shape[1] - 1)
-            added[point, moment] = worth[point, count] * at_stake[point, moment]
+            count = min(in_reach[point, moment], len(worth) - 1)
+            added[point, moment] = worth[count, point, moment] * at_stake[point, moment]
     return _Board(room, sites, courses, in_reach, at_stake, added)
 
 
@@ -114,14 +115,15 @@ def _best_site(
     outlook: Outlook, free: FreeUnits, board: _Board, unit: int, options: Ints
 ) -> tuple[int, float]:
     """Where a freed unit adds most, or the nearest of equals, and what it adds there."""
-    best, most, drive_s = NOWHERE, 0.0, outlook.drive_s[free.nodes[unit]]
+    best, most, gain, drive_s = NOWHERE, -np.inf, 0.0, outlook.drive_s[free.nodes[unit]]
     _plot(outlook, free, unit, 0, len(options), options)
     for site in range(len(options)):
         if board.room[site] > 0 and free.allowed[unit, site]:
             value = _value(outlook.starts, outlook.points, board.added, options, site)
-            if value > most or (value == most and (best < 0 or drive_s[site] < drive_s[best])):
-                best, most = site, value
-    return best, most
+            net = value - free.drive_price * drive_s[site]
+            if net > most or (net == most and drive_s[site] < drive_s[best]):
+                best, most, gain = site, net, value
+    return best, gain
 
 
 @register_jitable
@@ -133,11 +135,14 @@ def _best_relocation(
     room, allowed, added_at = board.room, free.allowed, _sum_by_spot(starts, points, added)
     best, margin = (NOWHERE, NOWHERE, 0.0), 0.0
     for unit in range(len(courses)):
-        own, price, staying = board.sites[unit], free.prices[unit], -1.0
+        own, staying = board.sites[unit], -1.0
         if own == NOWHERE or own != free.routes[unit, 1]:
             continue
         _plot(outlook, free, unit, 0, len(options), options)
+        drive_s = outlook.drive_s[free.nodes[unit]]
+        base = free.prices[unit] - free.drive_price * drive_s[own]
         for site in range(len(options)):
+            price = base + free.drive_price * drive_s[site]
             most = 0.0  # no move gains more than a further unit adds, where the two courses differ
             for moment in range(MOMENTS):
                 if options[site, moment] != courses[unit, moment]:
@@ -227,5 +232,5 @@ def _count(outlook: Outlook, board: _Board, unit: int, change: np.int64) -> None
         for entry in range(starts[courses[unit, moment]], starts[courses[unit, moment] + 1]):
             point = points[entry]
             in_reach[point, moment] += change
-            count = min(in_reach[point, moment], worth.shape[1] - 1)
-            added[point, moment] = worth[point, count] * at_stake[point, moment]
+            count = min(in_reach[point, moment], len(worth) - 1)
+            added[point, moment] = worth[count, point, moment] * at_stake[point, moment]
