@@ -89,13 +89,13 @@ def _choices(annotation):
 
 
 def default_settings(region):
-    """Every setting's default, with an item in each list of sections."""
+    """The settings at their defaults, with an item in each list of sections."""
     required = {
         "periods": [{"name": "day", "start": "07:00"}],
         "areas": [{"name": "north", "zones": ["Z0"]}],
         "webhooks": [{"url": "https://cad.example/hook", "secret": SECRET}],
     }
-    return type(region.settings).model_validate(required).model_dump(mode="json")
+    return type(region.settings).model_validate(required)
 
 
 def schema_facts(schema, path, definitions):

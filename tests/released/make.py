@@ -159,7 +159,7 @@ def record(scratch, database):
         "region": interface.region_contents(region),
         "tables_csv": from_csv.model_dump(mode="json"),
         "commands": interface.commands(),
-        "defaults": interface.default_settings(region),
+        "defaults": interface.default_settings(region).model_dump(mode="json"),
         "choices": sorted({each[1:] for each in settings if " = " in each}),
         "service": service,
         "printed": sorted(set(interface.printed(STORED, db, scratch))),
