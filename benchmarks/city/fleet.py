@@ -24,6 +24,7 @@ class Unit:
     status: str = "off_duty"
     station: Place | None = None  # where it has been told to wait
     trip: Trip | None = None
+    posted_s: float = 0  # when it was told
     shift_end_s: float = 0
     outage_s: float = 0  # the time out of service that it is due
 
@@ -55,7 +56,7 @@ class Fleet:
         return city.roads.drive_s(start, end) * factor
 
     def driving(self, unit: Unit) -> bool:
-        return unit.trip is not None and unit.trip.leaves_s <= self.now_s < unit.trip.arrives_s
+        return unit.trip is not None and unit.trip.leaves_s < self.now_s < unit.trip.arrives_s
 
     def where(self, unit: Unit) -> Place:
         if not (trip := unit.trip):
@@ -64,14 +65,14 @@ class Fleet:
         return self.city.roads.along(unit.place, trip.end, share)
 
     def post(self, unit: Unit, station: Place) -> None:
-        """Send a free unit to wait at a station. It is a relocation if it had another."""
+        """Send a free unit to wait at a station. It is a relocation if it already had another."""
         if station is unit.station:
             return
-        relocated = unit.station is not None
+        relocated = unit.station is not None and unit.posted_s < self.now_s
         leaves_s = self.now_s + _SETTING_OFF_S * (relocated and not self.driving(unit))
         self.relocations += relocated
         self.halt(unit)
-        unit.station = station
+        unit.station, unit.posted_s = station, self.now_s
         if drive_s := self.drive_s(unit.place, station, sirens=False):
             unit.trip = Trip(station, leaves_s, leaves_s + drive_s)
 
