@@ -42,6 +42,7 @@ def region_document(region: Region) -> Document:
         "zones": [zone | {"demand": share, "outline": shape} for zone, share, shape in drawn],
         "sites": [site | {"label": label} for site, label in labelled],
         "hospitals": _places(region.hospitals),
+        "has_roads": region.travel.roads is not None,
     }
     # An open page reloads when this changes, as after an upgrade.
     edition = hashlib.sha256(to_json(document))

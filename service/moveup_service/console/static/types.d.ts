@@ -36,6 +36,7 @@ export interface Region {
   by_hand: boolean;
   tiles: string | null;
   tiles_credit: string;
+  has_roads: boolean;
   periods: { name: string; start: string; days: string[] }[];
   zones: (Place & { demand: number; outline: [number, number][] })[];
   sites: Site[];

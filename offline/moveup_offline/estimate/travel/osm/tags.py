@@ -23,7 +23,7 @@ _KMH: dict[RoadClass, float] = {
     "service": 15,
     "link": 45,
 }
-_SHARE_OF_LIMIT = 0.95
+SHARE_OF_LIMIT = 0.95
 _CLASS_OF: dict[str, RoadClass] = {each: each for each in ROAD_CLASSES if each != "link"}
 _CLASS_OF |= {"road": "unclassified", "busway": "secondary"}
 _ONLY_IF_OPENED = ("pedestrian", "track", "path", "footway", "cycleway", "bridleway")
@@ -119,7 +119,7 @@ class Profile:
         for key in (f"maxspeed{side}", *_LIMIT_KEYS):
             if key in tags and (signed_kmh := limit_kmh(tags[key])):
                 # A lane with the national limit is still a lane.
-                return min(_SHARE_OF_LIMIT * signed_kmh, 1.5 * _KMH[kind])
+                return min(SHARE_OF_LIMIT * signed_kmh, 1.5 * _KMH[kind])
         return _KMH[kind]
 
 

@@ -5,7 +5,10 @@ import * as L from "../leaflet.js";
 import { percent } from "../words.js";
 import { mountArrows } from "./arrows.js";
 import { mountDemand } from "./demand.js";
+import { mountLabels } from "./labels.js";
 import { mountPlaces } from "./places.js";
+import { mountStreetNames } from "./street-names.js";
+import { fetchStreets, mountStreets } from "./streets.js";
 import { mountUnits } from "./units.js";
 import { mountZones } from "./zones.js";
 
@@ -14,7 +17,7 @@ import { mountZones } from "./zones.js";
 
 /** @param {import("../store.js").Store} store */
 export function mountMap(store) {
-  const { zones, sites, tiles, tiles_credit } = store.state.region;
+  const { zones, sites, tiles, tiles_credit, has_roads } = store.state.region;
   const node = find("#map");
   const map = L.map(node, {
     attributionControl: false,
@@ -55,9 +58,20 @@ export function mountMap(store) {
   }
   mountZones(map, store);
   mountDemand(map, store, locate, bounds);
-  mountPlaces(map, store, locate);
-  mountUnits(map, store, locate, bounds);
+  const { symbols, advisedNames, otherNames } = mountPlaces(map, store, locate);
+  const { density, badges } = mountUnits(map, store, locate, bounds);
+  const layouts = [density, symbols, advisedNames, badges, otherNames];
+  const layOut = mountLabels(map, store, layouts);
   mountArrows(map, store, locate);
+  // Tiles show the streets themselves. The fleet does not wait for the roads.
+  if (has_roads && !tiles) {
+    node.classList.add("with-roads");
+    void fetchStreets(map).then(({ credit, streets }) => {
+      setText(find("#credit"), credit);
+      layouts.push(mountStreetNames(map, mountStreets(map, streets)));
+      layOut();
+    });
+  }
 
   store.watch(({ preview }) => {
     const note = find("#previewing");

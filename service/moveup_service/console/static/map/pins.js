@@ -3,7 +3,7 @@
 
 /** @import * as L from "../leaflet.js" */
 
-/** @param {HTMLElement} pin @param {L.Point} point in the map's layer */
+/** @param {HTMLElement} pin @param {{x: number, y: number}} point in its parent */
 export function placePin(pin, { x, y }) {
   pin.style.left = `${x}px`;
   pin.style.top = `${y}px`;

@@ -51,7 +51,7 @@ function paintOf(band, texture) {
 
 /** @param {L.Map} map @param {import("../store.js").Store} store */
 export function mountZones(map, store) {
-  const { zones } = store.state.region;
+  const { zones, has_roads } = store.state.region;
   map.createPane("zones");
   const renderer = L.canvas({ pane: "zones" });
   const note = find("#zone-note");
@@ -74,7 +74,9 @@ export function mountZones(map, store) {
     const band = BAND_FLOORS.filter((floor) => covered >= floor).length - 1;
     const texture = change > 0 ? "better" : change < 0 ? "worse" : (BAND_TEXTURES[band] ?? "plain");
     const key = band + texture;
-    const style = styles.get(key) ?? { fillColor: paintOf(band, texture), color: colour("border") };
+    // Among roads, a zone's border would pass for one more.
+    const border = has_roads ? `band-${band}` : "border";
+    const style = styles.get(key) ?? { fillColor: paintOf(band, texture), color: colour(border) };
     styles.set(key, style);
     return style;
   }
