@@ -1,7 +1,7 @@
 """What the service does for a region. Every method blocks, and is safe from any thread."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 
 import structlog
@@ -77,6 +77,7 @@ class Service:
                     turn.note("status", ", ".join(told))
             else:
                 outcome = Outcome(turn.engine.view(turn.now_s).level, [], [], [], set())
+        outcome.warnings.extend(self._unknown_priorities(event for _, event in events))
         duplicates = len(events) - len(fresh)
         self.metrics.took(len(fresh), duplicates, time.perf_counter() - started_s)
         return outcome, duplicates
@@ -132,6 +133,14 @@ class Service:
             return turn.record(turn.engine.apply(events, turn.now_s))
         except Refused as error:
             raise Refused(error.field, error.cause, places[error.index]) from None
+
+    def _unknown_priorities(self, events: Iterable[Event]) -> list[str]:
+        region, codes = self.region, {event.priority for event in events}
+        return [
+            f"the priority {code!r} is unknown, and counts as {region.priorities[0].name!r}"
+            for code in sorted(filter(None, codes))
+            if region.priority_of(code) is None
+        ]
 
     def _committed(self, turn: WritingTurn) -> None:
         self.metrics.moved(step.move for step in turn.steps if step.move)

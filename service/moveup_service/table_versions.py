@@ -131,11 +131,17 @@ def _origin(region: Region, given: Tables | None) -> str:
         stated = region.settings.policy.name + given.model_dump_json(exclude=solved_in)
         return hashlib.sha256(stated.encode()).hexdigest()
     stated = region.settings.model_dump_json(exclude=_OPERATIONAL, exclude_defaults=True)
-    digest = hashlib.sha256(f"{stated}{region.sites.ids}{region.roster}".encode())
+    digest = hashlib.sha256(f"{stated}{region.sites.ids}{_roster_text(region)}".encode())
     arrays = [region.sites.node, region.sites.capacity, region.sites.opening_cost]
     arrays += [region.zones.demand, *region.zones.period_demand.values()]
+    arrays += region.zones.priority_demand.values()
     for travel in (region.travel, *region.period_travel.values()):
         arrays += [each for each in (travel.lat, travel.lon, travel.measured_s) if each is not None]
     for array in arrays:
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()
+
+
+def _roster_text(region: Region) -> str:
+    """Digests are stored, so a roster without classes must read as it did in the first format."""
+    return repr(region.roster).replace(", unit_class='')", ")")

@@ -1,9 +1,18 @@
 """What the wire models have in common: safe text, and times with an offset."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    WrapValidator,
+)
 
 _FIRST_YEAR, _LAST_YEAR = 1900, 2200
 
@@ -33,6 +42,18 @@ Name = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=PRINTABLE),
     BeforeValidator(_digits_as_text, json_schema_input_type=str | int),
 ]
+
+
+def _none_if_unreadable(given: Any, validate: Callable[[Any], str | None]) -> str | None:
+    try:
+        return validate(given)
+    except ValidationError:
+        return None
+
+
+Label = Annotated[Name | None, WrapValidator(_none_if_unreadable)]
+"""A detail that is not worth losing an event for."""
+
 Note = Annotated[str, StringConstraints(max_length=500, pattern=r"^[^\x00]*$")]
 Time = Annotated[datetime, BeforeValidator(_with_offset)]
 Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]

@@ -2,9 +2,9 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, model_validator
+from pydantic import AliasChoices, ConfigDict, Field, model_validator
 
-from moveup_contracts.wire.base import Latitude, Longitude, Name, Time, Wire
+from moveup_contracts.wire.base import Label, Latitude, Longitude, Name, Time, Wire
 from moveup_contracts.wire.moves import WireMove
 
 MAX_BODY_BYTES = 5_000_000
@@ -31,6 +31,12 @@ class WireEvent(Wire):
     """The unit is posted there, whatever was advised."""
     home: Name | None = None
     shift_end: Time | None = None
+    unit_class: Label = Field(None, alias="class")
+    """Such as ALS. It is remembered. A class that the region does not know meets no `needs`."""
+    call: Label = Field(None, validation_alias=AliasChoices("call", "call_id"))
+    """The id of the call that the unit is on. Units with the same one count as one call."""
+    priority: Label = None
+    """Of that call, as `priorities.codes` has it. An unknown one counts as the most urgent."""
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:

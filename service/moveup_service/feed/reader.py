@@ -47,6 +47,12 @@ class FeedReader:
                 item["id"], source = cloud.id, cloud.source + _JOIN
             wire = _valid(WireEvent, item, index)
             ignored.update(wire.model_extra or ())
+            labels = {"class": wire.unit_class, "call": wire.call, "priority": wire.priority}
+            batch.warnings += [
+                f"{wire.unit}: ignored its {name}, which should be text or a whole number"
+                for name, label in labels.items()
+                if label is None and item.get(name) not in (None, "")
+            ]
             batch.events.append((source + wire.id, self._event(wire, index)))
         for name in sorted(ignored)[:_MAX_NAMED_FIELDS]:
             batch.warnings.append(f"ignored the unknown field {name[:60]!r}")
@@ -69,8 +75,8 @@ class FeedReader:
         except ValueError as error:
             raise Refused("status", str(error), index) from None
         end_s = wire.shift_end.timestamp() if wire.shift_end else None
-        time_s = wire.time.timestamp()
-        return Event(wire.unit, time_s, status, wire.lat, wire.lon, wire.site, wire.home, end_s)
+        about = wire.site, wire.home, end_s, wire.unit_class, wire.call, wire.priority
+        return Event(wire.unit, wire.time.timestamp(), status, wire.lat, wire.lon, *about)
 
 
 def _unwrapped(document: Any, headers: Mapping[str, str]) -> Any:

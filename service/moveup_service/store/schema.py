@@ -40,6 +40,13 @@ regions = Table(
     Column("version", Integer),  # of the active tables
     _required("pinned", Boolean),
     Column("origin", Text),  # a digest of what the tables at the last start came from
+    Column("feed", Text),  # its health
+    _required("revision", Integer),  # grows when the engine must be made anew
+    Column("conditions", Text),  # overrides and changed settings
+    Column("alerts", Text),  # those that have been announced
+    Column("live", Boolean),  # it has advised a real fleet
+    Column("fix_days", Double),  # the default of service.fix_retention_days
+    _required("thinned_seq", BigInteger),  # needless fixes are gone up to this transaction
 )
 
 # What each recent transaction did to the engine, for replicas, restarts and streams.
@@ -73,6 +80,9 @@ events = Table(
     Column("site", Text),
     Column("home", Text),
     Column("shift_end_s", Double),
+    Column("unit_class", Text),
+    Column("call", Text),
+    Column("priority", Text),
     Index("events_by_id", "region", "id", unique=True),
     sqlite_with_rowid=False,
 )
@@ -143,6 +153,9 @@ versions = Table(
     _required("source"),
     Column("replaced", Integer),  # the version that a roll-back returns to
     _required("document"),
+    _required("made_for"),  # the live changes that it allows for
+    Column("follows", Integer),  # the version that it stands in for, while those last
+    Column("learnt", Text),  # the estimates that it was built on, where the files have others
 )
 
 builds = Table(
