@@ -18,7 +18,18 @@ groups:
         expr: moveup_feed_silence_seconds > 600
         labels: {severity: page}
         annotations:
-          summary: No event for ten minutes, so the advice may rest on an old picture of the fleet.
+          summary: No current status for ten minutes, so the advice may rest on an old picture.
+      - alert: MoveupFeedLagging
+        expr: moveup_feed_lag_seconds > 300
+        for: 2m
+        labels: {severity: page}
+        annotations:
+          summary: Statuses arrive minutes late. Check the CAD's queue and its clock.
+      - alert: MoveupPositionsSilent
+        expr: moveup_alerts{kind="positions_silent"} > 0
+        labels: {severity: ticket}
+        annotations:
+          summary: The trackers have stopped, so positions are estimates.
       - alert: MoveupWebhooksWaiting
         expr: moveup_outbox_age_seconds > 60 or moveup_endpoint_disabled == 1
         labels: {severity: page}
@@ -54,7 +65,7 @@ groups:
         annotations:
           summary: Few units have been free for ten minutes.
       - alert: MoveupBuildFailed
-        expr: moveup_last_build_failed == 1
+        expr: moveup_last_build_failed == 1 or moveup_alerts{kind="build_failed"} > 0
         labels: {severity: ticket}
         annotations:
           summary: The last build failed and the old tables are in force. GET /v1/tables says why.

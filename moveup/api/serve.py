@@ -7,21 +7,24 @@ from pathlib import Path
 
 from fastapi import APIRouter, FastAPI
 
-from moveup.api.service_builds import first_tables, next_tables
+from moveup.api.service_builds import fitted_tables, next_tables, unfitted_tables
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
-from moveup_service import console, table_versions
+from moveup_service import console, starting
 from moveup_service.api.app import create_app
 from moveup_service.background import Chore
 from moveup_service.engine import LIVE, Mode
-from moveup_service.nightly.child_process import ChildProcess
 from moveup_service.nightly.rebuild import CallSource
 from moveup_service.nightly.schedule import Nightly
+from moveup_service.nightly.upkeep import Upkeep
 from moveup_service.service import Service
 from moveup_service.signing_keys import require_keys
 from moveup_service.store.database import Database
 from moveup_service.store.tokens import Role, create_token, list_tokens
+
+_FIRST_TABLES_S = 8
+"""How long a start waits for tables, if no feed has ever depended on its port."""
 
 ROUTERS: tuple[APIRouter, ...] = (console.router,)
 """The routes that go on top of the API's own."""
@@ -39,13 +42,10 @@ def service_for(
     """A service that is ready to decide. Without a `clock`, the events tell the time."""
     require_keys(region.settings)
     service = Service(region, database, clock=clock, mode=mode)
-
-    def complete() -> Tables:
-        if tables and (tables.lookahead or not region.settings.policy.kind.fitted):
-            return tables
-        return ChildProcess(partial(first_tables, region, tables)).result(progress)
-
-    table_versions.adopt(service.replica, tables, complete)
+    starting.start(service.replica, tables)
+    service.upkeep = Upkeep(service.replica, unfitted_tables, fitted_tables)
+    if service.replica.outgrown and tables is None and service.replica.head.heard_s is None:
+        service.upkeep.wait_for_first(_FIRST_TABLES_S, progress)
     service.warm_up()
     return service
 
@@ -54,7 +54,7 @@ def app_for(
     service: Service, history: CallSource | None = None, chores: Sequence[Chore] = ()
 ) -> FastAPI:
     """With a `history` to learn from, it rebuilds its tables."""
-    nightly = Nightly(service, partial(next_tables, service.region, history)) if history else None
+    nightly = Nightly(service, partial(next_tables, history)) if history else None
     return create_app(service, nightly, ROUTERS, chores)
 
 

@@ -6,16 +6,21 @@ from moveup_contracts.tables import Tables
 from moveup_service.nightly.rebuild import CallSource, Verdict, Workshop, rebuild
 
 
-def first_tables(region: Region, given: Tables | None, progress: Progress) -> Tables:
-    """New tables, or the given ones with the policy fitted."""
-    from moveup.api.build import build
+def unfitted_tables(region: Region, previous: Tables | None, progress: Progress) -> Tables:
+    from moveup_offline.models.tables import build_tables
+    from moveup_offline.solver.method import Method
+
+    return build_tables(region, Method("fast", None, progress), previous)
+
+
+def fitted_tables(region: Region, tables: Tables, progress: Progress) -> Tables:
     from moveup.api.fit import fitted
 
-    return fitted(region, given, progress=progress) if given else build(region, progress=progress)
+    return fitted(region, tables, progress=progress)
 
 
 def next_tables(
-    region: Region, source: CallSource, active: Tables, now_s: float, progress: Progress
+    source: CallSource, region: Region, active: Tables, now_s: float, progress: Progress
 ) -> Verdict:
     from moveup.api.build import build
     from moveup_offline.estimate import reestimate

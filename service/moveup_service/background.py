@@ -10,6 +10,7 @@ import structlog
 from moveup_service.nightly.schedule import Nightly
 from moveup_service.service import Service
 from moveup_service.store.database import StoreDown
+from moveup_service.store.fix_retention import FixThinner
 from moveup_service.store.retention import forget_some
 from moveup_service.webhooks.sender import Sender
 
@@ -27,10 +28,13 @@ logger = structlog.get_logger()
 async def working(
     service: Service, nightly: Nightly | None, others: Sequence[Chore]
 ) -> AsyncIterator[None]:
-    quick = (service.keep_time, *others)
+    upkeep = service.upkeep
+    quick = [service.keep_time, *others, *([upkeep.step] if upkeep else [])]
     chores = [
         *(_repeat(partial(asyncio.to_thread, chore), _BEAT_S) for chore in quick),
-        _repeat(partial(_forget, service), _FORGET_EVERY_S),
+        _repeat(
+            partial(_forget, service, FixThinner(service.database, service.region)), _FORGET_EVERY_S
+        ),
         *(_repeat(Sender(service, each).run, 0) for each in service.replica.recipients),
     ]
     tasks = [asyncio.create_task(chore) for chore in chores]
@@ -42,6 +46,8 @@ async def working(
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+        if upkeep:
+            upkeep.stop()
         if nightly:
             await asyncio.to_thread(nightly.stop)
 
@@ -58,8 +64,9 @@ async def _repeat(chore: Callable[[], Awaitable[None]], every_s: float) -> None:
         await asyncio.sleep(every_s)
 
 
-async def _forget(service: Service) -> None:
-    replica, days = service.replica, service.region.settings.service.retention_days
-    forget = partial(forget_some, replica.database, replica.name, days, replica.now_s())
-    while await asyncio.to_thread(forget):
+async def _forget(service: Service, thinner: FixThinner) -> None:
+    replica, settings = service.replica, service.region.settings.service
+    database, name, now_s = replica.database, replica.name, replica.now_s()
+    old = partial(forget_some, database, name, settings.retention_days, now_s)
+    while await asyncio.to_thread(lambda: old() | thinner.thin_some(now_s)):
         await asyncio.sleep(0.05)  # decisions go first

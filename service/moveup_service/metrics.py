@@ -1,7 +1,8 @@
 """Prometheus metrics. Counters are this replica's own; gauges describe the whole region."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections import Counter as Tally
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import product
 
@@ -11,6 +12,8 @@ from sqlalchemy import Connection
 
 from moveup_contracts.moves import Move, MoveKind, MoveState
 from moveup_contracts.wire.admin import BuildOutcome, DeliveryState
+from moveup_service import alerts, views
+from moveup_service.engine import FleetView
 from moveup_service.replica import Replica
 from moveup_service.store import outbox, versions
 from moveup_service.store.builds import recent_builds
@@ -33,6 +36,7 @@ class Metrics:
         )
         events = self._counter("events", "Events taken.", "result")
         self._new, self._duplicates = events.labels("new"), events.labels("duplicate")
+        self.ignored = events.labels("ignored")
         moves = self._counter("moves", "States that moves took.", "kind", "state")
         self.errors = self._counter("http_errors", "Requests that were refused.", "status")
         self.attempts = self._counter("webhook_attempts", "Webhooks sent.", "endpoint", "result")
@@ -57,16 +61,26 @@ class Metrics:
             yield from self._from_store()
         yield _gauge("ready", "1 while it can store and decide.", replica.trouble is None)
         yield _gauge("shadow", "1 in shadow mode.", replica.mode.shadow)
-        silence_s = replica.now_s() - (replica.head.heard_s or self._started_s)
-        yield _gauge("feed_silence_seconds", "Since the last new event.", max(silence_s, 0))
+        now_s, feed = replica.now_s(), replica.head.feed
+        silence_s = max(now_s - (feed.status_s or self._started_s), 0)
+        yield _gauge("feed_silence_seconds", "Since the last current status.", silence_s)
+        silence_s = max(now_s - (feed.fix_s or now_s), 0)
+        yield _gauge("position_silence_seconds", "Since the newest fix; 0 with none.", silence_s)
+        yield _gauge("feed_lag_seconds", "How late the last statuses arrived.", feed.lag_s)
 
     def _from_store(self) -> list[Metric]:
         with self._replica.reading() as turn:
             view = turn.engine.view(turn.now_s)
+            raised = Tally(kind for kind, _ in alerts.current(self._replica, turn))
+        building = views.building(self._replica, turn) is not None
         stale = sum(unit.stale for unit in view.units if unit.status == "available")
         head = turn.head
         with self._replica.database.reading() as connection:
-            age_s = time.time() - versions.created_s(connection, head.region, head.version or 0)
+            age_s = time.time() - (
+                versions.created_s(connection, head.region, head.version)
+                if head.version
+                else head.created_s
+            )
             ended = [
                 build.outcome
                 for build in recent_builds(connection, head.region)
@@ -76,13 +90,26 @@ class Metrics:
             return [
                 _gauge("level", "Free units.", view.level),
                 _gauge("expected_coverage", "A fraction of demand.", view.expected_coverage),
+                _gauges("coverage_by_priority", "Expected.", "priority", view.coverage_by_priority),
+                _gauges("free_by_class", "Free units.", "class", self._by_known_class(view)),
                 _gauge("open_moves", "Proposed or accepted.", len(view.moves)),
                 _gauge("stale_units", "Free units without a recent fix.", stale),
                 _gauge("table_age_seconds", "Since the active tables were made.", age_s),
                 _gauge("tables_pinned", "1 while builds may not replace them.", head.pinned),
                 _gauge("last_build_failed", "1 if the last build failed.", failed),
+                _gauge("building", "1 while tables are built for a start or a change.", building),
+                _gauge("overrides", "Those in force.", len(turn.conditions.in_force)),
+                _gauges("alerts", "Those that are raised.", "kind", raised),
                 *self._from_outbox(connection),
             ]
+
+    def _by_known_class(self, view: FleetView) -> dict[str, int]:
+        """A feed's own spellings must not become labels, of which there could be no end."""
+        region = self._replica.region
+        free = dict.fromkeys(region.classes, 0)
+        for name, count in view.free_by_class.items():
+            free[region.classes[region.class_of(name)]] += count
+        return free
 
     def _from_outbox(self, connection: Connection) -> list[Metric]:
         gauges = [
@@ -108,3 +135,10 @@ class Metrics:
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:
     return GaugeMetricFamily(f"moveup_{name}", meaning, value=value)
+
+
+def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
+    family = GaugeMetricFamily(f"moveup_{name}", meaning, labels=[label])
+    for each, value in values.items():
+        family.add_metric([each], value)
+    return family

@@ -1,29 +1,32 @@
 """An engine that is kept in step with the region's log."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import structlog
 from sqlalchemy import Connection
 
+from moveup_contracts.alerts import Alert
 from moveup_contracts.errors import InputError
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
+from moveup_service.conditions import Conditions
 from moveup_service.engine import (
     Engine,
     Mode,
     MoveClosed,
     Outcome,
     Refused,
-    RegionMap,
 )
+from moveup_service.engine_factory import EngineFactory, blank_tables
 from moveup_service.store import log, outbox
 from moveup_service.store.database import Database, StoreDown, holding
 from moveup_service.store.moves import NewStep, add_steps
-from moveup_service.store.versions import read_version
+from moveup_service.store.versions import StoredTables, read_version
 
 Clock = Callable[[], float]
 
@@ -41,14 +44,24 @@ class NotFound(Declined):
     pass
 
 
+class Outgrown(NamedTuple):
+    """Standing tables that a start found to be missing, or made from other files."""
+
+    version: int | None
+    origin: str  # of those that should replace them
+
+
 @dataclass
 class Turn:
     """A replica's hold on the region: the engine is up to date, and no other thread uses it."""
 
     connection: Connection
     head: log.Head
-    engine: Engine
     now_s: float
+    engine: Engine
+    active: StoredTables
+    conditions: Conditions
+    factory: EngineFactory
 
 
 @dataclass
@@ -57,6 +70,7 @@ class WritingTurn(Turn):
 
     actor: str | None = None
     changed: bool = False
+    renewed: bool = False
     steps: list[NewStep] = field(default_factory=list)
     units: set[str] = field(default_factory=set)
     new_moves: set[str] = field(default_factory=set)
@@ -73,10 +87,33 @@ class WritingTurn(Turn):
             self._step(move.state.value, move, *who)
         return outcome
 
-    def note(self, action: str, note: str) -> None:
+    def renew(
+        self, *, active: StoredTables | None = None, conditions: Conditions | None = None
+    ) -> Outcome:
+        """Carry the fleet over to an engine for other tables or conditions, and decide afresh."""
+        self.active, self.conditions = active or self.active, conditions or self.conditions
+        self.head.version, self.head.revision = self.active.version, self.head.revision + 1
+        self.renewed = self.changed = True
+        earlier, self.engine = self.engine, self.factory.engine(self.active, self.conditions)
+        self.engine.load(earlier.dump())
+        view = earlier.view(self.now_s)
+        self.close_orphans(view.moves)
+        self.units |= {unit.id for unit in view.units}
+        if not self.head.heard_s and all(unit.since_s is None for unit in view.units):
+            return Outcome(0, [], [], [], set())  # the first event sets the engine's clock
+        return self.record(self.engine.replan(self.now_s))
+
+    def close_orphans(self, moves: Iterable[Move]) -> None:
+        """Supersede those of the open moves whose site the region no longer has."""
+        sites = self.engine.region.sites.index
+        orphans = [m._replace(state=MoveState.SUPERSEDED) for m in moves if m.site not in sites]
+        if orphans:
+            self.record(Outcome(0, [], orphans, [], {move.unit for move in orphans}))
+
+    def note(self, action: str, note: str, by: str | None = None) -> None:
         """Log something that the actor did, other than answering a move."""
         self.changed = True
-        self._step(action, None, self.actor, note)
+        self._step(action, None, by or self.actor, note)
 
     def _step(self, action: str, move: Move | None, actor: str | None, note: str | None) -> None:
         self.head.steps += 1
@@ -94,8 +131,10 @@ class Replica:
         self.head = log.Head(name, 0.0)  # as last seen
         self.trouble: str | None = None  # why it cannot store, until a write succeeds
         self.after_commit: Callable[[WritingTurn], None] = lambda turn: None
-        self._region_map = RegionMap(region)
-        self._engine: Engine | None = None
+        self.outgrown: Outgrown | None = None
+        self.build_failure: Alert | None = None
+        self.factory = EngineFactory(region, mode)
+        self._held: tuple[Engine, StoredTables, Conditions] | None = None
         self._unsaved_units = 0
         self._lock = threading.Lock()
 
@@ -106,35 +145,30 @@ class Replica:
     def reading(self) -> Iterator[Turn]:
         """Look at the engine as the log now has it. Do not give it commands."""
         with self._watching(), holding(self._lock), self.database.reading() as connection:
-            engine = self._catch_up(connection, log.read_head(connection, self.name))
-            yield Turn(connection, self.head, engine, self.now_s())
+            held = self._catch_up(connection, log.read_head(connection, self.name))
+            yield Turn(connection, self.head, self.now_s(), *held, self.factory)
 
     @contextmanager
-    def writing(
-        self, actor: str | None = None, *, instead: Tables | None = None
-    ) -> Iterator[WritingTurn]:
-        """Lock the region, catch up, and commit what the block records.
-
-        `instead` stands in for active tables that are missing or no longer fit the region.
-        """
+    def writing(self, actor: str | None = None) -> Iterator[WritingTurn]:
+        """Lock the region, catch up, and commit what the block records."""
         with self._watching(), holding(self._lock):
+            turn = None
             try:
                 with self.database.writing() as connection:
                     head = log.read_head(connection, self.name, lock=True)
-                    engine = self._catch_up(connection, head, instead)
-                    coming = replace(head, seq=head.seq + 1)
-                    turn = WritingTurn(connection, coming, engine, self.now_s(), actor)
+                    held, coming = self._catch_up(connection, head), replace(head, seq=head.seq + 1)
+                    turn = WritingTurn(connection, coming, self.now_s(), *held, self.factory, actor)
                     yield turn
                     if turn.changed:
                         self._write(turn)
-            except (Refused, MoveClosed, Declined):
-                raise
-            except BaseException:
+            except BaseException as error:
                 # The engine may be ahead of the log, and only the log knows if a commit got there.
-                self._engine = None
+                harmless = isinstance(error, Refused | MoveClosed | Declined)
+                if not harmless or (turn and turn.changed):
+                    self._held = None
                 raise
             if turn.changed:
-                self.head = turn.head
+                self.head, self._held = turn.head, (turn.engine, turn.active, turn.conditions)
                 self._report(None)
                 self.after_commit(turn)
 
@@ -145,37 +179,50 @@ class Replica:
         log.append(connection, head, engine.dump(turn.units), log.Entry([*turn.units], changes))
         if turn.steps:
             add_steps(connection, self.name, turn.now_s, turn.steps, turn.new_moves)
-            outbox.enqueue(connection, self.name, self.recipients, turn.now_s, turn.steps)
+            news = {step.number: step.move for step in turn.steps if step.move}
+            outbox.enqueue(connection, self.name, self.recipients, turn.now_s, news)
+        if turn.renewed:
+            log.amend_region(connection, self.name, conditions=turn.conditions.model_dump_json())
         self._unsaved_units += max(len(turn.units), 1)
-        if self._unsaved_units >= _UNITS_PER_SNAPSHOT or self.trouble:
+        if self._unsaved_units >= _UNITS_PER_SNAPSHOT or self.trouble or turn.renewed:
             log.save_snapshot(connection, head, engine.dump())
             self._unsaved_units = 0
 
     def _catch_up(
-        self, connection: Connection, head: log.Head, instead: Tables | None = None
-    ) -> Engine:
-        engine, seq = self._engine, self.head.seq
-        self._engine = None  # in case the database fails halfway
-        same_tables = head.version == self.head.version
-        if engine is None or not same_tables or not log.leads_on(connection, head, seq):
-            engine = self._new_engine(connection, head, instead)
+        self, connection: Connection, head: log.Head
+    ) -> tuple[Engine, StoredTables, Conditions]:
+        held, seq = self._held, self.head.seq
+        self._held = None  # in case the database fails halfway
+        same_terms = (head.version, head.revision) == (self.head.version, self.head.revision)
+        if held is None or not same_terms or not log.leads_on(connection, head, seq):
+            terms = self._active(connection, head), self._conditions(connection)
+            held = self.factory.engine(*terms), *terms
             seq, snapshot = log.read_snapshot(connection, self.name)
             self._unsaved_units = 0
             if snapshot:
-                engine.load(snapshot)
+                held[0].load(snapshot)
         if seq < head.seq:
             for state in log.states_after(connection, self.name, seq):
-                engine.load(state)
+                held[0].load(state)
                 self._unsaved_units += max(len(state["units"]), 1)
-        self._engine, self.head = engine, head
-        return engine
+        self._held, self.head = held, head
+        return held
 
-    def _new_engine(self, connection: Connection, head: log.Head, instead: Tables | None) -> Engine:
+    def _active(self, connection: Connection, head: log.Head) -> StoredTables:
         active = read_version(connection, self.name, head.version or 0)
-        for tables in filter(None, (active, instead)):
-            with suppress(InputError):
-                return Engine(self.region, tables, mode=self.mode, region_map=self._region_map)
+        if active is None:
+            return StoredTables(blank_tables(self.region))
+        outgrown = self.outgrown and self.outgrown.version == active.standing
+        # Tables that were made for an override may name a site that only the override adds.
+        if fits(active.tables, self.region) or (active.follows and not outgrown):
+            return active
+        if outgrown:
+            return active._replace(tables=blank_tables(self.region))
         raise StoreDown("the active tables do not fit this replica's region files")
+
+    def _conditions(self, connection: Connection) -> Conditions:
+        saved = log.region_value(connection, self.name, "conditions")
+        return Conditions.model_validate_json(saved or "{}")
 
     @contextmanager
     def _watching(self) -> Iterator[None]:
@@ -191,3 +238,11 @@ class Replica:
         elif self.trouble and not trouble:
             logger.info("storing again")
         self.trouble = trouble
+
+
+def fits(tables: Tables, region: Region) -> bool:
+    try:
+        tables.require_fit(region)
+    except InputError:
+        return False
+    return True

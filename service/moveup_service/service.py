@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
+from functools import partial
 
 import structlog
 
@@ -11,8 +12,11 @@ from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import AnsweredMove, LoggedMove, Step, WireMove
+from moveup_service import alerts
 from moveup_service.engine import LIVE, Engine, FleetView, Mode, MoveClosed, Outcome, Refused
+from moveup_service.live_changes import keep_bookings
 from moveup_service.metrics import Metrics
+from moveup_service.nightly.upkeep import Upkeep
 from moveup_service.replica import Clock, Declined, NotFound, Replica, Turn, WritingTurn
 from moveup_service.store import log
 from moveup_service.store.database import Database
@@ -25,7 +29,7 @@ logger = structlog.get_logger()
 
 
 class Service:
-    """The region must have tables in `database`: see `table_versions.adopt`."""
+    """It must first join the log: see `starting.start`."""
 
     def __init__(
         self,
@@ -39,6 +43,8 @@ class Service:
         self.replica = Replica(region, database, clock, mode)
         self.metrics = Metrics(self.replica)
         self.replica.after_commit = self._committed
+        self.upkeep: Upkeep | None = None
+        self._announced: set[alerts.Key] | None = None
 
     def reading(self) -> AbstractContextManager[Turn]:
         """`with service.reading() as turn: turn.engine.view(turn.now_s)`. Keep the block short."""
@@ -51,7 +57,7 @@ class Service:
     def warm_up(self) -> None:
         """Load the log, and decide once on a spare engine: a policy may first have to compile."""
         with self.reading() as turn:
-            spare, now_s = Engine(self.region, turn.engine.tables), time.time()
+            spare, now_s = self.replica.factory.engine(turn.active, turn.conditions), time.time()
         position = self.region.zones.lat.item(0), self.region.zones.lon.item(0)
         spare.apply([Event(unit, now_s, Status.AVAILABLE, *position) for unit in "12"], now_s)
 
@@ -68,7 +74,7 @@ class Service:
                     fresh.setdefault(key, index)
             if fresh:
                 by_id = {key: events[index][1] for key, index in fresh.items()}
-                outcome = self._apply(turn, list(by_id.values()), list(fresh.values()))
+                outcome = self._apply(turn, [*by_id.values()], [*fresh.values()], from_feed)
                 log.add_events(turn.connection, turn.head, turn.now_s, actor, by_id)
                 if from_feed:
                     turn.head.heard_s = turn.now_s
@@ -77,7 +83,7 @@ class Service:
                     turn.note("status", ", ".join(told))
             else:
                 outcome = Outcome(turn.engine.view(turn.now_s).level, [], [], [], set())
-        outcome.warnings.extend(self._unknown_priorities(event for _, event in events))
+        outcome.warnings.extend(unknown_priorities(self.region, (e.priority for _, e in events)))
         duplicates = len(events) - len(fresh)
         self.metrics.took(len(fresh), duplicates, time.perf_counter() - started_s)
         return outcome, duplicates
@@ -111,36 +117,52 @@ class Service:
         """Catch up with other replicas, do what has fallen due, and recover from a failure."""
         replica = self.replica
         with replica.reading() as seen:
-            due = replica.clock is not None and seen.engine.due_s <= seen.now_s
-        if not due and not replica.trouble:
+            due = replica.clock is not None and _due_s(seen) <= seen.now_s
+            news = alerts.current(replica, seen).keys() != self._announced
+        if not due and not news and not replica.trouble:
             return
         with replica.writing() as turn:
             turn.changed = bool(replica.trouble)  # only a write can show that storing works again
             if due:
-                outcome = turn.engine.tick(turn.now_s)
-                period_at = self.region.calendar.at
-                if outcome.units or period_at(turn.now_s)[0] != period_at(turn.head.now_s)[0]:
-                    turn.record(outcome)
+                self._tick(turn)
+            announced = alerts.announce(replica, turn)
+        self._announced = announced
 
-    def _apply(self, turn: WritingTurn, events: list[Event], places: list[int]) -> Outcome:
+    def _tick(self, turn: WritingTurn) -> None:
+        keep_bookings(turn)
+        feed, engine = turn.head.feed, turn.engine
+        if feed.release_s <= turn.now_s:
+            turn.head.feed = feed._replace(held_since_s=None)
+            turn.record(engine.replan(turn.now_s))
+        elif feed.held_since_s is None:
+            outcome, period_at = engine.tick(turn.now_s), self.region.calendar.at
+            if outcome.units or period_at(turn.now_s)[0] != period_at(turn.head.now_s)[0]:
+                turn.record(outcome)
+
+    def _apply(
+        self, turn: WritingTurn, events: list[Event], places: list[int], from_feed: bool
+    ) -> Outcome:
         if self.replica.clock is None:
             turn.now_s = max(turn.now_s, *(event.time_s for event in events))
         for place, event in zip(places, events, strict=True):
-            if (ahead_s := event.time_s - turn.now_s) > FUTURE_S:
-                cause = f"is {ahead_s:,.0f} s in the future; check the sender's clock and offset"
-                raise Refused("time", cause, place)
+            require_past("time", event.time_s, turn.now_s, place)
+        head, was_held = turn.head, turn.head.feed.held_since_s is not None
+        if from_feed:
+            limits = self.region.settings.feed
+            head.feed = head.feed.after(events, turn.now_s, limits, partial(_are_news, turn))
+        held = head.feed.held_since_s is not None
+        # What the backlog or an override calls for is decided last, with these events known.
+        again = (was_held and not held) or turn.conditions.due_s <= turn.now_s
         try:
-            return turn.record(turn.engine.apply(events, turn.now_s))
+            outcome = turn.record(turn.engine.apply(events, turn.now_s, decide=not (held or again)))
         except Refused as error:
             raise Refused(error.field, error.cause, places[error.index]) from None
-
-    def _unknown_priorities(self, events: Iterable[Event]) -> list[str]:
-        region, codes = self.region, {event.priority for event in events}
-        return [
-            f"the priority {code!r} is unknown, and counts as {region.priorities[0].name!r}"
-            for code in sorted(filter(None, codes))
-            if region.priority_of(code) is None
-        ]
+        if not again:
+            return outcome
+        last = keep_bookings(turn) or turn.record(turn.engine.replan(turn.now_s))
+        return last._replace(
+            moves=outcome.moves + last.moves, warnings=outcome.warnings + last.warnings
+        )
 
     def _committed(self, turn: WritingTurn) -> None:
         self.metrics.moved(step.move for step in turn.steps if step.move)
@@ -149,6 +171,32 @@ class Service:
                 logger.info(f"move {action}", move=move.id, unit=move.unit, by=actor)
             elif actor:
                 logger.info(action, by=actor, note=note)
+
+
+def require_past(field: str, time_s: float, now_s: float, index: int = 0) -> None:
+    if (ahead_s := time_s - now_s) > FUTURE_S:
+        cause = f"is {ahead_s:,.0f} s in the future; check the sender's clock and offset"
+        raise Refused(field, cause, index)
+
+
+def unknown_priorities(region: Region, codes: Iterable[str | None]) -> list[str]:
+    return [
+        f"the priority {code!r} is unknown, and counts as {region.priorities[0].name!r}"
+        for code in sorted({code for code in codes if code})
+        if region.priority_of(code) is None
+    ]
+
+
+def _due_s(turn: Turn) -> float:
+    feed = turn.head.feed
+    return min(
+        turn.conditions.due_s, turn.engine.due_s if feed.held_since_s is None else feed.release_s
+    )
+
+
+def _are_news(turn: Turn, events: Sequence[Event]) -> bool:
+    known = {unit.id: unit.status for unit in turn.engine.view(turn.now_s).units}
+    return any(known.get(event.unit) is not event.status for event in events)
 
 
 def _fate(move: LoggedMove) -> str:

@@ -1,87 +1,145 @@
-"""Which version of the tables is in force, and changing it."""
+"""Which version of the tables is in force, and changing it.
 
-import hashlib
-from collections.abc import Callable
+Tables that are built for an override or a changed K only stand in for the *standing* version,
+which returns when the change ends.
+"""
 
-import numpy as np
+from enum import Enum
+from typing import NamedTuple
+
 import structlog
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
+from moveup_contracts.settings.policy import PolicySettings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.admin import Versions
-from moveup_service.engine import Outcome, Refused
-from moveup_service.replica import Declined, NotFound, Replica, WritingTurn
+from moveup_service.engine import Refused
+from moveup_service.nightly.succession import succeeding
+from moveup_service.replica import Declined, NotFound, Replica, Turn, WritingTurn
 from moveup_service.store import log, versions
 from moveup_service.store.builds import recent_builds
-from moveup_service.store.moves import open_moves
-
-_OPERATIONAL = {"service", "feed", "webhooks", "nightly", "console"}
+from moveup_service.store.versions import StoredTables
 
 logger = structlog.get_logger()
 
 
-def adopt(replica: Replica, given: Tables | None, make: Callable[[], Tables]) -> None:
-    """At a start: keep the active tables, unless the region or the `given` tables are new."""
-    region, origin = replica.region, _origin(replica.region, given)
-    log.join(replica.database, replica.name)
-    with replica.database.reading() as connection:
-        head = log.read_head(connection, replica.name)
-        active = versions.read_version(connection, replica.name, head.version or 0)
-    usable = active is not None and _fits(active, region)
-    if usable and head.origin == origin:
-        return
-    if usable and head.pinned:
-        logger.warning("the pinned tables stay in force", version=head.version)
-        return
-    tables = make()
+class Work(Enum):
+    START = "tables for the region's files"
+    FOLLOW = "tables for the overrides and settings in force"
+    LEVELS = "a table for the policy"
+    FIT = "the policy's fit"
+
+
+class Need(NamedTuple):
+    work: Work
+    version: int | None  # the active one
+    key: str  # of the conditions
+
+
+def need(replica: Replica, turn: Turn) -> Need | None:
+    """What has to be built before the advice is as good as it can be."""
+    active, conditions = turn.active, turn.conditions
+    if turn.head.pinned:
+        return None
+    if replica.outgrown and replica.outgrown.version == active.standing:
+        return Need(Work.START, active.standing, conditions.lasting.tables_key)
+    if active.made_for != conditions.tables_key:
+        return Need(Work.FOLLOW, active.version, conditions.tables_key)
+    policy = turn.engine.region.settings.policy
+    if _lacks_levels(active.tables, policy):
+        return Need(Work.LEVELS, active.version, conditions.tables_key)
+    if policy.kind.fitted and not active.tables.lookahead:
+        return Need(Work.FIT, active.version, conditions.tables_key)
+    return None
+
+
+def return_to_standing(replica: Replica, wanted: Need) -> bool:
+    """True if the standing version meets the need, and nothing has to be built."""
+    if wanted.work is not Work.FOLLOW:
+        return False
+    with replica.writing("upkeep") as turn:
+        if need(replica, turn) != wanted:
+            return True
+        standing = _read(turn, turn.active.standing or 0)
+        policy = turn.engine.region.settings.policy
+        if standing.made_for == wanted.key and not _lacks_levels(standing.tables, policy):
+            switch(turn, standing)
+        return turn.changed
+
+
+def install(replica: Replica, built_for: Need, tables: Tables) -> None:
     for warning in tables.warnings:
         logger.warning(warning)
-    with replica.writing("start", instead=tables) as turn:
-        if usable and turn.head.origin == origin:
-            return  # another replica was quicker
-        turn.head.origin, turn.head.pinned = origin, False
-        _close_orphans(turn)
-        switch(turn, keep(turn, tables, "start"))
+    with replica.writing("start" if built_for.work is Work.START else "upkeep") as turn:
+        active = turn.active
+        if need(replica, turn) != built_for:
+            return  # another replica was quicker, or things have changed again
+        if built_for.work is Work.START and replica.outgrown:
+            turn.head.origin = replica.outgrown.origin
+            put_in_force(
+                turn, keep(turn, StoredTables(tables, built_for.key, active.learnt), "start")
+            )
+        elif built_for.work is Work.FIT:
+            fitted = keep(turn, active._replace(tables=tables), "fit")
+            earlier = versions.predecessor(turn.connection, replica.name, active.version or 0)
+            versions.amend(turn.connection, replica.name, fitted.version, replaced=earlier)
+            switch(turn, fitted)
+        else:
+            tables = succeeding(tables, active.tables)
+            stand_in = StoredTables(tables, built_for.key, active.learnt, active.standing)
+            switch(turn, keep(turn, stand_in, "change"))
 
 
-def keep(turn: WritingTurn, tables: Tables, source: str) -> int:
-    return versions.add_version(turn.connection, turn.head.region, tables, source)
+def keep(turn: WritingTurn, stored: StoredTables, source: str) -> StoredTables:
+    return versions.add_version(turn.connection, turn.head.region, stored, source)
 
 
-def switch(turn: WritingTurn, version: int, *, back: bool = False) -> None:
+def switch(turn: WritingTurn, stored: StoredTables) -> None:
     """Put a version in force, together with the moves that it calls for."""
-    head = turn.head
-    tables = versions.read_version(turn.connection, head.region, version)
-    if tables is None:
-        raise NotFound(f"there is no version {version} of the tables")
-    if not _fits(tables, turn.engine.region):
-        raise Declined(f"version {version} was made for other sites or periods")
-    if version == head.version:
-        return
-    turn.note("tables changed", f"to version {version}")
-    if head.version is not None:  # a new region's engine starts out with its tables
-        turn.record(turn.engine.use(tables, turn.now_s))
-        if not back:
-            versions.set_predecessor(turn.connection, head.region, version, head.version)
-    head.version = version
+    if stored.version != turn.head.version:
+        turn.note("tables changed", f"to version {stored.version}")
+    turn.renew(active=stored)
+
+
+def put_in_force(turn: WritingTurn, stored: StoredTables) -> None:
+    """As the new standing version, from which a roll-back leads to the present one."""
+    if (standing := turn.active.standing) != stored.version:
+        versions.amend(turn.connection, turn.head.region, stored.version, replaced=standing)
+    switch(turn, stored)
+
+
+def require_usable(tables: Tables, region: Region) -> None:
+    tables.require_fit(region)
+    policy = region.settings.policy
+    if _lacks_levels(tables, policy):
+        raise InputError(
+            f"the tables have no levels, and the policy {policy.name!r} needs them; "
+            "run `moveup build`, or choose another policy"
+        )
+
+
+def _lacks_levels(tables: Tables, policy: PolicySettings) -> bool:
+    needed = policy.kind.follows_table and policy.threshold != 0
+    return needed and not all(table.levels for table in tables.tables)
 
 
 def upload(replica: Replica, tables: Tables, actor: str) -> None:
-    try:
-        tables.require_fit(replica.region)
-    except InputError as error:
-        raise Refused("tables", error.cause) from None
     with replica.writing(actor) as turn:
-        switch(turn, keep(turn, tables, "upload"))
+        lasting = turn.conditions.lasting
+        try:
+            require_usable(tables, lasting.applied_to(replica.region))
+        except InputError as error:
+            raise Refused("tables", error.cause) from None
+        stored = StoredTables(tables, lasting.tables_key, turn.active.learnt)
+        put_in_force(turn, keep(turn, stored, "upload"))
 
 
 def pin(replica: Replica, version: int | None, actor: str) -> None:
     """Put a version in force and keep builds from replacing it. None lifts the pin."""
     with replica.writing(actor) as turn:
-        if version is not None:
-            switch(turn, version)
+        if version is not None and version != turn.head.version:
+            put_in_force(turn, _chosen(replica, turn, version))
         turn.head.pinned = version is not None
         action = "tables pinned" if turn.head.pinned else "tables unpinned"
         turn.note(action, f"version {turn.head.version}")
@@ -89,10 +147,10 @@ def pin(replica: Replica, version: int | None, actor: str) -> None:
 
 def roll_back(replica: Replica, actor: str) -> None:
     with replica.writing(actor) as turn:
-        earlier = versions.predecessor(turn.connection, replica.name, turn.head.version or 0)
+        earlier = versions.predecessor(turn.connection, replica.name, turn.active.standing or 0)
         if earlier is None:
             raise Declined("no other tables were in force before these")
-        switch(turn, earlier, back=True)
+        switch(turn, _chosen(replica, turn, earlier))
 
 
 def overview(replica: Replica) -> Versions:
@@ -106,42 +164,21 @@ def overview(replica: Replica) -> Versions:
         )
 
 
-def _close_orphans(turn: WritingTurn) -> None:
-    """Supersede the open moves to sites that the region no longer has."""
-    orphans = [
-        move._replace(state=MoveState.SUPERSEDED)
-        for move in open_moves(turn.connection, turn.head.region)
-        if move.site not in turn.engine.region.sites.index
-    ]
-    turn.record(Outcome(0, [], orphans, [], {move.unit for move in orphans}))
+def _read(turn: Turn, version: int) -> StoredTables:
+    stored = versions.read_version(turn.connection, turn.head.region, version)
+    if stored is None:
+        raise NotFound(f"there is no version {version} of the tables")
+    return stored
 
 
-def _fits(tables: Tables, region: Region) -> bool:
+def _chosen(replica: Replica, turn: WritingTurn, version: int) -> StoredTables:
+    """A version that a person chooses is a standing one, and right for the settings in force."""
+    stored, lasting = _read(turn, version), turn.conditions.lasting
     try:
-        tables.require_fit(region)
-    except InputError:
-        return False
-    return True
-
-
-def _origin(region: Region, given: Tables | None) -> str:
-    """A digest of the given tables, or else of all that a build depends on."""
-    if given is not None:
-        solved_in = {"tables": {"__all__": {"seconds"}}}
-        stated = region.settings.policy.name + given.model_dump_json(exclude=solved_in)
-        return hashlib.sha256(stated.encode()).hexdigest()
-    stated = region.settings.model_dump_json(exclude=_OPERATIONAL, exclude_defaults=True)
-    digest = hashlib.sha256(f"{stated}{region.sites.ids}{_roster_text(region)}".encode())
-    arrays = [region.sites.node, region.sites.capacity, region.sites.opening_cost]
-    arrays += [region.zones.demand, *region.zones.period_demand.values()]
-    arrays += region.zones.priority_demand.values()
-    for travel in (region.travel, *region.period_travel.values()):
-        arrays += [each for each in (travel.lat, travel.lon, travel.measured_s) if each is not None]
-    for array in arrays:
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.hexdigest()
-
-
-def _roster_text(region: Region) -> str:
-    """Digests are stored, so a roster without classes must read as it did in the first format."""
-    return repr(region.roster).replace(", unit_class='')", ")")
+        require_usable(stored.tables, lasting.applied_to(replica.region))
+    except InputError as error:
+        cause = f"version {version} was made for other sites, periods or policies: {error.cause}"
+        raise Declined(cause) from None
+    marks = {"made_for": lasting.tables_key, "follows": None}
+    versions.amend(turn.connection, replica.name, version, **marks)
+    return stored._replace(made_for=lasting.tables_key, follows=None)

@@ -1,3 +1,4 @@
+from concurrent.futures import Future
 from contextlib import ExitStack
 
 import pytest
@@ -7,9 +8,12 @@ from benchmarks.served import Served
 from moveup.api.build import build
 from moveup.api.load import load
 from moveup.api.serve import service_for
+from moveup_contracts.errors import InputError
+from moveup_contracts.progress import quiet
 from moveup_offline.files.region import write_region
 from moveup_offline.files.tables import write_tables
 from moveup_replay.generated_region import generated_region
+from moveup_service.nightly import schedule, upkeep
 from moveup_service.store.migrations import opened
 from moveup_service.store.tokens import Role, create_token
 from tests.service.kit import Api, Clock, Receiver
@@ -89,6 +93,22 @@ def start(stack, region, tables, clock):
         )
 
     return started
+
+
+@pytest.fixture
+def builds_here(monkeypatch):
+    """Run builds in this process, there and then."""
+
+    class Here:
+        def __init__(self, job, progress=quiet, *, humble):
+            self.future, self.kill = Future(), lambda: None
+            try:
+                self.future.set_result(job(progress))
+            except InputError as error:
+                self.future.set_exception(error)
+
+    for module in (schedule, upkeep):
+        monkeypatch.setattr(module, "ChildProcess", Here)
 
 
 @pytest.fixture

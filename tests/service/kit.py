@@ -52,6 +52,11 @@ class Api(TestClient):
         moves = self.tell(self.event(unit, zone=zone))["moves"]
         return next(move for move in moves if move["unit"] == unit)
 
+    def build(self):
+        """Do the background's building, under `builds_here`."""
+        for _ in range(6):
+            self.service.upkeep.step()
+
     def read(self, path, **parameters):
         return ok(self.get(path, params=parameters))
 

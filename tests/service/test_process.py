@@ -170,4 +170,6 @@ def test_the_alert_rules_use_metrics_that_exist(start, sqlite, receiver):
     (group,) = yaml.safe_load((ROOT / "deploy" / "alerts.yml").read_text())["groups"]
     used = {name for rule in group["rules"] for name in re.findall(r"moveup_\w+", rule["expr"])}
     assert len(used) > 5
-    assert used <= set(re.findall(r"^moveup_\w+", exposed, re.MULTILINE))
+    assert used <= set(re.findall(r"^# TYPE (moveup_\w+)", exposed, re.MULTILINE)) | set(
+        re.findall(r"^moveup_\w+", exposed, re.MULTILINE)
+    )

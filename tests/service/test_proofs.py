@@ -12,6 +12,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import count, takewhile
 
 import httpx
 import pytest
@@ -19,6 +20,7 @@ from sqlalchemy import select
 
 from benchmarks.served import wait_for
 from moveup_contracts.events import Event, Status
+from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import WireMove
 from moveup_service.engine import Engine
 from moveup_service.store import schema
@@ -150,6 +152,42 @@ def test_killed_in_mid_stream(serve, db, region, tables, receiver):
         cad.goes_on()
     assert cad.retries >= KILLS
     check(cad, served, db, receiver)
+
+
+def test_changes_that_were_answered_outlast_a_kill_and_none_is_half_made(serve, db, region):
+    served, made, stopping = serve(db, "--clock", "events"), [], threading.Event()
+    fleet = [event(region, f"U{unit}", "available", 7 * unit, NOON_S) for unit in range(6)]
+    ok(served.client.post("/v1/events", json=fleet))
+
+    def change(client):
+        for step in takewhile(lambda _: not stopping.is_set(), count(1)):
+            site, end = region.sites.ids[step % 3], utc(NOON_S + step).isoformat()
+            with suppress(httpx.TransportError):
+                body = {"kind": "site_closed", "site": site, "end": end}
+                made.append(("override", ok(client.post("/v1/overrides", json=body))["id"]))
+                ok(client.patch("/v1/settings", json={"crew": {"min_gap_s": step}}))
+                made.append(("gap", step))
+            time.sleep(0.1)
+
+    with served.new_client() as client, ThreadPoolExecutor(1) as thread:
+        changing = thread.submit(change, client)
+        for _ in range(KILLS):
+            enough = len(made) + 5
+            wait_for(lambda enough=enough: len(made) >= enough or changing.done())
+            served.kill()
+            served.start()
+        stopping.set()
+        changing.result()
+    listed = ok(served.client.get("/v1/overrides"))["overrides"]
+    assert {each for kind, each in made if kind == "override"} <= {each["id"] for each in listed}
+    actions = ok(served.client.get("/v1/actions?limit=1000"))["actions"]
+    assert sum(each["action"] == "override added" for each in actions) == len(listed)
+    gap_s = ok(served.client.get("/v1/settings"))["crew"]["min_gap_s"]
+    assert gap_s >= max(each for kind, each in made if kind == "gap")
+    last = next(each for each in actions if each["action"] == "settings changed")
+    assert last["note"].endswith(f"to {gap_s}")
+    units = ok(served.client.get("/v1/state"))["units"]
+    assert not {unit["site"] for unit in units} & {each["site"] for each in listed}
 
 
 def test_one_of_two_replicas_is_killed(serve, postgresql, region, tables, receiver):

@@ -1,5 +1,6 @@
 """How `moveup serve` runs."""
 
+import re
 from datetime import time
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
@@ -20,6 +21,9 @@ class ServiceSettings(Section):
     retention_days: Days = 400
     """Events, closed moves, actions and deliveries are deleted after this. An event's id is
     remembered for as long. Versions of the tables are kept."""
+    fix_retention_days: Days | None = None
+    """Position fixes are deleted after this, but for those just before and after a status. By
+    default 7, or `retention_days` for a log that was begun in the database's first format."""
 
 
 class FeedSettings(Section):
@@ -36,7 +40,14 @@ class FeedSettings(Section):
     previous_secret: SecretStr | None = None
     """During a rotation, its signature is taken too."""
     silent_s: Wait = 600
-    """After this long without an event, the feed counts as silent."""
+    """After this long without a current status, the feed counts as silent."""
+    positions_silent_s: Wait = 600
+    """Likewise without a position fix, from a feed that has sent them."""
+    lag_s: Wait = 300
+    """Statuses that arrive later than this raise an alert, and advice waits for their end."""
+    units: re.Pattern[str] | None = None
+    """A regular expression for the whole id of an ambulance, such as `(M|BLS)\\d+`. Events of other
+    vehicles are counted and dropped."""
 
 
 class WebhookSettings(Section):
@@ -51,6 +62,8 @@ class WebhookSettings(Section):
     """`whsec_` and at least 24 bytes in base64, or `env:NAME` to read it from the environment."""
     previous_secret: SecretStr | None = None
     """During a rotation, messages carry both signatures."""
+    alerts: bool = False
+    """It is also sent `alert.raised` and `alert.cleared`."""
     timeout_s: Annotated[Wait, Field(le=60)] = 10
     """For a whole attempt."""
     retry_s: Wait = 1

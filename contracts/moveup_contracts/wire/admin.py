@@ -3,6 +3,7 @@
 from datetime import datetime
 from enum import StrEnum
 
+from moveup_contracts.wire.alerts import WireAlert
 from moveup_contracts.wire.base import Wire
 from moveup_contracts.wire.moves import WireMove
 
@@ -11,7 +12,7 @@ class Version(Wire):
     version: int
     created: datetime
     source: str
-    """`start`, `upload` or `build`."""
+    """`start`, `upload`, `build`, `fit`, or `change` for an override or a changed K."""
 
 
 class BuildOutcome(StrEnum):
@@ -56,7 +57,8 @@ class Delivery(Wire):
     queued: datetime
     attempts: int
     error: str | None
-    move: WireMove
+    move: WireMove | None = None
+    alert: WireAlert | None = None
 
 
 class DeliveryPage(Wire):

@@ -84,3 +84,5 @@ class Decision(Wire):
     warnings: list[str]
     duplicates: int
     """How many of the events had been seen before."""
+    ignored: int = Field(0, exclude_if=lambda count: not count)
+    """How many were of vehicles that `feed.units` leaves out, if any."""

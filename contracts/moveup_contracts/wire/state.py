@@ -3,14 +3,17 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import ConfigDict
+from pydantic import AliasChoices, ConfigDict, Field
 
 from moveup_contracts.events import Status
+from moveup_contracts.wire.alerts import WireAlert
 from moveup_contracts.wire.base import Wire
 from moveup_contracts.wire.moves import WireMove
 
 
 class UnitState(Wire):
+    model_config = ConfigDict(serialize_by_alias=True)
+
     id: str
     status: Status
     lat: float | None
@@ -25,6 +28,9 @@ class UnitState(Wire):
     """Expected, while it is on its way to its site."""
     held_until: datetime | None
     shift_moves: int
+    unit_class: str | None = Field(
+        serialization_alias="class", validation_alias=AliasChoices("class", "unit_class")
+    )
 
 
 class SiteState(Wire):
@@ -32,6 +38,8 @@ class SiteState(Wire):
     wanted: int
     parked: int
     on_the_way: int
+    wanted_by_tier: dict[str, int]
+    """A tier is the classes that share a table. A plain table has one, with an empty name."""
 
 
 class Heartbeat(Wire):
@@ -40,8 +48,12 @@ class Heartbeat(Wire):
     ready: bool
     """False while the service cannot store, and so cannot decide."""
     feed_silence_s: float | None
-    """Since the last new event. None: there has never been one."""
+    """Since the last current status. None: there has never been an event."""
     feed_silent: bool
+    position_silence_s: float | None
+    """Since the time of the newest position fix. None: there has never been one."""
+    feed_lag_s: float
+    """How late the last statuses arrived."""
 
 
 class Summary(Heartbeat):
@@ -52,13 +64,22 @@ class Summary(Heartbeat):
     threshold: int | None
     period: str
     expected_coverage: float
+    """Once every unit is at its site. Each call counts by its own standard."""
+    coverage_by_priority: dict[str, float]
+    """Likewise, counting only the units that may take the priority."""
+    free_by_class: dict[str, int]
+    """Units without a class are under an empty name."""
     tables_version: int
+    """0 until there are any."""
+    building: str | None
+    """What is being built in the background. Meanwhile, advice rests on what there is."""
+    policy: str
+    alerts: list[WireAlert]
     sites: list[SiteState]
 
 
 class State(Summary):
     region: str
-    policy: str
     clock: Literal["wall", "events", "simulated"]
     shadow: bool
     units: list[UnitState]
@@ -76,5 +97,7 @@ class ChangedMove(WireMove):
 class Change(Summary):
     units: list[UnitState]
     """Those that changed, as they stand now."""
+    removed: list[str]
+    """The ids of units that were forgotten."""
     moves: list[ChangedMove]
     """Every state that a move took, in order."""

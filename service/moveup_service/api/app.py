@@ -8,10 +8,11 @@ from fastapi import APIRouter, FastAPI
 from pydantic.json_schema import models_json_schema
 
 from moveup_contracts.wire.admin import Problem
+from moveup_contracts.wire.alerts import AlertMessage
 from moveup_contracts.wire.events import CloudEvent, TraccarForward, WireEvent
 from moveup_contracts.wire.moves import MoveMessage
 from moveup_contracts.wire.state import Change, Heartbeat
-from moveup_service.api import events, health, moves, stream, tables, webhooks
+from moveup_service.api import changes, dispatch, events, health, moves, stream, tables, webhooks
 from moveup_service.api.bodies import JsonBodies
 from moveup_service.api.problems import documented, handle_errors
 from moveup_service.background import Chore, working
@@ -21,7 +22,16 @@ from moveup_service.service import Service
 from moveup_service.signing_keys import keys_of
 
 # What the routes read by hand, or send outside a response.
-_OTHER_MODELS = (WireEvent, CloudEvent, TraccarForward, Problem, Change, Heartbeat, MoveMessage)
+_OTHER_MODELS = (
+    WireEvent,
+    CloudEvent,
+    TraccarForward,
+    Problem,
+    Change,
+    Heartbeat,
+    MoveMessage,
+    AlertMessage,
+)
 
 
 class _Api(FastAPI):
@@ -45,7 +55,7 @@ def routed(routers: Sequence[APIRouter] = (), **options: Any) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         **options,
     )
-    for module in (events, moves, stream, tables, webhooks):
+    for module in (events, moves, dispatch, changes, stream, tables, webhooks):
         app.include_router(module.router, prefix="/v1", responses=documented(401, 422, 503))
     for router in (health.router, *routers):
         app.include_router(router)

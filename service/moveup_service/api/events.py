@@ -77,17 +77,20 @@ async def _take(
             actor = _signer(request, body)
         else:
             actor = admitted(service, credentials, Role.CAD).name
+        batch = Batch()
         try:
             batch = read(body)
             outcome, duplicates = service.take(batch.events, actor)
         except Refused as error:
             listed = error.index or (error.field != "body" and body.lstrip()[:1] == b"[")
-            return refusal(request, error, error.index if listed else None)
+            return refusal(request, error, batch.place_of(error.index) if listed else None)
+        service.metrics.ignored.inc(len(batch.ignored))
         decision = Decision(
             level=outcome.level,
             moves=[WireMove.of(move) for move in outcome.moves],
             warnings=_shortened(batch.warnings + outcome.warnings),
             duplicates=duplicates,
+            ignored=len(batch.ignored),
         )
         return Response(decision.model_dump_json(), media_type="application/json")
 

@@ -41,10 +41,10 @@ def upload_tables(service: Running, token: Admin, tables: Tables) -> Versions:
 def get_tables(service: Running, _: Reader, version: Number) -> Tables:
     """One version."""
     with service.database.reading() as connection:
-        tables = read_version(connection, service.replica.name, version)
-    if tables is None:
+        stored = read_version(connection, service.replica.name, version)
+    if stored is None:
         raise NotFound(f"there is no version {version} of the tables")
-    return tables
+    return stored.tables
 
 
 @router.post("/versions/{version}/pin", responses=documented(403, 404, 409))

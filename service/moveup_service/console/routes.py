@@ -31,6 +31,7 @@ class NewStatus(Wire):
     unit: Name
     status: Status
     site: Name | None = None  # where it is now
+    unit_class: Name | None = None
 
 
 class NewPace(Wire):
@@ -47,17 +48,23 @@ Simulated = Annotated[Pace | None, Depends(_pace)]
 
 @router.get("/map")
 def get_map(service: Running, _: Reader) -> Response:
-    return _json(documents.region_document(service.region))
+    with service.reading() as turn:
+        region = turn.engine.region
+    return _json(documents.region_document(region))
 
 
 @router.get("/picture")
-def get_picture(service: Running, token: Reader, pace: Simulated) -> Response:
-    return _json(documents.picture(service, token, pace))
+def get_picture(
+    service: Running, token: Reader, pace: Simulated, priority: str | None = None
+) -> Response:
+    return _json(documents.picture(service, token, pace, priority))
 
 
 @router.get("/preview")
-def get_preview(service: Running, _: Reader, unit: str, site: str) -> Response:
-    return _json(documents.preview(service, unit, site))
+def get_preview(
+    service: Running, _: Reader, unit: str, site: str, priority: str | None = None
+) -> Response:
+    return _json(documents.preview(service, unit, site, priority))
 
 
 @router.post("/post")
@@ -77,8 +84,15 @@ def hold_unit(service: Running, token: Dispatcher, order: Hold) -> None:
 
 @router.post("/status")
 def set_status(service: Running, token: Dispatcher, order: NewStatus) -> None:
-    sites = service.region.sites
-    event = Event(order.unit, service.replica.now_s(), order.status, site=order.site)
+    with service.reading() as turn:
+        sites = turn.engine.region.sites
+    event = Event(
+        order.unit,
+        service.replica.now_s(),
+        order.status,
+        site=order.site,
+        unit_class=order.unit_class,
+    )
     if (site := sites.index.get(order.site or "")) is not None:
         event = event._replace(lat=sites.lat.item(site), lon=sites.lon.item(site))
     outcome, _ = service.take([(f"console-{uuid4()}", event)], token.name, from_feed=False)

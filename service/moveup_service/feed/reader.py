@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from moveup_contracts.events import Event
 from moveup_contracts.settings.service import FeedSettings
-from moveup_contracts.wire.events import CloudEvent, TraccarForward, WireEvent
+from moveup_contracts.wire.events import CloudEvent, TraccarDevice, TraccarForward, WireEvent
 from moveup_service.engine import Refused
 from moveup_service.feed.codes import Codes
 from moveup_service.feed.json_body import parsed, require_short
@@ -19,12 +19,24 @@ Model = TypeVar("Model", bound=BaseModel)
 # A control character, which no sender's own id can hold.
 _JOIN = "\x1f"
 _MAX_NAMED_FIELDS = 10
+_LONGEST_ID = 200
 
 
 @dataclass
 class Batch:
     events: list[tuple[str, Event]] = field(default_factory=list)  # with the id of each
     warnings: list[str] = field(default_factory=list)
+    ignored: list[int] = field(default_factory=list)  # the places of other vehicles' events
+
+    def place_of(self, index: int) -> int:
+        """Where one of `events` stood in the list that was sent."""
+        for place in self.ignored:
+            index += place <= index
+        return index
+
+
+class _FromTraccar(BaseModel):
+    device: TraccarDevice
 
 
 class FeedReader:
@@ -32,6 +44,7 @@ class FeedReader:
 
     def __init__(self, settings: FeedSettings) -> None:
         self._codes, self._devices = Codes(settings), settings.devices
+        self._units = settings.units
 
     def events(self, body: bytes, headers: Mapping[str, str]) -> Batch:
         document = _unwrapped(parsed(body), headers)
@@ -40,6 +53,9 @@ class FeedReader:
         batch, ignored = Batch(), set[str]()
         for index, item in enumerate(items):
             source = ""
+            if self._is_another_vehicle(_unit_of(item)):
+                batch.ignored.append(index)
+                continue
             if isinstance(item, dict) and "specversion" in item:
                 cloud = _valid(CloudEvent, item, index)
                 outer = {"id": cloud.id, "time": cloud.time, "unit": cloud.subject}
@@ -59,15 +75,23 @@ class FeedReader:
         return batch
 
     def traccar(self, body: bytes) -> Batch:
-        forward = _valid(TraccarForward, parsed(body), 0)
-        device, fix = forward.device, forward.position
+        document = parsed(body)
+        device = _valid(_FromTraccar, document, 0).device
         unit = self._devices.get(device.uniqueId) or device.name or device.uniqueId
+        if self._is_another_vehicle(unit):
+            return Batch(ignored=[0])
+        fix = _valid(TraccarForward, document, 0).position
         if not fix.valid:
             return Batch(warnings=[f"{unit}: dropped a position that the tracker marks invalid"])
         event = Event(unit, fix.fixTime.timestamp(), lat=fix.latitude, lon=fix.longitude)
         # Traccar forwards a position before it has given it an id.
         key = _JOIN.join(map(str, ("traccar", device.uniqueId, event.time_s, event.lat, event.lon)))
         return Batch([(key, event)])
+
+    def _is_another_vehicle(self, unit: Any) -> bool:
+        if self._units is None or type(unit) not in (str, int):
+            return False
+        return not self._units.fullmatch(str(unit).strip()[:_LONGEST_ID])
 
     def _event(self, wire: WireEvent, index: int) -> Event:
         try:
@@ -77,6 +101,16 @@ class FeedReader:
         end_s = wire.shift_end.timestamp() if wire.shift_end else None
         about = wire.site, wire.home, end_s, wire.unit_class, wire.call, wire.priority
         return Event(wire.unit, wire.time.timestamp(), status, wire.lat, wire.lon, *about)
+
+
+def _unit_of(item: Any) -> Any:
+    """Before anything in the event is judged."""
+    if not isinstance(item, dict):
+        return None
+    if "specversion" not in item:
+        return item.get("unit")
+    data = item.get("data")
+    return (data if isinstance(data, dict) else {}).get("unit", item.get("subject"))
 
 
 def _unwrapped(document: Any, headers: Mapping[str, str]) -> Any:

@@ -1,5 +1,6 @@
 """Running a job in a process of its own, so that it takes no time or memory from decisions."""
 
+import atexit
 import multiprocessing
 import os
 import signal
@@ -7,6 +8,7 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Generic, TypeVar
@@ -24,7 +26,9 @@ class JobFailed(Exception):
 class ChildProcess(Generic[T]):
     """`job` must pickle. Its process ends with this one, however that ends."""
 
-    def __init__(self, job: Callable[[Progress], T], *, humble: bool = False) -> None:
+    def __init__(
+        self, job: Callable[[Progress], T], progress: Progress = quiet, *, humble: bool = False
+    ) -> None:
         """A `humble` job runs only when nothing else wants the processor."""
         context = multiprocessing.get_context("spawn")  # a fork would copy the threads' locks
         self._job, (self._pipe, far_end) = job, context.Pipe()
@@ -35,8 +39,18 @@ class ChildProcess(Generic[T]):
         if humble and self._process.pid and hasattr(os, "setpriority"):
             with suppress(OSError):
                 os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
+        atexit.register(self.kill)  # or multiprocessing would wait for it
+        self.future: Future[T] = Future()
+        threading.Thread(target=self._wait, args=[progress], daemon=True).start()
 
-    def result(self, progress: Progress = quiet) -> T:
+    def _wait(self, progress: Progress) -> None:
+        try:
+            self.future.set_result(self._result(progress))
+        except Exception as error:
+            self.future.set_exception(error)
+        atexit.unregister(self.kill)
+
+    def _result(self, progress: Progress) -> T:
         try:
             self._pipe.send(self._job)
             while (message := self._pipe.recv())[0] == "progress":

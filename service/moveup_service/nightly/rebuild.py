@@ -12,6 +12,8 @@ from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_contracts.week import DAY_S
 from moveup_contracts.wire.admin import BuildOutcome
+from moveup_service.learnt import Learnt
+from moveup_service.nightly.succession import succeeding, within_plan
 from moveup_service.store.history import logged
 
 _HELD_OUT_CALLS = 100  # at least, since fewer than 50 give no confidence interval
@@ -42,6 +44,7 @@ class Verdict(NamedTuple):
     outcome: BuildOutcome  # LIVE: the candidate may go live
     detail: str
     candidate: Tables | None = None
+    learnt: Learnt | None = None
 
 
 def rebuild(
@@ -60,19 +63,21 @@ def rebuild(
         return Verdict(BuildOutcome.SKIPPED, detail)
     held_out = _held_out(calls, settings.holdout_days)
     older, newest = calls.where(~held_out), calls.where(held_out)
-    built = workshop.build(workshop.estimate(region, older), active, older)
-    kept = {"rota": active.rota, "lookahead": built.lookahead or active.lookahead}
-    candidate = built.model_copy(update=kept)
+    estimated = workshop.estimate(region, older)
+    candidate = succeeding(workshop.build(within_plan(estimated, active), active, older), active)
+    learnt = Learnt.between(region, estimated)
     if _advice(candidate) == _advice(active):
-        return Verdict(BuildOutcome.UNCHANGED, f"{len(calls):,} calls gave the same tables")
-    judged = workshop.gate(region, candidate, active, newest)
+        return Verdict(
+            BuildOutcome.UNCHANGED, f"{len(calls):,} calls gave the same tables", None, learnt
+        )
+    judged = workshop.gate(estimated, candidate, active, newest)
     change = judged.on_time.scaled(100)
     detail = f"built on {len(older):,} calls; on the next {len(newest):,}, "
     detail += f"on time changes by {change.value:+.2f} points"
     if change.low is not None:
         detail += f" (95%: {change.low:+.2f} to {change.high:+.2f})"
     outcome = BuildOutcome.WORSE if judged.measurably_worse else BuildOutcome.LIVE
-    return Verdict(outcome, detail, candidate)
+    return Verdict(outcome, detail, candidate, learnt)
 
 
 def _held_out(calls: Trace, days: float) -> Bools:
@@ -83,4 +88,4 @@ def _held_out(calls: Trace, days: float) -> Bools:
 
 
 def _advice(tables: Tables) -> object:
-    return [(table.period, table.levels, table.homes) for table in tables.tables], tables.lookahead
+    return [(table.period, table.split) for table in tables.tables], tables.lookahead

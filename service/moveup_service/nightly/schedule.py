@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -14,6 +14,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.progress import Progress
+from moveup_contracts.region import Region
 from moveup_contracts.settings import Settings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.admin import BuildOutcome
@@ -24,12 +25,13 @@ from moveup_service.replica import Declined
 from moveup_service.service import Service
 from moveup_service.store import builds, log
 from moveup_service.store.database import StoreDown
+from moveup_service.store.versions import StoredTables, amend, read_version
 
 logger = structlog.get_logger()
 
 
-Builder = Callable[[Tables, float, Progress], Verdict]
-"""From the active tables and the time, to a candidate that has been judged. It must pickle."""
+Builder = Callable[[Region, Tables, float, Progress], Verdict]
+"""From the region, its standing tables and the time, to a judged candidate. It must pickle."""
 
 
 def last_night(settings: Settings, now_s: float) -> tuple[str, float]:
@@ -92,9 +94,18 @@ class Nightly:
         logger.info("build started", build=build_id, by=actor)
         with suppress(StoreDown):
             with self._replica.reading() as turn:
-                job = partial(self._builder, turn.engine.tables, turn.now_s)
+                against = turn.active
+                if turn.conditions.in_force:  # a night builds for the region as it usually is
+                    against = (
+                        read_version(turn.connection, turn.head.region, against.standing or 0)
+                        or against
+                    )
+            lasting = turn.conditions.lasting
+            job = partial(
+                self._builder, lasting.applied_to(self._replica.region), against.tables, turn.now_s
+            )
             if verdict := self._supervise(build_id, job):
-                self._finish(build_id, actor, verdict, turn.head.version)
+                self._finish(build_id, actor, verdict, against.standing, lasting.tables_key)
             else:
                 self._mark(build_id, alive_s=0)  # so that the next start takes it up at once
 
@@ -104,19 +115,17 @@ class Nightly:
         marked_s = started_s
         try:
             child = ChildProcess(job, humble=True)
-            with ThreadPoolExecutor(1) as waiter:
-                coming = waiter.submit(child.result)
-                while wait([coming], timeout=0.25).not_done:
-                    if self._stopping.is_set():
-                        child.kill()
-                        return None
-                    if time.monotonic() - started_s > timeout_s:
-                        child.kill()
-                        raise JobFailed(f"it took longer than {timeout_s:g} s")
-                    if time.monotonic() - marked_s > builds.LEASE_S / 6:
-                        marked_s = time.monotonic()
-                        self._mark(build_id, alive_s=time.time())
-                return coming.result()
+            while wait([child.future], timeout=0.25).not_done:
+                if self._stopping.is_set():
+                    child.kill()
+                    return None
+                if time.monotonic() - started_s > timeout_s:
+                    child.kill()
+                    raise JobFailed(f"it took longer than {timeout_s:g} s")
+                if time.monotonic() - marked_s > builds.LEASE_S / 6:
+                    marked_s = time.monotonic()
+                    self._mark(build_id, alive_s=time.time())
+            return child.future.result()
         except (JobFailed, InputError, OSError) as error:
             return Verdict(BuildOutcome.FAILED, str(error))
 
@@ -124,16 +133,25 @@ class Nightly:
         with suppress(StoreDown), self._replica.database.writing() as connection:
             builds.amend(connection, self._replica.name, build_id, alive_s=alive_s)
 
-    def _finish(self, build_id: str, actor: str, verdict: Verdict, against: int | None) -> None:
-        outcome, detail, candidate = verdict
+    def _finish(
+        self, build_id: str, actor: str, verdict: Verdict, against: int | None, key: str
+    ) -> None:
+        outcome, detail, candidate, learnt = verdict
         with self._replica.writing(actor) as turn:
-            version = table_versions.keep(turn, candidate, "build") if candidate else None
-            if version and outcome is BuildOutcome.LIVE:
-                if turn.head.pinned or turn.head.version != against:
-                    why = "are pinned" if turn.head.pinned else "changed during the build"
-                    outcome, detail = BuildOutcome.HELD, f"the active tables {why}; {detail}"
-                else:
-                    table_versions.switch(turn, version)
+            kept = candidate and table_versions.keep(
+                turn, StoredTables(candidate, key, learnt), "build"
+            )
+            free = not turn.head.pinned and turn.active.standing == against
+            if kept and outcome is BuildOutcome.LIVE and free:
+                table_versions.put_in_force(turn, kept)
+            elif outcome is BuildOutcome.LIVE:
+                why = "are pinned" if turn.head.pinned else "changed during the build"
+                outcome, detail = BuildOutcome.HELD, f"the active tables {why}; {detail}"
+            elif learnt and outcome is BuildOutcome.UNCHANGED and free:
+                for each in (against, turn.head.version):
+                    amend(turn.connection, turn.head.region, each, learnt=learnt.model_dump_json())
+                turn.renew(active=turn.active._replace(learnt=learnt))
+            version = kept.version if kept else None
             ended = {"outcome": outcome.value, "detail": detail, "version": version}
             builds.amend(turn.connection, turn.head.region, build_id, **ended)
         self._service.metrics.builds.labels(outcome.value).inc()

@@ -10,7 +10,8 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move
-from moveup_service.store.database import Database, StoreDown, insert_new
+from moveup_service.feed.health import FeedHealth
+from moveup_service.store.database import StoreDown, insert_new
 from moveup_service.store.moves import move_of
 from moveup_service.store.prepared_statements import Prepared, setting
 from moveup_service.store.schema import events, journal, regions, snapshots
@@ -34,6 +35,8 @@ class Head:
     version: int | None = None
     pinned: bool = False
     origin: str | None = None
+    revision: int = 0
+    feed: FeedHealth = FeedHealth()  # noqa: RUF009 (immutable)
 
 
 class Entry(NamedTuple):
@@ -54,18 +57,29 @@ _SEEN_ONE = Prepared(_IDS.where(events.c.id == bindparam("id")))
 _SEEN = _IDS.where(events.c.id.in_(bindparam("ids", expanding=True)))
 
 
-def join(database: Database, region: str) -> None:
-    """Start a log for the region, unless it has one."""
-    with database.writing() as connection:
-        insert_new(connection, regions, asdict(Head(region, time.time())))
+def join(connection: Connection, region: str, fix_days: float) -> bool:
+    """Start a log for the region, unless it has one. True if it is new."""
+    row = asdict(Head(region, time.time())) | {"feed": None, "fix_days": fix_days}
+    return insert_new(connection, regions, row)
+
+
+def region_value(connection: Connection, region: str, column: str) -> Any:
+    """One of the columns that `Head` leaves out, since few transactions need them."""
+    return connection.scalar(select(regions.c[column]).filter_by(region=region))
+
+
+def amend_region(connection: Connection, region: str, **values: Any) -> None:
+    connection.execute(update(regions).filter_by(region=region).values(**values))
 
 
 def read_head(connection: Connection, region: str, *, lock: bool = False) -> Head:
     rows = (_LOCKED_HEAD if lock else _HEAD).rows(connection, {"name": region})
     if not rows:
         raise StoreDown(f"the database no longer has the region {region!r}")
-    head = Head(*rows[0])
+    *columns, feed = rows[0]
+    head = Head(*columns)
     head.pinned = bool(head.pinned)
+    head.feed = FeedHealth(*from_json(feed)) if feed else FeedHealth(head.heard_s)
     return head
 
 
@@ -74,7 +88,7 @@ def append(connection: Connection, head: Head, state: dict[str, Any], entry: Ent
     changes = {"units": entry.units, "moves": [(move._asdict(), by) for move, by in entry.moves]}
     row = {"state": to_json(state).decode(), "changes": to_json(changes).decode()}
     _ADD_ENTRY.run(connection, [{"region": head.region, "seq": head.seq, **row}])
-    moving = {name: getattr(head, name) for name in _MOVING}
+    moving = {name: getattr(head, name) for name in _MOVING} | {"feed": to_json(head.feed).decode()}
     _SAVE_HEAD.run(connection, [{"name": head.region, **moving}])
 
 

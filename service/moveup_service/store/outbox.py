@@ -1,19 +1,22 @@
-"""Webhook deliveries. They are queued in the transaction that changes their move."""
+"""Webhook deliveries. They are queued in the transaction that logs their news."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 from uuid import uuid4
 
+from pydantic_core import from_json, to_json
 from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
 
+from moveup_contracts.alerts import Alert
 from moveup_contracts.moves import Move
 from moveup_contracts.settings.service import WebhookSettings
 from moveup_contracts.wire.admin import Delivery, DeliveryPage, DeliveryState
+from moveup_contracts.wire.alerts import WireAlert
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import WireMove
 from moveup_service.store.database import insert_new
-from moveup_service.store.moves import NewStep, move_of, move_text, page
+from moveup_service.store.moves import move_of, page
 from moveup_service.store.prepared_statements import Prepared
 from moveup_service.store.schema import endpoints, outbox
 
@@ -32,12 +35,22 @@ class Queue(NamedTuple):
         return mine & (columns.state == state.value)
 
 
+class AlertNews(NamedTuple):
+    state: str  # raised or cleared
+    alert: Alert
+
+    @property
+    def unit(self) -> str:
+        """Alerts keep their order among themselves, and hold up no unit's moves."""
+        return ""
+
+
 class Parcel(NamedTuple):
     """A delivery that is due."""
 
     id: str
     number: int
-    move: Move  # as it stood then
+    move: Move | AlertNews  # as it stood then
     changed_s: float
     resent: bool
     attempts: int
@@ -56,22 +69,16 @@ def enqueue(
     region: str,
     to: Sequence[WebhookSettings],
     now_s: float,
-    taken: Sequence[NewStep],
+    news: Mapping[int, Move | AlertNews],
 ) -> None:
+    """`news` is by the number of its step."""
     wall_s = time.time()
     fresh = {"state": DeliveryState.PENDING.value, "resent": False, "attempts": 0, "error": None}
     times = {"changed_s": now_s, "queued_s": wall_s, "due_s": wall_s}
     rows = [
-        {"id": f"msg_{uuid4().hex}", "number": step.number, "unit": step.move.unit}
-        | {
-            "move": move_text(step.move),
-            "region": region,
-            "endpoint": endpoint.name,
-            **fresh,
-            **times,
-        }
-        for step in taken
-        if step.move
+        {"id": f"msg_{uuid4().hex}", "number": number, "unit": each.unit, **fresh, **times}
+        | {"move": to_json(each._asdict()).decode(), "region": region, "endpoint": endpoint.name}
+        for number, each in news.items()
         for endpoint in to
     ]
     _ADD.run(connection, rows)
@@ -85,7 +92,7 @@ def due(connection: Connection, queue: Queue, limit: int) -> list[Parcel]:
         pending, outbox.c.number.in_(firsts.correlate(None)), outbox.c.due_s <= time.time()
     )
     rows = connection.execute(query.order_by(outbox.c.due_s, outbox.c.number).limit(limit))
-    return [Parcel(*row)._replace(move=move_of(row.move)) for row in rows]
+    return [Parcel(*row)._replace(move=_news(row)) for row in rows]
 
 
 def amend(connection: Connection, queue: Queue, parcel: Parcel, **values: Any) -> bool:
@@ -139,7 +146,13 @@ def delivery_page(
     return DeliveryPage(deliveries=[_delivery(row) for row in rows], next=following)
 
 
+def _news(row: Row[Any]) -> Move | AlertNews:
+    saved = from_json(row.move)
+    return AlertNews(saved["state"], Alert(*saved["alert"])) if "alert" in saved else move_of(saved)
+
+
 def _delivery(row: Row[Any]) -> Delivery:
+    news = _news(row)
     return Delivery(
         id=row.id,
         endpoint=row.endpoint,
@@ -147,5 +160,6 @@ def _delivery(row: Row[Any]) -> Delivery:
         queued=utc(row.queued_s),
         attempts=row.attempts,
         error=row.error,
-        move=WireMove.of(move_of(row.move)),
+        move=WireMove.of(news) if isinstance(news, Move) else None,
+        alert=WireAlert.of(news.alert) if isinstance(news, AlertNews) else None,
     )

@@ -1,7 +1,7 @@
 """What is sent for a delivery, and what the endpoint's answer means."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from typing import NamedTuple
@@ -9,9 +9,10 @@ from typing import NamedTuple
 from standardwebhooks import Webhook
 
 from moveup_contracts.moves import NEXT_STATES, Move, MoveState
+from moveup_contracts.wire.alerts import AlertMessage, WireAlert
 from moveup_contracts.wire.base import utc
 from moveup_contracts.wire.moves import MoveMessage, WireMove
-from moveup_service.store.outbox import Parcel
+from moveup_service.store.outbox import AlertNews, Parcel
 
 _LONGEST_PAUSE_S = 3_600
 
@@ -31,22 +32,21 @@ class Reply(NamedTuple):
         return self.status in (410, 413, 422)
 
 
-def body_of(parcel: Parcel, region: str, current: Move | None) -> bytes:
+def body_of(parcel: Parcel, region: str, moves: Mapping[str, Move]) -> bytes:
     """Advice that has been overtaken goes out as `move.outdated`, with the move as it is now."""
     move = parcel.move
+    message = {"timestamp": utc(parcel.changed_s), "region": region, "sequence": parcel.number}
+    if isinstance(move, AlertNews):
+        message |= {"type": f"alert.{move.state}", "data": WireAlert.of(move.alert)}
+        return AlertMessage.model_validate(message).model_dump_json().encode()
+    current = moves.get(move.id)
     overtaken = current is None or (
         current.state != move.state and (parcel.resent or current.state not in NEXT_STATES)
     )
     outdated = move.state in NEXT_STATES and overtaken
     if outdated:
         move = current or move._replace(state=MoveState.EXPIRED)
-    message = {
-        "type": f"move.{'outdated' if outdated else move.state}",
-        "timestamp": utc(parcel.changed_s),
-        "region": region,
-        "sequence": parcel.number,
-        "data": WireMove.of(move),
-    }
+    message |= {"type": f"move.{'outdated' if outdated else move.state}", "data": WireMove.of(move)}
     return MoveMessage.model_validate(message).model_dump_json().encode()
 
 

@@ -13,6 +13,7 @@ import httpx
 import structlog
 from sqlalchemy import Connection
 
+from moveup_contracts.moves import Move
 from moveup_contracts.settings.service import WebhookSettings
 from moveup_contracts.wire.admin import DeliveryState
 from moveup_service.service import Service
@@ -99,8 +100,9 @@ class Sender:
                     connection, queue, parcel, attempts=parcel.attempts + 1, due_s=until_s
                 )
             ]
-            now = current_moves(connection, queue.region, [parcel.move.id for parcel in leased])
-        return [(each, body_of(each, queue.region, now.get(each.move.id))) for each in leased]
+            ids = [parcel.move.id for parcel in leased if isinstance(parcel.move, Move)]
+            now = current_moves(connection, queue.region, ids)
+        return [(each, body_of(each, queue.region, now)) for each in leased]
 
     async def _send(self, client: httpx.AsyncClient, parcel: Parcel, body: bytes) -> Reply:
         url, timeout_s = self._settings.url.get_secret_value(), self._settings.timeout_s

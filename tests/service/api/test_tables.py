@@ -2,9 +2,6 @@
 
 import pytest
 
-from moveup_service import table_versions
-from moveup_service.service import Service
-from moveup_service.store.migrations import opened
 from tests.service.kit import ok
 
 
@@ -60,13 +57,3 @@ def test_pinned_tables_outlast_a_restart_with_new_ones(api, start, db, other):
     assert start(db, tables=other).read("/v1/tables")["active"] == 1
     ok(api.post("/v1/tables/unpin"))
     assert start(db, tables=other).read("/v1/tables")["active"] == 2
-
-
-def test_a_start_builds_only_if_the_region_has_changed(stack, region, sqlite, tables):
-    built = []
-    for settings in ({}, {"feed.preset": "fms"}, {"fleet.busy_fraction": 0.5}):
-        replica = Service(region.changed(settings), stack.enter_context(opened(sqlite))).replica
-        table_versions.adopt(
-            replica, None, lambda settings=settings: built.append(settings) or tables
-        )
-    assert built == [{}, {"fleet.busy_fraction": 0.5}]

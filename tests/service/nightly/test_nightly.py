@@ -20,7 +20,6 @@ from moveup_contracts.wire.base import utc
 from moveup_offline.files.trace import read_trace, write_trace
 from moveup_replay import nightly_gate
 from moveup_replay.calls import generated_calls
-from moveup_service.nightly import schedule
 from moveup_service.nightly.child_process import ChildProcess, JobFailed
 from moveup_service.nightly.rebuild import CallSource, Verdict, Workshop, rebuild
 from moveup_service.nightly.schedule import Nightly, last_night
@@ -37,17 +36,6 @@ def history(region, tmp_path_factory):
     path = tmp_path_factory.mktemp("history") / "calls.csv"
     write_trace(path, generated_calls(region, 2_000), region)
     return CallSource("", path)
-
-
-@pytest.fixture
-def here(monkeypatch):
-    """Run jobs in this process."""
-
-    class Here:
-        def __init__(self, job, humble):
-            self.result = lambda: job(quiet)
-
-    monkeypatch.setattr(schedule, "ChildProcess", Here)
 
 
 def ended_build(api):
@@ -67,11 +55,11 @@ def test_each_date_has_one_night_when_the_clocks_skip_or_repeat_its_time(month, 
     assert list(Counter(seen)) == [f"2026-{month:02}-{day + later}" for later in range(5)]
 
 
-def test_a_night_is_built_once_across_replicas_and_restarts(start, db, clock, here):
+def test_a_night_is_built_once_across_replicas_and_restarts(start, db, clock, builds_here):
     runs = []
 
     def replica():
-        def builder(active, now_s, progress):
+        def builder(region, active, now_s, progress):
             runs.append(now_s)
             return Verdict(BuildOutcome.SKIPPED, "")
 
@@ -86,7 +74,7 @@ def test_a_night_is_built_once_across_replicas_and_restarts(start, db, clock, he
         clock.now_s += DAY_S
 
 
-def test_a_build_whose_replica_died_is_taken_up_when_its_lease_ends(api, clock, here):
+def test_a_build_whose_replica_died_is_taken_up_when_its_lease_ends(api, clock, builds_here):
     clock.now_s = time.time() + DAY_S
     database, settings = api.service.database, api.region.settings
     with database.writing() as connection:
@@ -104,7 +92,7 @@ def test_a_build_whose_replica_died_is_taken_up_when_its_lease_ends(api, clock, 
     "meanwhile, outcome", [(None, "worse"), ("pin", "held"), ("upload", "held")]
 )
 def test_a_candidate_that_may_not_go_live_is_only_kept(
-    api, clock, here, tables, meanwhile, outcome
+    api, clock, builds_here, tables, meanwhile, outcome
 ):
     def builder(*_):
         if meanwhile == "pin":
@@ -148,7 +136,7 @@ def test_new_tables_follow_the_demand_of_the_trace(region, tables, tmp_path):
     near = region.response_s(period)[region.sites.index[site]] < 400
     shifted = replace(region, zones=replace(region.zones, demand=near + 1e-9))
     write_trace(tmp_path / "calls.csv", generated_calls(shifted, 2_000), region)
-    verdict = next_tables(region, CallSource("", tmp_path / "calls.csv"), CROWDED, 0, quiet)
+    verdict = next_tables(CallSource("", tmp_path / "calls.csv"), region, CROWDED, 0, quiet)
     first = region.sites.index[verdict.candidate.tables[0].levels[0][0]]
     assert (region.response_s(period)[first, near] <= 720).all()
 
@@ -156,7 +144,7 @@ def test_new_tables_follow_the_demand_of_the_trace(region, tables, tmp_path):
 def test_a_rebuild_learns_from_the_services_own_log_and_goes_live(start, db, clock, region):
     history = CallSource(db, None)
     api = start(db, {"nightly.min_calls": 100}, tables=CROWDED, history=history, clock=None)
-    assert next_tables(api.region, history, CROWDED, 0, quiet).outcome is BuildOutcome.SKIPPED
+    assert next_tables(history, api.region, CROWDED, 0, quiet).outcome is BuildOutcome.SKIPPED
     calls = generated_calls(region, 120)
     reports = [
         api.event(f"U{call % 8}", status, int(zone), time=utc(time_s + after_s).isoformat())
@@ -169,6 +157,8 @@ def test_a_rebuild_learns_from_the_services_own_log_and_goes_live(start, db, clo
         assert api.post("/v1/tables/rebuild").status_code == 409
         build = ended_build(api)
     assert (build["outcome"], api.read("/v1/tables")["active"]) == ("live", 2), build
+    with api.service.reading() as turn:
+        assert not np.allclose(turn.engine.region.periods[0].demand, region.periods[0].demand)
 
 
 @pytest.mark.parametrize(
@@ -187,8 +177,8 @@ def test_a_failed_build_leaves_the_tables_and_shows_in_the_metrics(
 
 def test_a_job_that_crashes_or_is_killed_is_an_error_here():
     with pytest.raises(JobFailed, match="TypeError"):
-        ChildProcess(len).result()
+        ChildProcess(len).future.result()
     doomed = ChildProcess(repr)
     doomed.kill()
     with pytest.raises(JobFailed, match="code -9"):
-        doomed.result()
+        doomed.future.result()

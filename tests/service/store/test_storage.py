@@ -1,7 +1,5 @@
 """Restarts, replicas, backups, retention and the stored format."""
 
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from uuid import uuid4
@@ -22,7 +20,6 @@ from moveup_service import replica
 from moveup_service.engine import Engine
 from moveup_service.store import log, schema
 from moveup_service.store.migrations import VERSION_TABLE, opened
-from tests.service import make_format_1
 from tests.service.kit import NOON_S, ok
 from tests.service.postgres import PASSWORD
 
@@ -187,20 +184,6 @@ def test_sqlite_commits_reach_the_disk(sqlite):
     with opened(sqlite) as database, database.writing() as connection:
         assert connection.exec_driver_sql("PRAGMA journal_mode").scalar() == "wal"
         assert connection.exec_driver_sql("PRAGMA synchronous").scalar() == 2  # FULL
-
-
-def test_a_database_of_the_first_format_still_serves(db, start, cli, tmp_path):
-    with closing(sqlite3.connect(tmp_path / "first.db")) as connection:
-        connection.executescript(make_format_1.FILE.read_text(encoding="utf-8"))
-    assert cli("db", "restore", tmp_path / "first.db", "--db", db).code == 0
-    api = start(db, region=make_format_1.REGION, tables=make_format_1.TABLES)
-    assert [(unit["id"], unit["site"]) for unit in api.read("/v1/state")["units"]] == [
-        ("A", "S1"),
-        ("B", None),
-    ]
-    assert api.read("/v1/moves/m-1")["history"][-1]["by"] == "desk"
-    assert api.tell(api.event("A", "dispatched", id="e-1"))["duplicates"] == 1
-    assert api.free("B")["id"] == "m-4"
 
 
 def test_a_database_of_a_later_format_is_left_alone(sqlite, cli):

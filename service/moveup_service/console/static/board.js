@@ -54,14 +54,18 @@ function pickFrom(list, pick) {
 }
 
 /** @param {State} state */
-function drawLevel({ picture: { level, threshold, units }, region }) {
+function drawLevel({ picture: { level, threshold, units, wanted }, region }) {
+  const free = units.filter(({ status }) => status === "available");
+  const tiers = Object.keys(wanted[0]).map(
+    (tier) => `${free.filter((unit) => unit.tier === tier).length} ${tier}`,
+  );
   const above = threshold !== null && level > threshold;
   const { meaning, follows_table } = region.policy;
   const target = above
     ? "More units are free than K, so each belongs at its home site."
     : "The sites that should have a unit at this level.";
   fill(find("#table-panel"), {
-    "#table-level": `Level ${level}`,
+    "#table-level": `Level ${tiers.length > 1 ? tiers.join(" + ") : level}`,
     "#table-threshold":
       threshold === null ? "K: no limit" : `${above ? "above" : "within"} K = ${threshold}`,
     "#table-note": follows_table ? target : `${meaning} The table is a reference, not a target.`,
@@ -84,7 +88,7 @@ function drawSites({ state }) {
     (node, { site, here, kind, pips, label }) => {
       setAttribute(node, "class", kind);
       setAttribute(find("button", node), "aria-pressed", site.id === state.site);
-      const detail = here.map((crew) => crew.id).join(", ");
+      const detail = here.map((crew) => `${crew.id} ${crew.unit_class}`.trim()).join(", ");
       fill(node, { ".name": site.label, ".detail": detail, ".state": label });
       showList(
         find(".pips", node),

@@ -45,21 +45,44 @@ export function drawBadge(badge, crew) {
   const stale = crew.stale && crew.status !== "off_duty" ? " stale" : "";
   setAttribute(badge, "class", `unit ${STATUSES[crew.status].group}${stale}`);
   setIcon(badge, crew.driving ? "driving" : crew.held_until_s === null ? crew.status : "held");
-  setText(/** @type {Element} */ (badge.lastElementChild), crew.id);
+  const name = /** @type {Element} */ (badge.lastElementChild);
+  setText(name, crew.id);
+  setAttribute(name, "data-class", crew.unit_class);
 }
 
-/** How a site stands: a pip for each unit that it wants or has.
+const WORST_FIRST = /** @type {const} */ (["empty", "coming", "filled", "extra"]);
+
+/** A pip for each unit of one tier that a site wants or has.
  * @param {number} wanted @param {Crew[]} posted */
-function siteState(wanted, posted) {
+function pipsOf(wanted, posted) {
   const parked = posted.filter((crew) => !crew.driving).length;
-  const pips = Array.from({ length: Math.max(wanted, posted.length) }, (_, i) => {
+  return Array.from({ length: Math.max(wanted, posted.length) }, (_, i) => {
     if (i >= wanted) return "extra";
     return i < parked ? "filled" : i < posted.length ? "coming" : "empty";
   });
-  const kind = pips[Math.max(wanted - 1, 0)] ?? "unused";
-  const short = posted.length ? `Short of ${wanted - posted.length}` : "Empty";
-  const labels = { filled: "Filled", coming: "On the way", empty: short, extra: "Not in table" };
-  return { kind, pips, label: labels[kind] ?? "" };
+}
+
+/** How a site stands. A unit fills only a place of its own tier.
+ * @param {Record<string, number>} wanted by tier @param {Crew[]} posted */
+function siteState(wanted, posted) {
+  const tiers = Object.entries(wanted).map(([tier, count]) => {
+    const own = posted.filter((crew) => crew.tier === tier);
+    return { tier, count, pips: pipsOf(count, own), missing: count - own.length };
+  });
+  const pips = tiers.flatMap((each) => each.pips);
+  const kind = WORST_FIRST.find((each) => pips.includes(each)) ?? "unused";
+  const missing = tiers
+    .filter((each) => each.missing > 0)
+    .map((each) => `${each.missing} ${each.tier}`.trim());
+  const short = posted.length || tiers.length > 1 ? `Short of ${missing.join(", ")}` : "Empty";
+  const labels = {
+    filled: "Filled",
+    coming: "On the way",
+    empty: short,
+    extra: "Not in table",
+    unused: "",
+  };
+  return { kind, pips, label: labels[kind] };
 }
 
 /** The state of each site, in the region's order. @param {State} state */

@@ -15,8 +15,9 @@ const TOAST_MS = 6000;
 
 /** The picture, and whatever else has changed with it. @param {State} [state] the one before */
 export async function fetchNews(state) {
+  const query = new URLSearchParams({ priority: state?.priority ?? "" });
   /** @type {Picture} */
-  const picture = await request("console/picture");
+  const picture = await request(`console/picture?${query}`);
   const sameMoves = state?.lost === false && openMoves(state.picture) === openMoves(picture);
   const sameTables = state?.picture.tables_version === picture.tables_version;
   const [history, tables] = await Promise.all([
@@ -69,6 +70,12 @@ export class Live {
     setText(toast, text);
     clearTimeout(this.#toastTimer);
     this.#toastTimer = setTimeout(() => setText(toast, ""), TOAST_MS);
+  }
+
+  /** @param {string} priority */
+  showCoverageOf(priority) {
+    this.#store.update({ priority });
+    this.#refresh();
   }
 
   #refresh() {

@@ -68,9 +68,9 @@ async function start() {
   const state = await firstState();
   if (!state) return askForToken("That token does not open this console.");
   find("#console").hidden = false;
-  const store = new Store({ ...state, unit: "", site: "" });
+  const store = new Store({ ...state, unit: "", site: "", priority: "" });
   const live = new Live(store, () => askForToken("Your token is no longer valid."));
-  mountHeader(store);
+  mountHeader(store, live);
   mountTrust(store);
   mountShift(store, live);
   mountActivity(store);

@@ -33,7 +33,7 @@ export function mountPreview(store) {
     asked = { posting, picture: state.picture };
     waiting = true;
     // It fails if the unit has just been dispatched, which the next picture will show.
-    const query = new URLSearchParams({ ...posting });
+    const query = new URLSearchParams({ ...posting, priority: state.picture.priority });
     const preview = await request(`console/preview?${query}`).catch(() => null);
     waiting = false;
     store.update({ preview: samePosting(posting, wanted(store.state)) ? preview : null });

@@ -4,13 +4,19 @@ import { dialog, element, fill, find, stamp } from "./dom.js";
 import { inOrder, localTime } from "./words.js";
 
 /** @import { Store } from "./store.js" */
-/** @import { Tables } from "./types.js" */
+/** @import { Tier } from "./types.js" */
 
 /** @param {Store} store */
 export function mountPrintout(store) {
   const sheets = find("#sheets");
   const draw = () =>
-    sheets.replaceChildren(...store.state.tables.tables.map((t) => sheet(store, t)));
+    sheets.replaceChildren(
+      ...store.state.tables.tables.flatMap((table) =>
+        (table.tiers?.length ? table.tiers : [table]).map((tier) =>
+          sheet(store, table.period, tier),
+        ),
+      ),
+    );
   find("#open-printout").addEventListener("click", () => {
     draw();
     dialog("printout").showModal();
@@ -36,8 +42,9 @@ function listed(store, sites) {
   return names.sort(inOrder).join(", ");
 }
 
-/** @param {Store} store @param {Tables["tables"][number]} table */
-function sheet(store, { period, levels, homes }) {
+/** @param {Store} store @param {string} period @param {Tier} tier */
+function sheet(store, period, { classes, levels, homes }) {
+  const tier = classes?.map((each) => each || "other").join("/") ?? "";
   const { region, picture } = store.state;
   const node = stamp("sheet");
   const starts = region.periods
@@ -45,10 +52,18 @@ function sheet(store, { period, levels, homes }) {
     .map(({ start, days }) => `From ${start}${days.length ? ` on ${days.join(", ")}` : ""}. `);
   const day = localTime(region.time_zone, { dateStyle: "long", timeStyle: "short" });
   const rows = levels.slice(0, region.threshold ?? undefined);
-  const beyond = rows.length < homes.length ? `With over ${rows.length} free, units go home. ` : "";
+  const most = region.threshold ?? (rows.length < homes.length ? rows.length : null);
+  const limited = most !== null && (tier || most < homes.length);
+  const beyond = limited ? `With over ${most} free${tier && " in all"}, units go home. ` : "";
+  const counted = tier ? `${tier} units only` : "units";
   fill(node, {
-    h3: [region.name, starts.length ? period : "", "compliance table"].filter(Boolean).join(" · "),
+    h3: [region.name, starts.length ? period : "", tier, "compliance table"]
+      .filter(Boolean)
+      .join(" · "),
     ".when": `${starts.join("")}Version ${picture.tables_version}, as of ${day(picture.time_s)}.`,
+    ".how": rows.length
+      ? `Count the free ${counted}, find that row, and keep one at each of its sites. Gains and losses are against the row above.`
+      : "This table has no levels.",
     ".homes": `${beyond}Home sites: ${listed(store, homes)}.`,
   });
   for (const [index, sites] of rows.entries()) {

@@ -22,6 +22,7 @@ export interface Place {
 export interface Site extends Place {
   /** The name, made short and distinct. */
   label: string;
+  closed: boolean;
 }
 
 export interface Region {
@@ -30,7 +31,9 @@ export interface Region {
   time_zone: string;
   policy: { meaning: string; follows_table: boolean };
   threshold: number | null;
-  threshold_s: number;
+  /** The most urgent first, each with the limits that its areas have, in rising order. */
+  priorities: { name: string; limit_s: number[] }[];
+  classes: string[];
   expire_s: number;
   hold_s: number;
   by_hand: boolean;
@@ -46,6 +49,10 @@ export interface Region {
 export interface Unit {
   id: string;
   status: Status;
+  /** Empty: none. */
+  unit_class: string;
+  /** The classes that share its table. */
+  tier: string;
   lat: number | null;
   lon: number | null;
   site: string | null;
@@ -107,11 +114,14 @@ export interface Picture {
   period: string;
   level: number;
   threshold: number | null;
+  free_by_class: Record<string, number>;
+  /** Whose coverage this is. Empty: that of all calls. */
+  priority: string;
   coverage: Coverage;
   coverage_if_followed: number;
   units: Unit[];
-  /** How many units the table wants at each site, in the order of the region's sites. */
-  wanted: number[];
+  /** How many units of each tier the table wants at each site, in the order of the region's sites. */
+  wanted: Record<string, number>[];
   moves: Move[];
   shift: Shift | null;
 }
@@ -129,8 +139,14 @@ export interface Preview extends Posting {
   has_room: boolean;
 }
 
+export interface Tier {
+  classes?: string[];
+  levels: string[][];
+  homes: string[];
+}
+
 export interface Tables {
-  tables: { period: string; levels: string[][]; homes: string[] }[];
+  tables: (Tier & { period: string; tiers?: Tier[] })[];
 }
 
 /** All that the page shows follows from this. */
@@ -140,6 +156,8 @@ export interface State {
   picture: Picture;
   history: LoggedMove[];
   lost: boolean;
+  /** The priority whose coverage is wanted. Empty: all calls. */
+  priority: string;
   /** The id of the move that the pointer or the keyboard is on. */
   pointed: string | null;
   /** What is picked for "what if". Empty: nothing. */

@@ -17,6 +17,9 @@ export function mountWhatIf(store, live) {
   const choices = [["", "Choose…"], ...sites.map((site) => pair(site.id, site.label))];
   showOptions(find("#site"), choices);
   showOptions(find("#join-site"), choices);
+  const { classes } = store.state.region;
+  showOptions(find("#join-class"), [["", "None"], ...classes.map((each) => pair(each, each))]);
+  find("#join-classes").hidden = !classes.length;
   const statuses = Object.entries(STATUSES).map(([status, { label }]) => pair(status, label));
   showOptions(find("#status"), [["", "Status…"], ...statuses]);
   for (const name of ["unit", "site"]) {
@@ -51,10 +54,10 @@ function takeOrders(store, live) {
     });
   }
 
-  /** @param {string} unit @param {Status} status @param {string} [site] */
-  function setStatus(unit, status, site) {
+  /** @param {string} unit @param {Status} status @param {string} [site] @param {string} [unit_class] */
+  function setStatus(unit, status, site, unit_class) {
     const done = `${unit} is now ${STATUSES[status].label.toLowerCase()}.`;
-    return live.order("console/status", { unit, status, site }, done);
+    return live.order("console/status", { unit, status, site, unit_class }, done);
   }
 
   onClick("#post", ({ id: unit }) => {
@@ -79,7 +82,12 @@ function takeOrders(store, live) {
   find("#open-joining").addEventListener("click", () => dialog("joining").showModal());
   find("#join").addEventListener("submit", () => {
     const name = control("#join-unit");
-    void setStatus(name.value.trim(), "available", control("#join-site").value);
+    void setStatus(
+      name.value.trim(),
+      "available",
+      control("#join-site").value,
+      control("#join-class").value || undefined,
+    );
     name.value = "";
   });
 }
@@ -108,9 +116,10 @@ function effect(store, crew) {
 function draw(store) {
   const { picture, unit, site } = store.state;
   const all = [...crews(picture).values()];
-  const labelled = all.map(({ id, status }) =>
-    pair(id, status === "available" ? id : `${id} · ${STATUSES[status].label}`),
-  );
+  const labelled = all.map(({ id, status, unit_class }) => {
+    const parts = [id, unit_class, status === "available" ? "" : STATUSES[status].label];
+    return pair(id, parts.filter(Boolean).join(" · "));
+  });
   showOptions(find("#unit"), [["", "Choose…"], ...labelled]);
   for (const [name, value] of Object.entries({ unit, site })) {
     if (control(`#${name}`).value !== value) control(`#${name}`).value = value;

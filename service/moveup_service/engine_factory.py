@@ -1,0 +1,42 @@
+"""Making an engine from the region's files and what the log adds to them."""
+
+import threading
+
+from moveup_contracts.region import Region
+from moveup_contracts.tables import Table, Tables
+from moveup_service.conditions import Conditions
+from moveup_service.engine import Engine, Mode, RegionMap
+from moveup_service.store.versions import StoredTables
+
+_MAPS_KEPT = 3  # the usual one, the present one and a preview's
+
+
+class EngineFactory:
+    def __init__(self, files: Region, mode: Mode) -> None:
+        self._files, self._mode = files, mode
+        self._maps: dict[str, RegionMap] = {}  # the last used comes last
+        self._lock = threading.Lock()
+
+    def region(self, stored: StoredTables, conditions: Conditions) -> Region:
+        learnt = stored.learnt.applied_to(self._files) if stored.learnt else self._files
+        return conditions.applied_to(learnt)
+
+    def engine(self, stored: StoredTables, conditions: Conditions) -> Engine:
+        """Its fleet is empty."""
+        region = self.region(stored, conditions)
+        # Policy and crew settings leave the map as it is.
+        overrides = [each.override.model_dump_json() for each in conditions.in_force]
+        key = f"{overrides}{stored.learnt and stored.learnt.model_dump_json()}"
+        region_map = self._maps.get(key) or RegionMap(region)
+        with self._lock:
+            others = [each for each in self._maps.items() if each[0] != key]
+            self._maps = dict([*others, (key, region_map)][-_MAPS_KEPT:])
+        outdated = conditions.outdates(stored.made_for)
+        return Engine(
+            region, stored.tables, mode=self._mode, outdated=outdated, region_map=region_map
+        )
+
+
+def blank_tables(region: Region) -> Tables:
+    """With these, the engine fills each level with the site that adds most cover."""
+    return Tables(tables=[Table(period=each.name, levels=[], homes=[]) for each in region.periods])
