@@ -53,7 +53,8 @@ def start(replica: Replica, given: Tables | None) -> None:
                 "the files have new demand, which replaces what the nightly build learnt"
             )
         if usable and same and turn.head.origin != origin:
-            turn.head.origin, turn.changed = origin, True
+            turn.head.origin = origin  # in today's form
+            log.amend_region(turn.connection, replica.name, origin=origin)
         if replica.outgrown and replica.outgrown.version == turn.active.standing:
             _leave(turn, given, origin)
 

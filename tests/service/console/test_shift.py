@@ -16,7 +16,6 @@ from moveup.api.serve import service_for
 from moveup_contracts.events import Event, Status
 from moveup_offline.files.region import write_region
 from moveup_offline.files.trace import write_trace
-from moveup_replay.scores import in_time
 from moveup_replay.simulate import simulate
 from moveup_replay.training_shift import ANSWER_S, TrainingShift
 from moveup_service import views
@@ -106,7 +105,7 @@ def test_a_trainee_who_accepts_everything_scores_what_the_replay_does(database):
     region = shift.room.region
     replayed = simulate(region, build(region), calls_for(region, None, calls=30))
     assert shift.pace.calls == 30
-    assert shift.pace.on_time == np.sum(in_time(region, replayed.response_s)) < 30
+    assert shift.pace.on_time == np.sum(replayed.response_s <= region.standard.limit_s) < 30
 
 
 def test_practice_never_reaches_the_real_cad(database):
