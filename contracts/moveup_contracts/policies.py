@@ -19,8 +19,16 @@ class PolicyKind(NamedTuple):
 BASELINE = "static"
 """What gains are measured against."""
 
+AS_IS = "as_is"
+"""Takes the baseline's place in a region that knows what the agency does."""
+
 POLICIES = {
     BASELINE: PolicyKind("Home sites", "home sites", "Units return to their home sites."),
+    AS_IS: PolicyKind(
+        "As it is",
+        "today's practice",
+        "Units wait where the agency has them wait today, as `init` learnt it from past calls.",
+    ),
     "dmexclp": PolicyKind(
         "Best site",
         "best-site advice",

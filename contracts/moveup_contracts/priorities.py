@@ -83,6 +83,9 @@ def priority_from(
         1 if own.sirens else response.relocation_factor,
         stated("target"),
         stated("target_mean_s"),
+        stated("dispatch_spread"),
+        stated("chute_spread"),
+        settings.travel.noise,
     )
     may_take = among(own.needs or classes)
     return Priority(

@@ -9,6 +9,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints, Texts
 from moveup_contracts.errors import InputError, unknown
+from moveup_contracts.policies import AS_IS, BASELINE
 from moveup_contracts.priorities import (
     UNCLASSED,
     Priority,
@@ -167,7 +168,7 @@ class Region:
     @property
     def baseline(self) -> str:
         """The policy that gains are stated against."""
-        return "static" if self.settings.as_is.habit == "unknown" else "as_is"
+        return BASELINE if self.settings.as_is.habit == "unknown" else AS_IS
 
     @property
     def standard(self) -> Standard:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from moveup.api.init import initialise
+from moveup.api.init import made_region
 from moveup.cli.options import (
     JsonOption,
     SetOption,
@@ -16,11 +16,19 @@ from moveup.cli.options import (
     overrides,
 )
 from moveup.cli.output import print_json, print_table, showing_progress
+from moveup.cli.scoreboard import print_reality
 from moveup_contracts.errors import InputError
-from moveup_offline.estimate.folder import SKIPPED_FILE
+from moveup_offline.estimate.folder import ROSTER_FILE, SKIPPED_FILE
 from moveup_offline.estimate.new_region import Sources
 from moveup_offline.estimate.summary import travel_lines
 from moveup_offline.files.trace import Extract
+
+_HABITS = {
+    "unknown": "The calls do not show where free units wait, so there is no policy `as_is`.",
+    "homes": "Free units go back to their homes.",
+    "posts": "Freed units are posted about the region: see [as_is] in moveup.toml.",
+    "table": "Free units are moved to follow a table: see [as_is] in moveup.toml.",
+}
 
 
 def command(
@@ -55,13 +63,19 @@ def command(
     calls = Extract(trace, where or (), since, until) if trace else None
     sources = Sources(sites, hospitals, calls, zones, resolution, travel, roads, osrm)
     with showing_progress() as progress:
-        summary = initialise(sources, out, {"time_zone": time_zone} | overrides(settings), progress)
+        given = {"time_zone": time_zone} | overrides(settings)
+        region, summary = made_region(sources, out, given, progress)
     if as_json:
         print_json(summary)
         return
     if calls:
         _print_rows(summary, out)
-    _print_region(summary, out)
+    _print_region(summary)
+    _print_agency(summary, out)
+    if region.check:
+        print("\nThe latest calls were held back, and replayed by what the earlier ones taught.")
+        print_reality(region.check)
+    _print_to_check(summary, out)
     replay = ["moveup", "replay", str(out), *([str(trace)] if trace else [])]
     for condition in where or ():
         replay += "--where", condition
@@ -79,15 +93,51 @@ def _print_rows(summary: dict[str, Any], out: Path) -> None:
     print(f"\nThe rows that were skipped for a fault are in {path}.\n" if path.exists() else "")
 
 
-def _print_region(summary: dict[str, Any], out: Path) -> None:
+def _print_region(summary: dict[str, Any]) -> None:
     print("{zones:,} zones, {sites:,} sites, {hospitals:,} hospitals\n".format(**summary))
     print_table(
         ("Period", "Units", "Busy"),
         [(p["name"], str(p["units"]), f"{p['busy_fraction']:.0%}") for p in summary["periods"]],
     )
     print("", *travel_lines(summary["travel"]), sep="\n")
-    assumed = [key for key in summary["assumed"] if not key.startswith("periods.")]
-    print(f"\nAssumed, and worth checking in {out / 'moveup.toml'}:")
-    for section in dict.fromkeys(key.partition(".")[0] for key in assumed):
-        own = [key.partition(".")[2] for key in assumed if key.startswith(f"{section}.")]
-        print(f"  [{section}] {', '.join(own)}")
+
+
+def _print_agency(summary: dict[str, Any], out: Path) -> None:
+    if priorities := summary["priorities"]:
+        print()
+        header = "Priority", "Calls", "Standard", "Handling", "Dispatch"
+        print_table(header, [_priority_row(each) for each in priorities], "lrrrl")
+    if classes := summary["classes"]:
+        print()
+        rows = [
+            (c["name"] or "(none)", f"{c['units']}", f"{c['busy_fraction']:.0%}") for c in classes
+        ]
+        print_table(("Class", "On duty", "Busy"), rows)
+    if (roster := summary["roster"])["units"]:
+        print(f"\nThe {roster['units']} units and their shifts are in {out / ROSTER_FILE}.")
+        print(_HABITS[roster["habit"]])
+
+
+def _priority_row(priority: dict[str, Any]) -> tuple[str, ...]:
+    rules = [f"{key} {' or '.join(priority[key])}" for key in ("needs", "prefers") if priority[key]]
+    rules += [f"leaves {priority['reserve']} free"] * bool(priority["reserve"])
+    rules += ["no sirens"] * (not priority["sirens"])
+    share = "" if priority["share"] is None else f"{priority['share']:.1%}"
+    times = (f"{priority[key]:.0f} s" for key in ("threshold_s", "dispatch_s"))
+    return priority["name"], share, *times, ", ".join(rules)
+
+
+def _print_to_check(summary: dict[str, Any], out: Path) -> None:
+    titles = {"proposed": "Proposed, for you to confirm", "assumed": "Assumed, and worth checking"}
+    names = {
+        f"priorities.{at}": f"priority {p['name']}:" for at, p in enumerate(summary["priorities"])
+    }
+    for kind, title in titles.items():
+        keys: dict[str, list[str]] = {}
+        for section, _, key in (each.rpartition(".") for each in summary[kind]):
+            if not section.startswith("periods."):
+                keys.setdefault(names.get(section, f"[{section}]"), []).append(key)
+        if keys:
+            print(f"\n{title} in {out / 'moveup.toml'}:")
+        for section, own in keys.items():
+            print(f"  {section} {', '.join(own)}")

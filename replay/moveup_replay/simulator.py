@@ -32,8 +32,8 @@ from moveup_replay.vehicles import Staffing, Stop, Vehicle
 from moveup_replay.waiting_calls import WaitingCalls
 from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, must_wait, trip_s, unit_sent
 
-Start = tuple[int, bool]
-"""A free unit's node, and whether it is parked."""
+Start = tuple[int, bool, int]
+"""A free unit's node, whether it is parked, and its class."""
 
 Watch = Callable[[int, list[Start]], None]
 """Is told of each call when it is ready, and of the units that are free then."""
@@ -129,7 +129,7 @@ class Simulator:
             return now_s
         self._next, now_s = next(self._coming, None), mission.ready_s
         if self._watch:
-            self._watch(mission.call, list(zip(*self._starts(now_s)[:2], strict=True)))
+            self._watch(mission.call, list(zip(*self._starts(now_s), strict=True)))
         self._waiting.add(mission)
         if events := self._dispatch_waiting(now_s):
             self._send(events, now_s)
@@ -273,12 +273,16 @@ class Simulator:
         self._map = self._region_map.map_of(self._region.calendar.at(now_s)[0])
         if (until_s := self._staffing.plan(now_s)) < inf:
             self._at(until_s + 0.001, self._changeover, None)
-        events, sites = [], self._staffing.starting_sites()
+        events = []
         for vehicle in self._staffing.vehicles:
             if vehicle.busy or vehicle.duty is vehicle.wanted:
                 continue
             if vehicle.duty is Duty.OFF:
-                site = next(sites) if vehicle.home == NOWHERE else vehicle.home
+                site = (
+                    self._staffing.starting_site(vehicle)
+                    if vehicle.home == NOWHERE
+                    else vehicle.home
+                )
                 events.append(self._start_shift(vehicle, site, now_s))
             elif vehicle.wanted is Duty.ON:
                 vehicle.duty = Duty.ON

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, cycle
 from math import inf
 
 import numpy as np
@@ -50,7 +51,9 @@ class Staffing:
 
     def __init__(self, region_map: RegionMap, tables: Tables) -> None:
         self._map, self._tables, region = region_map, tables, region_map.region
-        self._homes = Counter[int]()
+        self._homes: list[Counter[int]] = []  # [tier]
+        self._tier_of: list[int] = []  # [class]
+        self._spare: dict[int, Iterator[int]] = {}
         rostered = any(crew.shifts for crew in region.roster)
         time_zone, sites = region.settings.time_zone, region.sites.index
         self._weeks = [crew.duty(time_zone) for crew in region.roster if rostered]
@@ -63,7 +66,8 @@ class Staffing:
     def plan(self, now_s: float) -> float:
         """Set the duty wanted of each vehicle, and say until when all of it holds."""
         schedule = Schedule(self._map, self._tables, now_s)
-        self._homes, until_s = Counter(schedule.homes(0)), schedule.until_s
+        self._homes, until_s = list(map(Counter, schedule.homes_by_tier())), schedule.until_s
+        self._tier_of, self._spare = schedule.tier_of, {}
         for vehicle, week in zip(self.vehicles, self._weeks, strict=False):
             duty, changes_s = week.at(now_s)
             vehicle.wanted, until_s = Duty(duty), min(until_s, changes_s)
@@ -72,20 +76,24 @@ class Staffing:
                 self._resize([v for v in self.vehicles if v.unit_class == unit_class], units)
         return until_s
 
-    def starting_sites(self) -> Iterator[int]:
-        """Where units without a home of their own come on duty: first the homes nobody is at."""
-        wanted = (each for each in self.vehicles if each.wanted != Duty.OFF)
-        taken = [each.last_site if each.home == NOWHERE else each.home for each in wanted]
-        yield from (self._homes - Counter(taken)).elements()
-        while True:
-            yield from self._homes or [0]
+    def starting_site(self, vehicle: Vehicle) -> int:
+        """Where a unit without a home of its own comes on duty: first the homes nobody is at."""
+        if (tier := self._tier_of[vehicle.unit_class]) not in self._spare:
+            homes, wanted = self._homes[tier], self._wanted(tier)
+            taken = [each.last_site if each.home == NOWHERE else each.home for each in wanted]
+            self._spare[tier] = chain((homes - Counter(taken)).elements(), cycle(homes or [0]))
+        return next(self._spare[tier])
+
+    def _wanted(self, tier: int) -> list[Vehicle]:
+        own = (each for each in self.vehicles if self._tier_of[each.unit_class] == tier)
+        return [each for each in own if each.wanted != Duty.OFF]
 
     def _resize(self, vehicles: list[Vehicle], units: int) -> None:
         """Send home those at a site that the new period has no use for, and free ones first."""
         staying = [each for each in vehicles if each.wanted == Duty.ON]
         while len(staying) > units:
-            on_duty = (each for each in self.vehicles if each.wanted == Duty.ON)
-            spare = Counter(each.last_site for each in on_duty) - self._homes
+            tier = self._tier_of[staying[0].unit_class]
+            spare = Counter(each.last_site for each in self._wanted(tier)) - self._homes[tier]
             leaving = max(
                 staying, key=lambda each: (each.last_site in spare, not each.busy, each.index)
             )

@@ -25,6 +25,7 @@ DayOfFactors = Annotated[tuple[Factor, ...], AfterValidator(_whole_day)]
 DayOfShares = Annotated[
     tuple[Annotated[float, Field(ge=0, le=0.9)], ...], AfterValidator(_whole_day)
 ]
+Posts = Annotated[tuple[str, ...], Field(min_length=1)]
 WeekOfFactors = Annotated[tuple[DayOfFactors, ...], AfterValidator(_whole_week)]
 
 
@@ -32,16 +33,21 @@ class AsIsSettings(Section):
     """Where the agency's free units wait today, which the policy `as_is` repeats."""
 
     habit: Literal["unknown", "homes", "posts", "table"] = "unknown"
-    """`homes`: each goes back to its home in units.csv. `posts`: a freed unit goes to the nearest
-    empty one of `posts`, and stays. `table`: waiting units move too, to keep `posts` filled. Unless
-    it is `unknown`, gains are stated against `as_is`."""
-    posts: Annotated[tuple[tuple[str, ...], ...], Field(max_length=MAX_UNITS)] = ()
-    """The sites to fill with one unit free, with two, and so on. A unit with a home in units.csv
-    goes there instead, and does not count."""
+    """`homes`: each goes back to its home in units.csv. `posts`: a freed unit goes to an empty one
+    of `posts`. `table`: waiting units move too, to keep them all filled. Unless it is `unknown`,
+    gains are stated against `as_is`."""
+    posts: Annotated[tuple[Posts, ...], Field(max_length=MAX_UNITS)] = ()
+    """Sites, the most important first: n free units fill the first n, and then start again. With
+    several rows, the n-th is for n free units, and the last for any more. A unit with a home in
+    units.csv goes there instead, and does not count."""
+    keep_filled: Annotated[int, Field(ge=0, le=MAX_UNITS)] = 0
+    """With `posts`: the nearest waiting unit moves up if one of this many first posts is empty."""
+    freed_to_nearest: bool = False
+    """A freed unit takes the nearest of the empty posts, and not the most important."""
 
     @model_validator(mode="after")
     def _posts_are_given(self) -> Self:
-        if self.habit in ("posts", "table") and not any(self.posts):
+        if self.habit in ("posts", "table") and not self.posts:
             raise ValueError(f"the habit {self.habit!r} needs as_is.posts")
         return self
 

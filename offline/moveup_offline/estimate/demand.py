@@ -16,11 +16,15 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.geo import cartesian_m
 from moveup_contracts.region import Region, Zones
 from moveup_contracts.trace import Trace
+from moveup_contracts.week import hours_of_week, local_hours
+from moveup_offline.estimate.factors import through_the_week
 from moveup_offline.estimate.timeline import Timeline
 
 _NEIGHBOURS = 6
 _STRENGTHS = np.geomspace(0.25, 256, 31)  # the values of α that are tried
 _PRIOR_CALLS = 5  # the weight of a period's earlier rate
+_CALLS_FOR_PERIODS, _HOURS_FOR_PERIODS = 100, 47
+_SAMPLE_CALLS = 200_000
 
 
 def first_demand(zones: Zones, zone: Ints) -> Floats:
@@ -45,9 +49,42 @@ def with_demand(region: Region, trace: Trace, demand: Floats) -> Region:
             by_period[period.name] = _tidy(
                 own / own.sum() * len(trace) * shares[index] / shares.sum()
             )
-    return replace(
-        region, zones=replace(region.zones, demand=_tidy(demand), period_demand=by_period)
-    )
+    zones = replace(region.zones, demand=_tidy(demand), period_demand=by_period)
+    if region.settings.priorities and any(trace.priority):
+        zones = replace(zones, priority_demand=_by_priority(region, trace, demand))
+    return replace(region, zones=zones)
+
+
+def _by_priority(region: Region, trace: Trace, demand: Floats) -> dict[str, Floats]:
+    """Each is drawn towards the part of the demand that it had before."""
+    before = np.sum([p.call_share * p.priority_demand for p in region.periods], axis=0) + 1e-12
+    before *= demand / before.sum(axis=0) / demand.sum()
+    priority, known = region.priorities_of(trace.priority), trace.priority != ""
+    by_name = {}
+    for index, (each, expected) in enumerate(zip(region.priorities, before, strict=True)):
+        counts = np.bincount(trace.zone[known & (priority == index)], minlength=len(demand))
+        own = shrunk(counts, expected) if counts.any() else 0
+        by_name[each.name] = _tidy(own + _PRIOR_CALLS * expected)
+    return by_name
+
+
+def daily_periods(time_s: Floats, time_zone: str) -> list[dict[str, str]]:
+    """Three periods of 8 hours, placed so that the night is quietest; none for a short trace."""
+    if len(time_s) < _CALLS_FOR_PERIODS or Timeline.of(time_s).hours < _HOURS_FOR_PERIODS:
+        return []
+    calls = np.bincount(local_hours(time_s[-_SAMPLE_CALLS:], time_zone), minlength=24)
+    night = min((23, 0, 22, 1), key=lambda start: np.roll(calls, -start)[:8].sum())
+    starts = {"day": night + 8, "evening": night + 16, "night": night}
+    return [{"name": name, "start": f"{hour % 24:02}:00"} for name, hour in starts.items()]
+
+
+def hourly_rates(region: Region, trace: Trace) -> Floats:
+    """Each hour of the week's rate of calls, over that of its period."""
+    timeline, hours = Timeline.of(trace.time_s), hours_of_week(region.settings.time_zone)
+    usual = period_rates(region, trace)[region.calendar.values(timeline.moment_s)]
+    expected = np.bincount(hours.values(timeline.moment_s), usual * timeline.step_h, 7 * 24)
+    observed = np.bincount(hours.values(trace.time_s), minlength=7 * 24)
+    return through_the_week(observed, expected, 1, timeline.hours)
 
 
 def period_rates(region: Region, trace: Trace) -> Floats:

@@ -1,15 +1,20 @@
 """Writing a new region's folder, so that nothing of the user's is lost."""
 
+from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
-from moveup_offline.estimate.new_region import NewRegion, Sources
-from moveup_offline.files.atomic import replacing
+from moveup_contracts.region import Region
+from moveup_offline.estimate.new_region import Sources, Survey
+from moveup_offline.files.atomic import replacing, write_text
 from moveup_offline.files.region import write_region
 from moveup_offline.files.trace import write_skipped
+from moveup_offline.files.units import read_units
 
-SKIPPED_FILE = "skipped.csv"
+SKIPPED_FILE, ROSTER_FILE = "skipped.csv", "units.csv"
+_ROSTER_MARK = ".units.sha256"  # tells a roster that nobody has corrected since `init` wrote it
 _WRITTEN = ("zones.csv", "sites.csv", "hospitals.csv", "travel.csv", SKIPPED_FILE)
 
 
@@ -23,15 +28,44 @@ def require_free(folder: Path, sources: Sources) -> None:
             raise InputError("init would write over this file; choose another --out", path)
 
 
-def write_folder(folder: Path, made: NewRegion, sources: Sources, comments: dict[str, str]) -> None:
-    earlier = folder / "moveup.toml"
+def with_own_roster(found: Survey, folder: Path) -> Survey:
+    """A units.csv that the user has written or corrected stands, and is not learnt again."""
+    if not _has_own_roster(folder):
+        return found
+    path, region = folder / ROSTER_FILE, found.region
+    try:
+        region = replace(region, roster=read_units(path, region.sites, region.settings.input))
+        note("was kept; delete it to have the roster learnt from the calls", path)
+    except InputError as error:
+        note(f"was kept, but does not fit the new region: {error.cause}", path)
+    return replace(found, region=region)
+
+
+def write_folder(folder: Path, region: Region, comments: dict[str, str]) -> None:
+    earlier, roster, own = folder / "moveup.toml", folder / ROSTER_FILE, _has_own_roster(folder)
     edited = earlier.read_bytes() if earlier.is_file() else None
-    write_region(folder, made.region, comments)
+    write_region(folder, replace(region, roster=()) if own else region, comments)
     if edited and edited != earlier.read_bytes():
         with replacing(folder / "moveup.toml.bak") as draft:
             draft.write_bytes(edited)
-    if (folder / "units.csv").exists():
-        note("was kept; check that its homes are among the new sites", folder / "units.csv")
+    if region.roster and not own:
+        write_text(folder / _ROSTER_MARK, _digest(roster))
+    elif not own:
+        roster.unlink(missing_ok=True)
+
+
+def write_faults(folder: Path, sources: Sources, found: Survey) -> None:
     (folder / SKIPPED_FILE).unlink(missing_ok=True)
-    if sources.calls and made.fates:
-        write_skipped(folder / SKIPPED_FILE, sources.calls.path, made.region.settings, made.fates)
+    if sources.calls and found.fates:
+        write_skipped(folder / SKIPPED_FILE, sources.calls.path, found.region.settings, found.fates)
+
+
+def _has_own_roster(folder: Path) -> bool:
+    roster, mark = folder / ROSTER_FILE, folder / _ROSTER_MARK
+    return roster.is_file() and not (
+        mark.is_file() and mark.read_bytes() == _digest(roster).encode()
+    )
+
+
+def _digest(path: Path) -> str:
+    return sha256(path.read_bytes()).hexdigest()

@@ -1,4 +1,4 @@
-"""From an agency's own files to a region."""
+"""Reading an agency's own files, as the start of a new region."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,27 +15,19 @@ from moveup_contracts.roads.router import network_of
 from moveup_contracts.settings import Settings
 from moveup_contracts.trace import Trace
 from moveup_contracts.travel import Travel
-from moveup_offline.estimate.demand import first_demand, with_demand
 from moveup_offline.estimate.h3_zones import fitting_resolution, zones_around
 from moveup_offline.estimate.misplaced import placed_near
-from moveup_offline.estimate.newer_calls import calls_per_hour
-from moveup_offline.estimate.operations import daily_periods, enter_durations, enter_fleet
-from moveup_offline.estimate.timeline import Timeline
 from moveup_offline.estimate.travel.agency import agency_matrix_s
-from moveup_offline.estimate.travel.fitting import DriveCheck, enter_transport_factor, fit_travel
 from moveup_offline.estimate.travel.network import over_roads, roads_around
 from moveup_offline.estimate.travel.osm import read_roads
 from moveup_offline.estimate.travel.osrm import ask_osrm
 from moveup_offline.estimate.travel.road_zones import zones_along_roads
 from moveup_offline.estimate.travel.snapping import door_to_door_s
-from moveup_offline.estimate.worksheet import Worksheet
 from moveup_offline.files.calls.locations import Area
 from moveup_offline.files.calls.row_fates import RowFates
 from moveup_offline.files.nodes import Nodes
 from moveup_offline.files.places import read_hospitals, read_sites, read_zones
 from moveup_offline.files.trace import Extract, read_calls
-
-_LEAST_HOURS_FOR_RATE = 1
 
 
 @dataclass(frozen=True)
@@ -58,18 +50,17 @@ class Sources:
 
 
 @dataclass(frozen=True)
-class NewRegion:
+class Survey:
+    """A region's places and unfitted travel times, and the calls to learn the rest from."""
+
     region: Region
-    trace: Trace | None = None
-    fates: RowFates | None = None
-    drive_check: DriveCheck | None = None
-    units_by_hour: list[float | None] | None = None
+    trace: Trace
+    fates: RowFates | None
+    may_scale: bool  # the travel times; an agency's own matrix stands
 
 
-def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewRegion:
-    """Make a region, and enter its settings on the `sheet`."""
+def survey(sources: Sources, settings: Settings, progress: Progress) -> Survey:
     _require_enough(sources)
-    settings = sheet.settings
     zones = read_zones(sources.zones, settings, not sources.calls) if sources.zones else None
     sites = read_sites(sources.sites, settings, zones)
     hospitals = read_hospitals(sources.hospitals, settings, zones)
@@ -88,19 +79,8 @@ def new_region(sources: Sources, sheet: Worksheet, progress: Progress) -> NewReg
     assert zones  # by `_require_enough`
     nodes = Nodes.numbered(zones, sites, hospitals)
     travel = _travel(sources, nodes, roads, settings, progress)
-    sheet.set_periods(daily_periods(trace.time_s, settings.time_zone) if trace else [])
-    region = Region(sheet.settings, zones, nodes.sites, nodes.hospitals, travel)
-    if trace:
-        zones = replace(zones, demand=first_demand(zones, trace.zone))
-        region = with_demand(replace(region, zones=zones), trace, zones.demand)
-    enter_durations(sheet, trace or Trace.of(np.zeros(0)))
-    if travel.measured_s is None:
-        sheet.assume("travel.speed_kmh", "cruising, with sirens")
-        sheet.assume("travel.acceleration_ms2", "junctions and traffic included")
-        sheet.assume("travel.detour", "the road's length over the straight line")
-    if trace and Timeline.of(trace.time_s).hours >= _LEAST_HOURS_FOR_RATE:
-        return replace(_from_calls(region, trace, sources, sheet), fates=fates)
-    return NewRegion(_without_rate(region, sheet), trace, fates)
+    region = Region(settings, zones, nodes.sites, nodes.hospitals, travel)
+    return Survey(region, trace or Trace.of(np.zeros(0)), fates, not sources.travel)
 
 
 def _require_enough(sources: Sources) -> None:
@@ -138,24 +118,3 @@ def _travel(
     else:
         return curve
     return replace(curve, measured_s=door_to_door_s(routed, nodes, settings.travel))
-
-
-def _from_calls(region: Region, trace: Trace, sources: Sources, sheet: Worksheet) -> NewRegion:
-    basis = f"{len(trace):,} calls in {Timeline.of(trace.time_s).hours / 24:,.1f} days"
-    sheet.measure("calls.per_hour", calls_per_hour(region, trace), basis)
-    check = None
-    if responses := trace.responses:
-        travel, check = fit_travel(sheet, region, trace, responses, may_scale=not sources.travel)
-        region = replace(region, travel=travel)
-        enter_transport_factor(sheet, region, trace, responses)
-    units_by_hour = enter_fleet(sheet, replace(region, settings=sheet.settings), trace)
-    return NewRegion(replace(region, settings=sheet.settings), trace, None, check, units_by_hour)
-
-
-def _without_rate(region: Region, sheet: Worksheet) -> Region:
-    units = max(min(len(region.sites), int(region.sites.capacity.sum())), 1)
-    sheet.assume("fleet.units", "one for each site; set your own", units)
-    sheet.assume("fleet.busy_fraction", "calls are generated at the rate that gives it")
-    region = replace(region, settings=sheet.settings)
-    region.require_room()
-    return region

@@ -4,10 +4,12 @@ from dataclasses import asdict
 from typing import Any
 
 from moveup_contracts.travel import NO_ROUTE_S
-from moveup_offline.estimate.new_region import NewRegion, Sources
+from moveup_offline.estimate.learning import Learnt
+from moveup_offline.estimate.new_region import Sources, Survey
 from moveup_offline.estimate.worksheet import Worksheet
 from moveup_offline.files.local_time import iso_utc
 
+_OF_A_PRIORITY = {"name", "share", "needs", "prefers", "reserve", "sirens"}
 _TRAVEL_SOURCES = {
     "matrix": "the agency's matrix",
     "roads": "the roads (© OpenStreetMap contributors)",
@@ -16,12 +18,12 @@ _TRAVEL_SOURCES = {
 }
 
 
-def summary_of(made: NewRegion, sources: Sources, sheet: Worksheet) -> dict[str, Any]:
-    region, trace, check = made.region, made.trace, made.drive_check
-    skipped, repaired = (dict(trace.skipped), dict(trace.repaired)) if trace else ({}, {})
-    rows, measured_s = len(made.fates or ()), region.travel.measured_s
+def summary_of(found: Survey, learnt: Learnt, sources: Sources, sheet: Worksheet) -> dict[str, Any]:
+    region, trace, check, fleet = learnt.region, found.trace, learnt.drive_check, learnt.fleet
+    skipped, repaired = dict(trace.skipped), dict(trace.repaired)
+    rows, measured_s = len(found.fates or ()), region.travel.measured_s
     return {
-        "calls": len(trace or ()),
+        "calls": len(trace),
         "rows": rows,
         "used": rows - sum(skipped.values()) - sum(repaired.values()),
         "repaired": repaired,
@@ -35,13 +37,26 @@ def summary_of(made: NewRegion, sources: Sources, sheet: Worksheet) -> dict[str,
             {"name": each.name, "units": each.units, "busy_fraction": each.busy_fraction}
             for each in region.periods
         ],
-        "units_by_hour": made.units_by_hour,
+        "units_by_hour": fleet.by_hour if fleet else None,
+        "priorities": [
+            each.model_dump(mode="json", include=_OF_A_PRIORITY)
+            | {"threshold_s": priority.standard.limit_s, "dispatch_s": priority.dispatch_s}
+            for each, priority in zip(region.settings.priorities, region.priorities, strict=False)
+        ],
+        "classes": [asdict(each) for each in fleet.classes] if fleet else [],
+        "roster": {
+            "units": len(region.roster),
+            "with_home": sum(bool(crew.home) for crew in region.roster),
+            "habit": region.settings.as_is.habit,
+        },
+        "reality": region.check.as_dict() if region.check else None,
         "travel": {
             "source": sources.travel_source,
             "no_route_pairs": 0 if measured_s is None else int((measured_s >= NO_ROUTE_S).sum()),
             "check": asdict(check) if check else None,
         },
         "measured": sheet.keys("measured"),
+        "proposed": sheet.keys("proposed"),
         "assumed": sheet.keys("assumed"),
     }
 
@@ -57,7 +72,7 @@ def heading(summary: dict[str, Any], sources: Sources) -> str:
     if by_hour := summary["units_by_hour"]:
         counts = " ".join("-" if units is None else f"{units:.0f}" for units in by_hour)
         lines.append(f"Units on duty by hour, from midnight: {counts}")
-    return "\n".join([*lines, "Check every value that is marked as assumed."])
+    return "\n".join([*lines, "Check every value that is marked as assumed or proposed."])
 
 
 def travel_lines(travel: dict[str, Any]) -> list[str]:

@@ -41,8 +41,12 @@ class Timeline:
 
     def under_way(self, start_s: Floats, end_s: Floats) -> Ints:
         """How many of the spans hold each moment."""
-        started = np.searchsorted(np.sort(start_s), self.moment_s)
-        return started - np.searchsorted(np.sort(end_s), self.moment_s)
+        return under_way(start_s, end_s, self.moment_s)
+
+
+def under_way(start_s: Floats, end_s: Floats, time_s: Floats) -> Ints:
+    """How many of the spans had started, and not ended, just before each time."""
+    return np.searchsorted(np.sort(start_s), time_s) - np.searchsorted(np.sort(end_s), time_s)
 
 
 def means_by(group: Ints, values: Floats | Ints, groups: int) -> Floats:

@@ -1,6 +1,6 @@
 """How many units are busy, and how many are on duty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Jobs:
     unit: Ints  # -1 where the export names none
     start_s: Floats
     end_s: Floats
+    row: Ints = field(default_factory=lambda: np.zeros(0, int))  # among the responses
 
     @classmethod
     def of(cls, responses: Responses | None) -> "Jobs | None":
@@ -36,14 +37,20 @@ class Jobs:
             return None
         unit = unit_numbers(responses)
         order = known[np.lexsort((start_s[known], unit[known]))]
-        return cls(unit[order], start_s[order], responses.available_s[order])
+        return cls(unit[order], start_s[order], responses.available_s[order], order)
+
+    def where(self, keep: Bools) -> "Jobs":
+        return Jobs(self.unit[keep], self.start_s[keep], self.end_s[keep], self.row[keep])
 
     @property
     def name_units(self) -> bool:
         return bool((self.unit >= 0).mean() > 0.9)
 
     def shifts_s(self) -> tuple[Floats, Floats]:
-        """When units came on duty and went off, judged by their jobs.
+        return self.openings_s()[1:]
+
+    def openings_s(self) -> tuple[Bools, Floats, Floats]:
+        """Which jobs open a shift, and when each shift starts and ends, judged by the jobs alone.
 
         A shift ends at a wait over six times the unit's usual one, or through an hour of the day
         at which the unit is hardly ever sent. It starts one usual wait before its first job, and
@@ -60,7 +67,7 @@ class Jobs:
         opens[1:] |= self._waits_through_time_off()
         closes = np.roll(opens, -1)
         margin_s = np.minimum(usual_s, _SHIFT_GAP_S[1] / 6)
-        return (self.start_s - margin_s)[opens], (self.end_s + margin_s / 2)[closes]
+        return opens, (self.start_s - margin_s)[opens], (self.end_s + margin_s / 2)[closes]
 
     def _waits_through_time_off(self) -> Bools:
         """For each job but the first, whether the wait for it spans an hour off."""

@@ -1,4 +1,4 @@
-"""The drives in a CAD export whose two ends and time are known."""
+"""The drives to calls in a CAD export, and how far each was from where it may have started."""
 
 from dataclasses import dataclass, fields
 
@@ -7,76 +7,86 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.geo import distance_m
 from moveup_contracts.region import Region
-from moveup_contracts.trace import Responses, Trace
-from moveup_offline.estimate.workload import unit_numbers
+from moveup_contracts.scenes import Scenes
+from moveup_contracts.trace import Trace
+from moveup_contracts.week import by_hour_of_week, hours_of_week
+from moveup_offline.estimate.past_calls import PastCalls
 
-_STILL_THERE_S = 300
-_AT_HOME_S = 2_700
+STILL_THERE_S = 90
+"""A unit that is sent again within this time has not left where it was freed."""
+
 _PLAUSIBLE_S = (30, 7_200)
-_FASTEST_MS = 45
-_HOME_SAMPLE = (15, 500)  # responses per unit
-_HOME_CORRELATION = 0.7
+_MOST_DRIVES, _MOST_LENGTHS = 30_000, 1_500_000
 
 
 @dataclass(frozen=True, eq=False)
 class Drives:
-    """Every array is [drive]."""
+    """Arrays are [drive]. A length is metres in a straight line where travel follows the distance
+    curve, and else the region's seconds before they are fitted."""
 
-    time_s: Floats  # epoch
-    origin: Ints  # node
-    destination: Ints
-    straight_m: Floats  # between the exact positions
+    call: Ints
+    unit: Ints
+    priority: Ints  # -1 where it is not known
+    hour: Ints  # of the week
     drive_s: Floats
+    rest_s: Floats  # since the unit's last call; infinite for its first
+    freed_at: Ints  # a node, or -1
+    from_freed: Floats  # a length, or NaN
+    from_sites: Floats  # [drive, site], lengths
 
     def __len__(self) -> int:
-        return len(self.time_s)
+        return len(self.call)
 
     def where(self, keep: Bools | Ints) -> "Drives":
         return Drives(*(getattr(self, each.name)[keep] for each in fields(self)))
 
 
-def observed_drives(region: Region, trace: Trace, responses: Responses) -> Drives:
-    """Drives to calls from where a unit must have been.
-
-    Sent within minutes of a call, it is still at that scene or hospital. After a long rest it is at
-    its station, if one site explains such drives. Those that point to the station are not given,
-    since they would flatter the fit.
-    """
-    unit, call = unit_numbers(responses), responses.call
-    drive_s = responses.on_scene_s - responses.en_route_s
-    order = np.lexsort((responses.dispatched_s, unit))
-    before, this = order[:-1], order[1:]
-    usable = (unit[before] == unit[this]) & (unit[this] >= 0)
-    usable &= (drive_s[this] >= _PLAUSIBLE_S[0]) & (drive_s[this] <= _PLAUSIBLE_S[1])
-    before, this = before[usable], this[usable]
-    rest_s = responses.dispatched_s[this] - responses.available_s[before]
-    time_s, lat, lon = (column[call[this]] for column in (trace.time_s, trace.lat, trace.lon))
-
-    carried = ~np.isnan(np.fmin(responses.transporting_s, responses.at_hospital_s)[before])
-    from_scene = (rest_s <= _STILL_THERE_S) & ~carried & ~np.isnan(responses.on_scene_s[before])
-    hospital = trace.hospital[call[before]]
-    from_hospital = (rest_s <= _STILL_THERE_S) & carried & (hospital >= 0)
-    origin = np.where(from_scene, trace.zone[call[before]], -1)
-    origin[from_hospital] = region.hospitals.node[hospital[from_hospital]]
-    for own in np.split(np.arange(len(this)), np.flatnonzero(np.diff(unit[this])) + 1):
-        rested = own[rest_s[own] >= _AT_HOME_S]
-        known, others = rested[::2][: _HOME_SAMPLE[1]], rested[1::2]
-        origin[others] = _home_node(region, lat[known], lon[known], drive_s[this[known]])
-
-    from_lat = np.where(from_scene, trace.lat[call[before]], region.travel.lat[origin])
-    from_lon = np.where(from_scene, trace.lon[call[before]], region.travel.lon[origin])
-    straight_m = distance_m(from_lat, from_lon, lat, lon)
-    drives = Drives(time_s, origin, trace.zone[call[this]], straight_m, drive_s[this])
-    return drives.where((origin >= 0) & (straight_m < _FASTEST_MS * drives.drive_s))
+def observed_drives(region: Region, past: PastCalls, freed_at: Ints) -> Drives:
+    """Those of each call's main response, in order of time. `freed_at` is [response]."""
+    trace, responses, travel = past.trace, past.responses, region.travel
+    assert past.activity
+    drive_s = past.of_main(responses.on_scene_s - responses.en_route_s)
+    usable = (drive_s >= _PLAUSIBLE_S[0]) & (drive_s <= _PLAUSIBLE_S[1]) & (past.unit >= 0)
+    call = np.flatnonzero(usable & ~np.isnan(past.dispatched_s))
+    call = call[-min(_MOST_DRIVES, _MOST_LENGTHS // len(region.sites)) :]
+    before = past.activity.before[0][past.main[call]]
+    node, last_call = np.append(freed_at, -1)[before], responses.call[before]
+    at_scene = node == trace.zone[last_call]
+    if travel.measured_s is None:
+        lat, lon, sites = trace.lat[call], trace.lon[call], region.sites.node
+        from_sites = distance_m(lat[:, None], lon[:, None], travel.lat[sites], travel.lon[sites])
+        from_lat = np.where(at_scene, trace.lat[last_call], travel.lat[node])
+        from_lon = np.where(at_scene, trace.lon[last_call], travel.lon[node])
+        from_freed = distance_m(from_lat, from_lon, lat, lon)
+    else:
+        scenes = scenes_of(region, trace)
+        from_sites = scenes.to_s(region.sites.node, call[:, None])
+        from_node = scenes.to_s(np.maximum(node, 0), call)
+        from_freed = np.where(at_scene, scenes.between_s(last_call, call), from_node)
+    rest_s = np.nan_to_num(past.rest_s[call], nan=np.inf)
+    who = past.unit[call], past.priority[call], past.hour[call]
+    from_freed[node < 0] = np.nan
+    return Drives(call, *who, drive_s[call], rest_s, node, from_freed, from_sites)
 
 
-def _home_node(region: Region, lat: Floats, lon: Floats, drive_s: Floats) -> int:
-    """The site from which a unit's drives grow with distance, or -1 if it has no such home."""
-    if len(drive_s) < _HOME_SAMPLE[0]:
-        return -1
-    sites = region.sites
-    straight_m = distance_m(sites.lat[:, None], sites.lon[:, None], lat, lon)  # [site, drive]
-    x, y = straight_m - straight_m.mean(axis=1, keepdims=True), drive_s - drive_s.mean()
-    correlation = x @ y / np.maximum(np.linalg.norm(x, axis=1) * np.linalg.norm(y), 1e-9)
-    best = correlation.argmax()
-    return int(sites.node[best]) if correlation[best] >= _HOME_CORRELATION else -1
+def freed_nodes(region: Region, past: PastCalls, hospital: Ints) -> Ints:
+    """Where each response ended, or -1 if that is not known. `hospital` is [call]."""
+    responses = past.responses
+    carried = ~np.isnan(np.fmin(responses.transporting_s, responses.at_hospital_s))
+    scene = np.where(np.isnan(responses.on_scene_s), -1, past.trace.zone[responses.call])
+    at_hospital = np.append(region.hospitals.node, -1).astype(int)[hospital[responses.call]]
+    return np.where(carried, at_hospital, scene)
+
+
+def scenes_of(region: Region, trace: Trace) -> Scenes:
+    return Scenes(region, trace.zone, trace.lat, trace.lon)
+
+
+def traffic(region: Region, time_s: Floats) -> Floats:
+    """The factor on a drive at each time."""
+    settings = region.settings
+    hourly = by_hour_of_week(settings.week.traffic)[
+        hours_of_week(settings.time_zone).values(time_s)
+    ]
+    factors = np.array([period.travel_factor for period in region.periods])
+    return hourly * factors[region.calendar.values(time_s)]
