@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from moveup_contracts import gauges
 from moveup_contracts import scenes as module
 from moveup_contracts.geo import Nearest, distance_m
 from moveup_contracts.scenes import Scenes
@@ -83,7 +84,7 @@ def test_one_call_at_a_time_gives_the_same_in_any_order(monkeypatch, most_nodes)
 def test_past_the_limit_on_memory_sites_stay_exact_and_zones_go_by_distance(monkeypatch):
     region, calls, true_s = town(3)
     by_line_s = Scenes(region, *calls, kinds_of(region.travel)[1]).to_s(NODES, ALL_CALLS)
-    monkeypatch.setattr(module, "MOST_ROAD_TIMES", 500)
+    monkeypatch.setattr(gauges, "MOST_ROAD_TIMES", 500)
     seconds = Scenes(region, *calls).to_s(NODES, ALL_CALLS)
     assert seconds[ZONES:] == pytest.approx(true_s[ZONES : len(NODES), len(NODES) :], abs=1)
     assert seconds[1:ZONES] == pytest.approx(by_line_s[1:ZONES])

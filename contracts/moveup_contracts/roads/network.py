@@ -90,7 +90,8 @@ class Network:
         """
         point, away_m = np.zeros(len(lat), int), np.full(len(lat), np.inf)
         for among, nearest in self._tiers:
-            far = np.flatnonzero(away_m > _FRAGMENT_M)
+            if not len(far := np.flatnonzero(away_m > _FRAGMENT_M)):
+                break
             found, found_m = nearest.find(lat[far], lon[far])
             nearer = found_m + _FRAGMENT_M < away_m[far]
             point[far[nearer]], away_m[far[nearer]] = among[found[nearer]], found_m[nearer]

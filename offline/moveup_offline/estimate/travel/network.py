@@ -7,7 +7,6 @@ from moveup_contracts.arrays import Floats
 from moveup_contracts.geo import Nearest
 from moveup_contracts.progress import Progress
 from moveup_contracts.roads import Roads
-from moveup_contracts.roads import network as contracts
 from moveup_contracts.roads.router import router_for
 from moveup_offline.estimate.travel.snapping import Routed
 
@@ -41,8 +40,3 @@ def roads_around(roads: Roads, lat: Floats, lon: Floats) -> Roads:
 def over_roads(roads: Roads, lat: Floats, lon: Floats, progress: Progress) -> Routed:
     router = router_for(roads, lat, lon)
     return Routed(router.matrix_s(progress), router.snap_m)
-
-
-class Network(contracts.Network):
-    def route(self, lat: Floats, lon: Floats, progress: Progress) -> Routed:
-        return over_roads(self.roads, lat, lon, progress)
