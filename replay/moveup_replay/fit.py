@@ -1,16 +1,16 @@
 """Fitting the look-ahead policy's constants to a region, by replay.
 
-Differences between good constants are smaller than the noise of one short replay. So each round
-tries many constants on the same calls, fits a bowl to all of the results, and moves towards its
-bottom. The work is counted in calls and not in seconds, so a fit gives the same result every time.
+Differences between good constants are smaller than the noise of one short replay. So it tries a
+balanced set of them on the same calls, in which every replay tells of every constant, and moves
+each only as far as its effect stands out from the noise. The work is counted in calls and not in
+seconds, so a fit gives the same result every time.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, product
 
 import numpy as np
-from scipy.stats import qmc
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.lookahead import Lookahead
@@ -27,11 +27,14 @@ from moveup_service.engine import Engine, RegionMap, price
 _SEED = 1_000_003
 """Far from the seeds that people choose, so that gains are reported on other calls."""
 
-_STEPS = {"horizon_s": 0.45, "busy_scale": 0.6, "load_power": 0.5}
-"""How far a round looks to each side of a constant, in its logarithm."""
+_START = Lookahead(time_power=0.8)
+_STEPS = {"horizon_s": 0.45, "busy_scale": 0.6, "load_power": 0.5, "time_power": 0.5}
+"""How far it looks to each side of a constant, in its logarithm."""
 
-_ROUNDS, _TRIALS = 2, 16
-_PILOTS = 3
+_TRIALS = np.array([[*signs, np.prod(signs)] for signs in product((-1, 1), repeat=3)], float)
+"""As [trial, constant]: half of the corners, chosen so that no effect can pass for another."""
+_SURE = 3  # standard errors
+_PILOTS, _PILOT_SHARE = 2, 0.4
 
 
 def fit(
@@ -50,16 +53,15 @@ def fit(
         "policy.moves_per_day": budget,
     }
     region = region.changed(policy)
-    rounds = 0 if price_only else _ROUNDS
-    runs, done = rounds * (_TRIALS + 1) + _PILOTS, count(1)
+    runs, done = _PILOTS + 1 + len(_TRIALS) * (not price_only), count(1)
     bench = _Bench(region, tables, lambda: progress("Fitting lookahead", next(done) / runs))
-    constants = Lookahead(moves_per_day=budget)
+    constants = _START.model_copy(update={"moves_per_day": budget})
+    few = _calls(region, trace, _PILOT_SHARE)
     for _ in range(_PILOTS):
-        constants = bench.priced(constants, _calls(region, trace, 0, share=0.4))
-    for turn in range(rounds):
-        calls = _calls(region, trace, turn)
-        constants = bench.priced(_improved(constants, bench, calls, turn), calls)
-    return constants
+        constants = bench.priced(constants, few)
+    if not price_only:
+        constants = _improved(constants, bench, _calls(region, trace))
+    return bench.priced(constants, few)
 
 
 @dataclass
@@ -95,36 +97,30 @@ class _Bench:
         self.tick()
 
 
-def _improved(constants: Lookahead, bench: _Bench, calls: Trace, turn: int) -> Lookahead:
-    names = list(_STEPS)
-
+def _improved(constants: Lookahead, bench: _Bench, calls: Trace) -> Lookahead:
     def shifted(offsets: Floats) -> Lookahead:
         values = {
-            name: round(getattr(constants, name) * float(np.exp(_STEPS[name] * offset)), 3)
-            for name, offset in zip(names, offsets, strict=True)
+            name: round(getattr(constants, name) * float(np.exp(step * offset)), 3)
+            for (name, step), offset in zip(_STEPS.items(), offsets, strict=True)
         }
         return constants.model_copy(update=values)
 
-    offsets = 2 * qmc.Sobol(len(names), seed=turn).random(_TRIALS) - 1  # [trial, constant]
-    risks = np.array([bench.risk(shifted(each), calls) for each in offsets])
-    return shifted(bottom_of_bowl(offsets, risks))
+    risks = np.array([bench.risk(shifted(each), calls) for each in _TRIALS])
+    return shifted(downhill(_TRIALS, risks))
 
 
-def bottom_of_bowl(offsets: Floats, values: Floats) -> Floats:
-    """Where Σ slope·x + curve·x² is least within ±1. A slope that noise explains moves little."""
-    terms = np.column_stack([np.ones(len(values)), offsets, offsets**2])
-    fitted = np.linalg.lstsq(terms, values)[0]
-    slopes, curves = np.split(fitted[1:], 2)
-    noise = np.sqrt(((values - terms @ fitted) ** 2).sum() / (len(values) - len(fitted)))
-    return np.clip(-slopes / (2 * np.maximum(curves, noise + 1e-12)), -1, 1)
+def downhill(offsets: Floats, values: Floats) -> Floats:
+    """A step within ±1 against each slope. One that noise could explain moves little."""
+    slopes = offsets.T @ values / len(values)
+    left = values - values.mean() - offsets @ slopes
+    error = np.sqrt((left**2).sum() / (len(values) - 1 - len(slopes)) / len(values))
+    return -np.sign(slopes) * np.minimum((slopes / (_SURE * error + 1e-12)) ** 2, 1)
 
 
-def _calls(region: Region, trace: Trace | None, turn: int, share: float = 1) -> Trace:
-    """As many calls as make a whole fit take about a minute. A large region's each cost more."""
+def _calls(region: Region, trace: Trace | None, share: float = 1) -> Trace:
+    """The latest, and as many as keep a whole fit short. A large region's each cost more."""
     cost = 1 + region.units * len(region.sites) / 1_500 + len(region.zones) / 800
     wanted = max(int(share * 12_000 / cost), 500)
     if trace is None:
-        trace = generated_calls(region, wanted, _SEED + turn)
-    end = max(len(trace) - turn * wanted, min(wanted, len(trace)))
-    index = np.arange(len(trace))
-    return completed(trace.where((end - wanted <= index) & (index < end)), region, _SEED + turn)
+        trace = generated_calls(region, wanted, _SEED)
+    return completed(trace.where(np.arange(len(trace)) >= len(trace) - wanted), region, _SEED)

@@ -7,7 +7,6 @@ from scipy.signal import lfilter
 from moveup import build
 from moveup_replay.calls import completed, generated_calls
 from moveup_replay.drivers import InProcess
-from moveup_replay.fit import bottom_of_bowl
 from moveup_replay.generated_region import generated_region
 from moveup_replay.intervals import paired_difference
 from moveup_replay.reality import reality_check
@@ -40,13 +39,6 @@ def test_the_mean_risk_is_the_share_of_late_calls(noise):
     risk, driver = Risk(region, trace), InProcess(Engine(region, tables, explain=False))
     records = Simulator(RegionMap(region), tables, trace, driver, Conditions(), risk.watch).run()
     assert risk.mean() == pytest.approx((records.response_s > 720).mean(), abs=0.01)
-
-
-def test_the_fit_finds_the_bottom_of_a_noisy_bowl():
-    rng = np.random.default_rng(0)
-    offsets = rng.uniform(-1, 1, (32, 2))
-    values = ((offsets - [0.4, -3]) ** 2).sum(axis=1) + rng.normal(0, 0.02, 32)
-    assert bottom_of_bowl(offsets, values) == pytest.approx([0.4, -1], abs=0.05)
 
 
 @pytest.mark.parametrize(("slower", "trusted"), [(1.0, True), (1.5, False)])

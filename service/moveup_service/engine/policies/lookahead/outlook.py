@@ -91,7 +91,8 @@ def _points(region: Region, period: Period, from_sites_s: Floats) -> CallPoints:
     layers = np.rint(weighted_demand(region, period) * _LAYERS).clip(1, _MOST_LAYERS)
     points = call_points(region, period, layers.astype(int))
     sites = points.reached(from_sites_s, parked=True).mean(axis=0)
-    in_reach = sites * period.units * (1 - period.busy_fraction)
+    units = period.class_units @ _counted(region, period)  # [priority]
+    in_reach = sites * units[points.priority] * (1 - period.busy_fraction)
     return points.where((points.priority == 0) | (in_reach < _PLENTY))
 
 
