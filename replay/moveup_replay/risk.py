@@ -27,7 +27,6 @@ class Risk:
         self._waits = np.ones((len(trace), len(region.priorities)), bool)
 
     def watch(self, call: int, starts: list[Start]) -> None:
-        starts = [(*start, -1)[:3] for start in starts]  # type: ignore[misc]
         self._starts += starts
         self._free[call], classes = len(starts), [start[-1] for start in starts]
         self._waits[call] = [must_wait(each, classes) for each in self._region.priorities]

@@ -63,9 +63,6 @@ class Schedule:
         counts = [max(len(own), count) for own, count in zip(self._homes, wanted, strict=True)]
         return self._filled(self._homes, counts)
 
-    def homes(self, _: int) -> list[int]:
-        return [site for sites in self.homes_by_tier() for site in sites]
-
     def _filled(self, listed: Iterable[list[str]], counts: Sequence[int]) -> list[list[int]]:
         room, places = self._capacity.copy(), list[list[int]]()
         for ids in listed:
