@@ -79,10 +79,12 @@ def command(
 
 
 def _print_front(result: Tuning) -> None:
+    minutes = result.budget.empty_minutes
+    driving = f" and {minutes:g} empty minutes" if minutes else ""
     print(
         f"{result.region.settings.name}: {len(result.scores)} settings on "
         f"{len(result.tuning_calls):,} {'generated ' * result.generated}calls, "
-        f"with a budget of {result.budget:g} relocations per unit-day.\n"
+        f"with a budget of {result.budget.moves:g} relocations{driving} per unit-day.\n"
         "The fewest late calls for each number of moves:\n"
     )
     shown = {each: result.scores[each] for each in [result.baseline, *result.front, result.choice]}

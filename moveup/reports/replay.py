@@ -23,7 +23,7 @@ from moveup_replay.late_causes import CAUSES
 from moveup_replay.records import Records
 from moveup_replay.result import Replay
 from moveup_replay.scores import Score, moves_per_day_by_unit
-from moveup_replay.verdicts import headline_gain, keeps_to, verdict
+from moveup_replay.verdicts import Budget, headline_gain, verdict
 
 _LISTED_ZONES = 5
 _MOST_PLOTTED_PRIORITIES = 6
@@ -48,7 +48,8 @@ class ZoneChange(NamedTuple):
 
 
 def write_replay_report(path: Path, result: Replay) -> None:
-    region, budget = result.region, result.region.settings.policy.moves_per_day
+    region, policy = result.region, result.region.settings.policy
+    budget = Budget(policy.moves_per_day, policy.empty_minutes_per_day)
     before, *others = runs = _runs(result)
     chosen = _featured(others, budget)
     write_page(
@@ -57,10 +58,11 @@ def write_replay_report(path: Path, result: Replay) -> None:
         region,
         result=result,
         runs=runs,
+        budget=budget,
         before=before,
         chosen=chosen,
         finding=chosen and headline_gain(region, chosen.score.gain),
-        over_budget=[each.policy for each in others if not keeps_to(budget, each.score)],
+        over_budget=[each.policy for each in others if not budget.allows_moves(each.score)],
         per_hour=calls_per_hour(region) if result.generated else None,
         causes=CAUSES,
         plots=_plots(result, runs) | {"causes": _causes_plot(before, chosen)},
@@ -85,12 +87,12 @@ def _runs(result: Replay) -> list[Run]:
     return runs
 
 
-def _featured(runs: list[Run], budget: float) -> Run | None:
+def _featured(runs: list[Run], budget: Budget) -> Run | None:
     """The fewest late, preferring a clear gain and then a policy that keeps to the budget."""
 
     def merit(run: Run) -> tuple[bool, bool, float]:
         gains = verdict(run.score.gain.weighted_late_saved) == "gain"
-        return gains, keeps_to(budget, run.score), -run.score.weighted_late
+        return gains, budget.allows(run.score), -run.score.weighted_late
 
     return max(runs, key=merit, default=None)
 

@@ -1,5 +1,6 @@
 """What a replay's figures allow one to say."""
 
+from math import inf
 from typing import Literal, NamedTuple
 
 from moveup_contracts.region import Region
@@ -10,6 +11,8 @@ from moveup_replay.scores import Differences, Score
 Verdict = Literal["gain", "loss", "unclear", "too_few"]
 
 _ROUNDING = 0.05
+_DRIVING_SLACK = 1.02
+"""A policy that steers towards a limit ends on either side of it."""
 
 
 def verdict(saved: Interval) -> Verdict:
@@ -42,6 +45,18 @@ def headline_gain(region: Region, gain: Differences) -> Finding:
     return Finding(overall, gain.fewer_weighted_late, "weighted late calls", None, worse)
 
 
-def keeps_to(budget: float, score: Score) -> bool:
-    """Whether the rate of relocations does, as it is shown: to one decimal."""
-    return score.moves_per_unit_day < budget + _ROUNDING
+class Budget(NamedTuple):
+    """What crews may be asked for, per unit per 24 hours on duty."""
+
+    moves: float
+    empty_minutes: float | None = None
+
+    def allows_moves(self, score: Score) -> bool:
+        """By the rate of relocations as it is shown: to one decimal."""
+        return score.moves_per_unit_day < self.moves + _ROUNDING
+
+    def allows_driving(self, score: Score) -> bool:
+        return score.empty_minutes_per_unit_day <= (self.empty_minutes or inf) * _DRIVING_SLACK
+
+    def allows(self, score: Score) -> bool:
+        return self.allows_moves(score) and self.allows_driving(score)

@@ -41,8 +41,8 @@ def from_log(
     assumptions = [
         "A free unit is at the site that the feed named, that its position is at, or that a "
         "move accepted for it named.",
-        "The log has no calls. Each is taken from a unit's arrival on scene, and is timed from "
-        "its dispatch plus response.dispatch_s.",
+        "A call is taken from an arrival on scene, and units at one scene are one call. It is "
+        "timed from its dispatch plus the usual time for handling.",
     ]
     return History(batches, calls.where(calls.time_s >= start_s), True, assumptions, start_s)
 

@@ -15,7 +15,9 @@ _ASSIGNMENTS = ("mwbm", "lbap")
 _THRESHOLDS, _NEARBY_THRESHOLDS = 6, 4
 _BUDGET_FACTORS = (1 / 3, 2 / 3, 1, 2, 3)
 """Those above 1 are never chosen. They show what more moves would buy."""
-MAX_BUDGET = 100
+_DRIVING_FACTORS = (1.1, 1.25, 1.5)
+"""On the baseline's empty minutes."""
+MAX_BUDGET, _DAY_MINUTES = 100, 1_440
 _GAP = 0.01
 """For a penalty in seconds. Proving more takes minutes a table, and seldom changes it."""
 
@@ -30,6 +32,7 @@ class Candidate:
     penalty: str | dict[str, float] | None = field(default=None, hash=False)
     moves_per_day: float | None = None
     gap: float | None = None
+    empty_minutes: float | None = None
 
     @property
     def kind(self) -> PolicyKind:
@@ -43,6 +46,7 @@ class Candidate:
             "policy.threshold": self.threshold,
             "policy.assignment": self.assignment,
             "policy.moves_per_day": self.moves_per_day,
+            "policy.empty_minutes_per_day": self.empty_minutes,
             "table.penalty": self.penalty,
             "table.gap": self.gap,
         }
@@ -55,7 +59,8 @@ class Candidate:
 
     def __str__(self) -> str:
         if self.kind.fitted:
-            return f"{self.policy}, budget {self.moves_per_day:g}"
+            minutes = f", {self.empty_minutes:g} empty minutes" if self.empty_minutes else ""
+            return f"{self.policy}, budget {self.moves_per_day:g}{minutes}"
         if not self.kind.follows_table:
             return self.policy
         when = "always" if self.threshold is None else f"K = {self.threshold}"
@@ -100,6 +105,16 @@ def _tries(region: Region, policy: str, budget: float) -> Iterator[Candidate]:
             yield Candidate(policy, moves_per_day=min(moves, MAX_BUDGET))
     else:
         yield Candidate(policy)
+
+
+def thrifty(policies: Collection[str], budget: float, empty_minutes: float) -> list[Candidate]:
+    """Those that can keep to a budget of driving, at a little more than the baseline's."""
+    limits = {min(round(empty_minutes * factor), _DAY_MINUTES) for factor in _DRIVING_FACTORS}
+    return [
+        Candidate(name, moves_per_day=budget, empty_minutes=limit)
+        for name, limit in product(policies, sorted(limits - {0}))
+        if POLICIES[name].fitted
+    ]
 
 
 def nearby(region: Region, table: Candidate) -> list[Candidate]:

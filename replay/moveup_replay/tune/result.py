@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from math import inf
 from typing import Any
 
 import tomlkit
@@ -14,15 +15,17 @@ from moveup_contracts.trace import Trace
 from moveup_replay.call_standards import CallStandards
 from moveup_replay.scores import Differences, Score
 from moveup_replay.tune.candidates import STATIC, Candidate, baselines, current
-from moveup_replay.verdicts import Verdict, keeps_to, verdict
+from moveup_replay.verdicts import Budget, Verdict, verdict
 
 
-def fits(budget: float, candidate: Candidate, score: Score) -> bool:
+def fits(budget: Budget, candidate: Candidate, score: Score) -> bool:
     """A look-ahead that is allowed more than the budget would spend it sooner or later."""
-    return max(score.moves_per_unit_day, candidate.moves_per_day or 0) <= budget
+    moves = max(score.moves_per_unit_day, candidate.moves_per_day or 0) <= budget.moves
+    minutes = (candidate.empty_minutes or 0) <= (budget.empty_minutes or inf)
+    return moves and minutes and budget.allows_driving(score)
 
 
-def best_within(budget: float, scores: Mapping[Candidate, Score]) -> Candidate | None:
+def best_within(budget: Budget, scores: Mapping[Candidate, Score]) -> Candidate | None:
     """The fewest late calls by weight, then the fewest moves, and then the first that was tried."""
     return min(
         (candidate for candidate, score in scores.items() if fits(budget, candidate, score)),
@@ -52,7 +55,7 @@ class Confirmation:
 @dataclass(frozen=True, eq=False)
 class Tuning:
     region: Region
-    budget: float
+    budget: Budget
     tuning_calls: Trace
     held_out_calls: Trace
     generated: bool
@@ -85,7 +88,7 @@ class Tuning:
 
     @property
     def keeps_to_budget(self) -> bool:
-        return keeps_to(self.budget, self.held_out.scores[self.choice])
+        return self.budget.allows(self.held_out.scores[self.choice])
 
     @property
     def confirmed(self) -> bool:
@@ -93,7 +96,7 @@ class Tuning:
 
     @property
     def _current_is_better(self) -> bool:
-        affordable = keeps_to(self.budget, self.held_out.scores[self.current])
+        affordable = self.budget.allows(self.held_out.scores[self.current])
         return affordable and verdict(self.held_out.versus_current.weighted_late_saved) == "loss"
 
     @property
@@ -136,7 +139,8 @@ class Tuning:
         roles |= {"current": self.current, "choice": self.choice}
         return {
             "region": self.region.settings.name,
-            "budget": self.budget,
+            "budget": self.budget.moves,
+            "empty_minutes_budget": self.budget.empty_minutes,
             "baseline": self.baseline.policy,
             "calls": len(self.tuning_calls) + len(self.held_out_calls),
             "skipped": dict(self.tuning_calls.skipped),

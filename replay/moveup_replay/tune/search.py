@@ -15,9 +15,18 @@ from moveup_replay.reality import reality_check
 from moveup_replay.records import Records
 from moveup_replay.scores import Score, differences, score
 from moveup_replay.tune import tasks
-from moveup_replay.tune.candidates import STATIC, Candidate, baselines, current, grid, nearby
+from moveup_replay.tune.candidates import (
+    STATIC,
+    Candidate,
+    baselines,
+    current,
+    grid,
+    nearby,
+    thrifty,
+)
 from moveup_replay.tune.pools import Pool, Submit
 from moveup_replay.tune.result import Confirmation, Tuning, best_within
+from moveup_replay.verdicts import Budget
 
 T = TypeVar("T")
 Fit = Callable[[Region, Tables, Trace, Progress], Tables]
@@ -43,22 +52,25 @@ def tune(
         raise InputError(f"tuning needs at least {FEWEST_CALLS} calls, and there are {len(calls)}")
     earlier = np.arange(len(calls)) < len(calls) // 2
     study = tasks.Study(region, build, calls.where(earlier), calls.where(~earlier))
+    limits = Budget(budget, region.settings.policy.empty_minutes_per_day)
     with pool(study) as submit:
         search = _Search(study, submit, fit, budget, progress)
         search.try_out(baselines(region), "Replaying the baseline")
-        search.try_out(grid(region, policies, budget), "Trying settings")
+        driven = search.scores[baselines(region)[0]].empty_minutes_per_unit_day
+        spread = [*grid(region, policies, budget), *thrifty(policies, budget, driven)]
+        search.try_out(spread, "Trying settings")
         tables = {each: own for each, own in search.scores.items() if each.kind.follows_table}
         if any(each.policy in policies for each in tables):
             fewest_moves = min(tables, key=lambda each: tables[each].moves_per_unit_day)
-            promising = best_within(budget, tables) or fewest_moves
+            promising = best_within(limits, tables) or fewest_moves
             search.try_out(nearby(region, promising), "Trying nearby thresholds")
         names = {STATIC.policy, region.baseline, *policies}
         allowed = {each: own for each, own in search.scores.items() if each.policy in names}
-        choice = best_within(budget, allowed) or STATIC
+        choice = best_within(limits, allowed) or STATIC
         confirmation = search.confirm(choice)
     return Tuning(
         region,
-        budget,
+        limits,
         study.tuning,
         study.held_out,
         generated,

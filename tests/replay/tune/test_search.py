@@ -62,7 +62,9 @@ def test_lookahead_is_fitted_once_on_the_tuning_calls_and_never_chosen_over_budg
     result = search.tune(region, calls, ["lookahead"], 1.5, build=build, fit=fit, pool=pool)
     assert fitted_on == [(1.5, calls.time_s[:300].tolist())]
     budgets = [each.moves_per_day for each in result.scores if each.policy == "lookahead"]
-    assert budgets == [0.5, 1, 1.5, 3, 4.5]
+    assert budgets == [0.5, 1, 1.5, 3, 4.5, 1.5, 1.5, 1.5]
+    driven = result.scores[result.baseline].empty_minutes_per_unit_day
+    assert round(1.25 * driven) in [each.empty_minutes for each in result.scores]
     assert result.choice.policy == "lookahead" and result.choice.moves_per_day <= 1.5
     assert result.tables.lookahead
 
@@ -118,6 +120,14 @@ def test_a_budget_of_nothing_chooses_a_policy_that_never_relocates(region, calls
     result = search.tune(region, calls, policies, 0, build=build, fit=unfitted, pool=pool)
     assert result.choice.policy in policies
     assert result.held_out.scores[result.choice].moves_per_unit_day == 0
+
+
+def test_the_choice_keeps_to_a_budget_of_driving_too(in_process, region, calls):
+    driven = {each: own.empty_minutes_per_unit_day for each, own in in_process.scores.items()}
+    limit = (driven[Candidate("static")] + driven[Candidate("dmexclp")]) / 2
+    assert driven[Candidate("static")] < limit / 1.02
+    own = region.changed({"policy.name": "static", "policy.empty_minutes_per_day": limit})
+    assert tune(own, calls, policies=["dmexclp"], workers=1).choice.policy == "static"
 
 
 def test_a_mixed_penalty_is_tried_and_printed_as_toml(region, calls):
