@@ -6,7 +6,7 @@ from pathlib import Path
 from moveup.api.build import build
 from moveup.api.fit import ready_for_lookahead
 from moveup_contracts.errors import InputError
-from moveup_contracts.policies import BASELINE, POLICIES, known_policy
+from moveup_contracts.policies import AS_IS, BASELINE, POLICIES, known_policy
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
@@ -21,7 +21,6 @@ from moveup_replay.simulator import Conditions, Simulator
 from moveup_service.engine import RegionMap
 
 DEFAULT_CALLS = 20_000
-_AS_IS = "as_is"
 
 
 def replay(
@@ -103,11 +102,11 @@ def calls_for(
 
 def policies_of(region: Region, asked: Sequence[str] | None = None) -> list[str]:
     """Those asked for, or else all that the region can replay, its baseline first."""
-    able = dict.fromkeys([region.baseline, *(name for name in POLICIES if name != _AS_IS)])
+    able = dict.fromkeys([region.baseline, *(name for name in POLICIES if name != AS_IS)])
     names = [asked] if isinstance(asked, str) else list(dict.fromkeys(asked or able))
     if any(known_policy(name) not in able for name in names):
         raise InputError(
-            f"the policy {_AS_IS} needs to know where the agency's units wait: run `moveup init` "
+            f"the policy {AS_IS} needs to know where the agency's units wait: run `moveup init` "
             "on an export that names its units, or set as_is.habit"
         )
     return names

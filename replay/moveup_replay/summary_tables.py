@@ -37,14 +37,16 @@ def of_targets(targets: Mapping[str, Sequence[Attainment]]) -> TextTable:
     rows = []
     for same in zip(*targets.values(), strict=True):
         first, shares = same[0], [_shown(each.on_time.scaled(100), ".1f", "%") for each in same]
-        where = [first.priority, first.area or "", f"{first.calls:,}", first.wanted]
+        where = [f"  in {first.area}" if first.area else first.priority, f"{first.calls:,}", first.wanted]
         if first.target_mean_s is not None:
             rows.append(where + shares)
-            where, shares = [""] * 4, [_shown(each.mean_response_s, ".0f", " s") for each in same]
+            where, shares = [""] * 3, [_shown(each.mean_response_s, ".0f", " s") for each in same]
         rows.append(where + [f"{s} {a.outcome}" for s, a in zip(shares, same, strict=True)])
-    header = ["Priority", "Area", "Calls", "Target", *targets]
+    header = ["Priority", "Calls", "Target", *targets]
     note = "In brackets is the 95% interval. A ? means that it reaches across the target."
-    return TextTable("Against the targets", header, rows, "llrl" + "l" * len(targets), note)
+    if all(each.met is None for own in targets.values() for each in own):
+        note = "In brackets is the 95% interval. No `target` or `target_mean_s` is set."
+    return TextTable("Against the targets", header, rows, "lrl" + "l" * len(targets), note)
 
 
 def of_reality(check: RealityCheck, source: str) -> Iterator[TextTable]:

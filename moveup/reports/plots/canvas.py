@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from functools import wraps
 from io import StringIO
-from itertools import takewhile
+from itertools import cycle, takewhile
 from typing import Any, Concatenate, ParamSpec
 
 from markupsafe import Markup
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from moveup.reports import words
-from moveup_contracts.policies import POLICIES
+from moveup_contracts.policies import AS_IS, BASELINE, POLICIES
 from moveup_contracts.standard import Standard
 
 P = ParamSpec("P")
@@ -24,7 +24,8 @@ INK, MUTED, RULE = "#1b2733", "#5b6875", "#e1e6eb"
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#1463a5", "#d1690f", "#178568", "#8a56ac", "#7c8894"
 BROWN = "#8c6d1f"
 REAL, SIMULATED = ("What really happened", INK), ("Simulated", ORANGE)
-_POLICY_COLOURS = GREY, GREEN, ORANGE, BLUE, PURPLE, "#b3261e", "#0f9bb5"
+_BASELINE_COLOURS = {BASELINE: GREY, AS_IS: INK}
+_POLICY_COLOURS = GREEN, ORANGE, BLUE, PURPLE, "#b3261e", "#0f9bb5"
 
 _LONGEST_LABEL = 28
 
@@ -74,7 +75,8 @@ def plot(
 
 
 def policy_colour(name: str) -> str:
-    return _POLICY_COLOURS[list(POLICIES).index(name) % len(_POLICY_COLOURS)]
+    others = (each for each in POLICIES if each not in _BASELINE_COLOURS)
+    return (dict(zip(others, cycle(_POLICY_COLOURS))) | _BASELINE_COLOURS)[name]
 
 
 def label(name: str) -> str:
