@@ -37,7 +37,8 @@ def of_targets(targets: Mapping[str, Sequence[Attainment]]) -> TextTable:
     rows = []
     for same in zip(*targets.values(), strict=True):
         first, shares = same[0], [_shown(each.on_time.scaled(100), ".1f", "%") for each in same]
-        where = [f"  in {first.area}" if first.area else first.priority, f"{first.calls:,}", first.wanted]
+        name = f"  in {first.area}" if first.area else first.priority
+        where = [name, f"{first.calls:,}", first.wanted]
         if first.target_mean_s is not None:
             rows.append(where + shares)
             where, shares = [""] * 3, [_shown(each.mean_response_s, ".0f", " s") for each in same]
