@@ -9,25 +9,27 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from moveup.api.init import initialise
+from moveup.api.load import load
 from moveup_contracts.geo import Nearest
 from moveup_contracts.paths import STEPS, Paths
-from moveup_contracts.progress import quiet
 from moveup_contracts.region import Region
 from moveup_contracts.roads.router import Router, network_of, side_street_s
 from moveup_contracts.scenes import Scenes
-from moveup_offline.estimate.new_region import Sources, new_region
-from moveup_offline.estimate.worksheet import Worksheet
+from moveup_offline.estimate.new_region import Sources
 
 CALLS, COPIES, FREE_UNITS = 600, 50, 12
 
 
 def auckland(folder: Path) -> Region:
     sites, hospitals = folder / "stations.csv", folder / "hospitals.csv"
-    sources = Sources(sites, hospitals, roads=folder / "roads.osm.gz")
-    return new_region(sources, Worksheet({"name": "Auckland"}), quiet).region
+    with TemporaryDirectory() as out:
+        initialise(Sources(sites, hospitals, roads=folder / "roads.osm.gz"), Path(out), {})
+        return load(out)
 
 
 def cpu_s(work: Callable[[], object]) -> float:

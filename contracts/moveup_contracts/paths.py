@@ -45,13 +45,21 @@ class Paths:
                 self._find(int(found.argmin()), site)
         return self._nodes
 
+    def node_between(self, origin: int, node: int, share: float) -> int:
+        """The nearest node after that share of a drive to any node, and not only to a site."""
+        if share in (0, 1):
+            return node if share else origin
+        if self._routes and (found := self._routes.node_between(origin, node, share)) >= 0:
+            return found
+        lat, lon = self._travel.lat.item, self._travel.lon.item
+        position = _on_line((lat(origin), lon(origin)), (lat(node), lon(node)), share)
+        return origin if (near := self.locator.node_of(*position)) is None else near
+
     def position_at(self, start: Position, end: Position, share: float) -> Position:
         """Where a unit is after that share of a drive's time."""
         if line := self._routes and self.road_line(start, end):
             return line.at(share)
-        east = end[1] - start[1]
-        lon = start[1] + share * (east - 360 * round(east / 360))
-        return start[0] + share * (end[0] - start[0]), lon - 360 * round(lon / 360)
+        return _on_line(start, end, share)
 
     def _road_line(self, start: Position, end: Position) -> Line | None:
         """The route between two positions, or None if the region knows no road between them."""
@@ -76,3 +84,9 @@ class Paths:
         north = self._sites.lat[sites, None] - lat
         east = east_of(lon, self._sites.lon[sites, None])
         return self.locator.nearest(lat + north * _SHARES, lon + east * _SHARES)
+
+
+def _on_line(start: Position, end: Position, share: float) -> Position:
+    east = end[1] - start[1]
+    lon = start[1] + share * (east - 360 * round(east / 360))
+    return start[0] + share * (end[0] - start[0]), lon - 360 * round(lon / 360)

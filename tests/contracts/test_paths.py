@@ -78,3 +78,9 @@ def test_the_node_at_each_step_is_the_nearest_by_road_to_the_position():
         away_s = region_on(roads, [*zones, *sites], positions).travel.matrix_s[19:, :19]
         chosen_s = away_s[np.arange(STEPS - 1), paths.nodes[origin, 0, 1:-1]]
         assert chosen_s == pytest.approx(away_s.min(axis=1), abs=15)  # points are 100 m apart
+
+
+def test_a_drive_to_any_node_passes_the_same_nodes_as_one_to_a_site():
+    paths = Paths(region_on(grid(1), scattered(1, 20), scattered(1, 1)))
+    passed = [[paths.node_between(a, 20, at / STEPS) for at in range(STEPS + 1)] for a in range(20)]
+    assert passed == paths.nodes[:20, 0].tolist()

@@ -1,6 +1,7 @@
 """The fastest routes, and how far along one a vehicle is after a share of its time."""
 
 from functools import cached_property, lru_cache
+from math import isfinite
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class Line(NamedTuple):
 class RoadRoutes:
     def __init__(self, router: Router, settings: TravelSettings) -> None:
         self._router, self._settings = router, settings
+        self._side_s = side_street_s(router.snap_m, settings)  # [node]
         self._tree = lru_cache(_KEPT_VERTICES // router.size + 1)(self._find_tree)
 
     def nodes_at(self, node: int, shares: Floats) -> Ints:
@@ -37,7 +39,7 @@ class RoadRoutes:
 
         It is -1 where no road leads there.
         """
-        router, side_s = self._router, side_street_s(self._router.snap_m, self._settings)
+        router, side_s = self._router, self._side_s
         to_go_s, onward = self._tree(router.vertex.item(node))
         road_s = to_go_s[router.vertex]
         whole_s = side_s + road_s + side_s[node]
@@ -58,6 +60,21 @@ class RoadRoutes:
         nodes = np.full((len(routed), len(shares)), -1)
         nodes[routed] = near_node[nearer]
         return nodes
+
+    def node_between(self, origin: int, node: int, share: float) -> int:
+        """One of `nodes_at`. It is also -1 if the routes to all nodes are too many to remember."""
+        router, (near_s, near_node) = self._router, self._nearest_nodes
+        if len(router.vertex) * router.size > _KEPT_VERTICES:
+            return -1
+        to_go_s, onward = (each.item for each in self._tree(router.vertex.item(node)))
+        last, side_s = router.vertex.item(origin), self._side_s.item
+        if not isfinite(whole_s := side_s(origin) + to_go_s(last) + side_s(node)):
+            return -1
+        left_s = min(max(whole_s * (1 - share) - side_s(node), 0), to_go_s(last))
+        while (ahead := onward(last)) != last and to_go_s(ahead) >= left_s:
+            last = ahead
+        behind_s, ahead_s = to_go_s(last) - left_s, left_s - to_go_s(ahead)
+        return near_node.item(last if behind_s + near_s[last] <= ahead_s + near_s[ahead] else ahead)
 
     def line(self, start: Position, end: Position) -> Line | None:
         """None if no road leads there."""

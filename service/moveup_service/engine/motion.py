@@ -47,6 +47,7 @@ def step_at(depart_s: float, arrive_s: float, time_s: float) -> int:
 class Motion:
     def __init__(self, region: Region, paths: Paths) -> None:
         self._travel, self._sites, self._paths = region.travel, region.sites, paths
+        self.node_between = paths.node_between
         self._site_node: list[int] = region.sites.node.tolist()
 
     def node_on(self, route: Route, time_s: float) -> int:
