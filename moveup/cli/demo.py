@@ -25,15 +25,26 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings.console import MAX_SPEED, MIN_SPEED
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
+from moveup_offline.estimate.travel.osm.writer import write_osm
 from moveup_offline.files.region import write_region
 from moveup_offline.files.safe_csv import write_csv
 from moveup_offline.files.tables import read_tables
 from moveup_replay.generated_export import generated_export
 from moveup_replay.generated_region import generated_region
+from moveup_replay.generated_roads import at_addresses, with_generated_roads
 
 _GENERATED_CALLS = 10_000
-_EXPORTING: dict[str, Any] = {"time_zone": "Europe/Amsterdam", "travel.noise": 0.15}
-_FILES = ("region", "calls.csv", "stations.csv", "hospitals.csv")
+_EXPORTING: dict[str, Any] = {
+    "time_zone": "Europe/Amsterdam",
+    "travel.noise": 0.15,
+    "fleet.classes": {"ALS": 11, "BLS": 5},
+    "priorities": [
+        {"name": "1", "share": 0.3, "weight": 3, "needs": ["ALS"], "dispatch_s": 90},
+        {"name": "2", "share": 0.45, "threshold_s": 900},
+        {"name": "3", "share": 0.25, "threshold_s": 1_800, "prefers": ["BLS"], "sirens": False},
+    ],
+}
+_FILES = ("region", "calls.csv", "stations.csv", "hospitals.csv", "roads.osm")
 
 
 def command(
@@ -50,7 +61,7 @@ def command(
         typer.Option(
             "--out",
             metavar="DIR",
-            help="Write the region here, with a made-up CAD export, stations and hospitals.",
+            help="Write the region here, with a made-up CAD export, stations, hospitals and roads.",
         ),
     ] = None,
     speed: Annotated[float, typer.Option(help="With --serve: times real time.")] = 60,
@@ -79,7 +90,7 @@ def command(
         region = load(folder, overrides)
     else:
         own = _EXPORTING if out_folder else {"policy.name": "lookahead"}
-        region = generated_region(settings=own | overrides)
+        region = with_generated_roads(generated_region(settings=own | overrides))
     if calls is None and trace is None:
         calls = _GENERATED_CALLS
     chosen: dict[str, Any] = {
@@ -90,7 +101,9 @@ def command(
         "seed": seed,
     }
     if out_folder:
-        _write(out_folder, region, tables, calls_for(region, trace, **chosen), seed, as_json)
+        made = calls_for(region, trace, **chosen)
+        made = made if trace else at_addresses(made, region, seed)
+        _write(out_folder, region, tables, made, seed, as_json)
         return
     with showing_progress() as progress:
         given = calls_for(region, trace, **chosen, progress=progress) if serve else None
@@ -106,22 +119,26 @@ def command(
 def _write(
     folder: Path, region: Region, tables: Path | None, trace: Trace, seed: int, as_json: bool
 ) -> None:
-    paths = [folder / name for name in _FILES]
+    paths = [folder / name for name in _FILES[: None if region.travel.roads else -1]]
     for path in paths:
         if path.exists():
             raise InputError("is there already, and would be lost; choose another --out", path)
     header, *rows = generated_export(region, _unfitted(region, tables), trace, seed)
     write_region(paths[0], region)
     write_csv(paths[1], header, rows)
-    for path, places in zip(paths[2:], (region.sites, region.hospitals), strict=True):
+    for path, places in zip(paths[2:4], (region.sites, region.hospitals), strict=True):
         columns = places.ids, places.names, places.lat.round(5), places.lon.round(5)
         write_csv(path, ("ID", "Name", "Latitude", "Longitude"), zip(*columns, strict=True))
+    if region.travel.roads:
+        write_osm(paths[4], region.travel.roads)
     if as_json:
         print_json({path.stem: str(path) for path in paths})
         return
     init = ["moveup", "init", paths[1], "--sites", paths[2], "--hospitals", paths[3]]
+    init += ("--roads", paths[4]) if region.travel.roads else ()
     init += "--time-zone", region.settings.time_zone, "--out", "county"
-    print(f"Wrote {', '.join(_FILES)} to {folder}. The export has {len(rows):,} simulated calls.")
+    names = ", ".join(path.name for path in paths)
+    print(f"Wrote {names} to {folder}. The export has {len(rows):,} simulated calls.")
     print(f"\nNext: {shlex.join(map(str, init))}")
 
 

@@ -1,10 +1,11 @@
 """What a CAD system would export about a simulated fleet that waits at its home sites."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from datetime import datetime
+from math import inf
+from operator import itemgetter
 from zoneinfo import ZoneInfo
-
-import numpy as np
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move
@@ -32,20 +33,14 @@ class _Recorder(InProcess):
         super().__init__(Engine(region, tables))
         self.every_status = True
         self.jobs: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
-        nodes, travel = region.sites.node, region.travel
-        self._at_sites = set(zip(travel.lat[nodes], travel.lon[nodes], strict=True))
-        self._chute_s = region.settings.response.chute_s
 
     def send(self, events: list[Event], now_s: float) -> list[Move]:
         for event in events:
             jobs = self.jobs[event.unit]
             if event.status is Status.DISPATCHED:
-                chute_s = self._chute_s * ((event.lat, event.lon) in self._at_sites)
-                jobs.append({"Dispatched": now_s, "En Route": now_s + chute_s})
+                jobs.append({"Dispatched": now_s})
             elif jobs and event.status:
                 jobs[-1].setdefault(_STEP_OF.get(event.status, "Cleared"), now_s)
-                # A unit that was only passing a site may be there before a chute is over.
-                jobs[-1]["En Route"] = min(jobs[-1]["En Route"], now_s)
         return super().send(events, now_s)
 
 
@@ -62,21 +57,27 @@ def generated_export(region: Region, tables: Tables, trace: Trace, seed: int) ->
             else f"{datetime.fromtimestamp(time_s, time_zone):%Y-%m-%d %H:%M:%S}"
         )
 
-    rows = {}
-    for call in np.argsort(trace.time_s + records.wait_s, kind="stable").tolist():
+    def row(call: int) -> dict[str, str]:
         unit = records.units[records.unit[call]]
-        job = recorder.jobs[unit].pop(0)
-        rows[call] = {
+        sent_s = trace.time_s[call] + records.handling_s[call] + records.wait_s[call]
+        jobs = recorder.jobs[unit]
+        job = jobs[bisect_left(jobs, sent_s - 0.01, key=itemgetter("Dispatched"))]
+        if (moving_s := sent_s + records.chute_s[call]) <= job.get("Cleared", inf):
+            job["En Route"] = min(moving_s, job.get("On Scene", inf))
+        return {
             "Call Number": str(100_001 + call),
             "Received": local(trace.time_s[call]),
             "Priority": trace.priority[call],
             "Latitude": f"{trace.lat[call]:.5f}",
             "Longitude": f"{trace.lon[call]:.5f}",
             "Unit": unit,
+            "Unit Type": records.unit_class[records.unit[call]],
             **{step: local(job.get(step)) for step in _STEPS},
             "Destination": region.hospitals.names[trace.hospital[call]]
             if "Left Scene" in job
             else "",
         }
-    titles = [title for title in rows[0] if any(row[title] for row in rows.values())]
-    return [titles, *([rows[call][title] for title in titles] for call in sorted(rows))]
+
+    rows = [row(call) for call in range(len(trace))]
+    titles = [title for title in rows[0] if any(each[title] for each in rows)]
+    return [titles, *([each[title] for title in titles] for each in rows)]

@@ -8,15 +8,17 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 from moveup_contracts.arrays import Bools, Floats
-from moveup_contracts.geo import EARTH_RADIUS_M
+from moveup_contracts.geo import EARTH_RADIUS_M, Nearest
 from moveup_contracts.region import Region
 from moveup_contracts.roads import ROAD_CLASSES, Roads
-from moveup_contracts.roads.router import router_for
+from moveup_contracts.roads.router import network_of, router_for
 from moveup_contracts.settings.travel import RoadClass
+from moveup_contracts.trace import Trace
 
 _KMH: dict[RoadClass, float] = {"primary": 76, "secondary": 66.5, "tertiary": 47.5}
 _KMH["residential"] = 28.5
 _BLOCK_M = 230
+_REACH_M = 600
 _WORDS = (
     "Abbey Acorn Alder Barley Beacon Bramble Brewery Bridge Brook Canal Castle Cedar Chapel Cherry "
     "Church Clover Copper Dairy Dove Ferry Forge Fox Garden Granary Hazel Heath Heron Holly Kiln "
@@ -34,6 +36,21 @@ def with_generated_roads(region: Region, seed: int = 0) -> Region:
     roads, travel = plan.roads(), region.travel
     seconds = router_for(roads, travel.lat, travel.lon).matrix_s().round(1)
     return replace(region, travel=replace(travel, measured_s=seconds, roads=roads))
+
+
+def at_addresses(trace: Trace, region: Region, seed: int = 0) -> Trace:
+    """Move each call from its zone's centre to a street of that zone, if it has any."""
+    if not region.travel.roads:
+        return trace
+    network, zones = network_of(region.travel.roads), region.zones
+    zone, away_m = Nearest(zones.lat, zones.lon).find(network.lat, network.lon)
+    streets = np.flatnonzero(~network.is_motorway & (away_m < _REACH_M))
+    streets = streets[np.argsort(zone[streets], kind="stable")]
+    first, end = (np.searchsorted(zone[streets], trace.zone, side) for side in ("left", "right"))
+    moved, lat, lon = end > first, trace.lat.copy(), trace.lon.copy()
+    point = streets[np.random.default_rng([seed, 8]).integers(first[moved], end[moved])]
+    lat[moved], lon[moved] = network.lat[point], network.lon[point]
+    return replace(trace, lat=lat, lon=lon)
 
 
 class _Plan:
