@@ -23,8 +23,8 @@ def branch_and_cut(record: Record, relaxation: Relaxation) -> Steps:
     importance = np.repeat(sizes / (sizes.max() or 1) + 1e-6, problem.sites)
     if openings := problem.openings:
         lower.append(openings.open(0 * record.x).astype(int))
-        upper.append(np.ones(problem.sites, int))
-        importance = np.append(importance, np.full(problem.sites, _OPENING_IMPORTANCE))
+        upper.append(np.ones(len(openings.cost), int))
+        importance = np.append(importance, np.full(len(openings.cost), _OPENING_IMPORTANCE))
     root = Node(np.concatenate(lower).astype(np.int16), np.concatenate(upper).astype(np.int16))
     return branch(record, root, partial(_relax, record, relaxation, count()), importance, dive=True)
 

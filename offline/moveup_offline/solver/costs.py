@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Bools, Floats, Ints
 
 _ALL_PAIRS_AT_ONCE = 200_000
 _LARGE, _NEGLIGIBLE = 50_000, 1e-4
@@ -29,8 +29,15 @@ def busy_ranks(busy_fraction: float, units: int) -> Floats:
 class Costs:
     """What it costs to serve each zone from each site. Make it once, and share it among levels."""
 
-    def __init__(self, cost: Floats, demand: Floats) -> None:
-        """`cost` is [site, zone], and `demand` is [zone]."""
+    def __init__(self, cost: Floats, demand: Floats, serves: Bools | None = None) -> None:
+        """`cost` is [site, zone], `demand` is [zone], and `serves` is [tier, zone].
+
+        The sites then stand once for each tier. A unit that may not serve a zone costs as much
+        as the zone's worst site, so it never ranks before one that may.
+        """
+        self.serves = np.ones((1, len(demand)), bool) if serves is None else serves
+        self.tiers, self.best, self.worst = len(self.serves), cost.min(axis=0), cost.max(axis=0)
+        cost = np.where(self.serves[:, None], cost, self.worst).reshape(-1, len(demand))
         self.cost, self.demand, self.sites = np.asarray(cost, float), demand, len(cost)
         order = np.argsort(cost, axis=0, kind="stable")
         ranked = np.take_along_axis(self.cost, order, axis=0)

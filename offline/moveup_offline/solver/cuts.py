@@ -18,7 +18,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.costs import from_depth
-from moveup_offline.solver.problem import Level
+from moveup_offline.solver.problem import Level, by_site
 
 ALL_GROUPS = -1
 _ROUNDING = 1e-9
@@ -78,7 +78,8 @@ class Cutter:
         return Cuts(own.group, ratio * own.height + shift * steps[own.group], ratio * own.slope)
 
     def _with_openings(self, x: Floats, z: Floats) -> Cuts:
-        costs, last = self._costs, len(self._a) - 1
+        costs, last, sites = self._costs, len(self._a) - 1, len(z)
+        z = np.tile(z, costs.tiers)
         # No set's best line lies past the number of units that it holds.
         lines = np.arange(min(int(costs.counts(x)[-1].max(initial=0)) + 1, last) + 1)
         self.work_s = _SET_S * costs.order.size * len(lines) / 2
@@ -86,10 +87,10 @@ class Cutter:
         own = np.maximum(stacked[:, None], lines)  # [site, line]: m_j
         on_x, on_z = self._b[own], self._a[lines] - self._a[own]
         line = (self._a[lines] - costs.counts(on_x * x[:, None] + on_z * z[:, None])).argmax(axis=2)
-        slope = np.zeros((self.groups, 2 * costs.sites))
+        slope = np.zeros((self.groups, costs.sites + sites))
         for each in np.unique(line[costs.step > 0]):
             step = self._per_group(from_depth(costs.step * (line == each)))
-            slope += np.hstack([step * on_x[:, each], step * on_z[:, each]])
+            slope += np.hstack([step * on_x[:, each], by_site(step * on_z[:, each], sites)])
         return Cuts(np.arange(self.groups), self._height(line), slope)
 
     def _height(self, line: Ints) -> Floats:

@@ -54,8 +54,11 @@ def covering(problem: PlacementProblem) -> Printed:
     """MEXCLP and its kin, for costs of 0 or 1. y_i_l_k is 1 if l units of level k reach zone i.
 
     With one rank it is MECRP (5.2 to 5.9) or MCLP. With periods for levels it is time-dependent
-    MEXCLP, with that paper's tighter rows (14) and relocations counted per site.
+    MEXCLP, with that paper's tighter rows (14) and relocations counted per site. Other costs than
+    0 and 1 need the ranked model.
     """
+    if not all(np.isin(level.costs.cost, (0, 1)).all() for level in problem.levels):
+        return ranked(problem)
     _require_size(problem, per_zone_and_rank=1)
     model = pulp.LpProblem("covering", pulp.LpMaximize)
     x, charges = _placement(model, problem)
@@ -99,24 +102,28 @@ def _placement(
     x, charges, sites = [], [], range(problem.sites)
     for k, level in enumerate(problem.levels):
         own = [variable(model, f"x_{j}_{k}", level.upper[j], level.lower[j]) for j in sites]
-        model += pulp.lpSum(own) == level.units
+        for tier, units in zip(
+            np.split(np.array(sites), problem.tiers), level.tier_units, strict=True
+        ):
+            model += pulp.lpSum(own[j] for j in tier) == int(units)
         for rows in level.rows:
             _add_rule(model, rows, own)
         x.append(own)
     for index, link in enumerate(problem.links):
         units = problem.levels[link.first].units
-        given_up = [variable(model, f"a_{j}_{index}", units) for j in sites]
-        for first, second, each in zip(x[link.first], x[link.second], given_up, strict=True):
-            model += first - second <= each
+        among = np.flatnonzero(np.broadcast_to(link.among, len(sites))).tolist()
+        given_up = [variable(model, f"a_{j}_{index}", units) for j in among]
+        for j, each in zip(among, given_up, strict=True):
+            model += x[link.first][j] - x[link.second][j] <= each
         if link.limit < np.inf:
             model += pulp.lpSum(given_up) <= link.limit
         charges += [(each, link.cost) for each in given_up]
     if openings := problem.openings:
-        fixed = np.zeros(len(sites), bool) if openings.fixed is None else openings.fixed
-        opened = [variable(model, f"open_{j}", 1, fixed[j]) for j in sites]
+        fixed = openings.open(np.zeros((1, len(sites)), int))
+        opened = [variable(model, f"open_{j}", 1, own) for j, own in enumerate(fixed)]
         for level, own in zip(problem.levels, x, strict=True):
             for j in sites:
-                model += own[j] <= int(level.upper[j]) * opened[j]
+                model += own[j] <= int(level.upper[j]) * opened[j % len(opened)]
         if openings.limit < np.inf:
             model += pulp.lpSum(opened) <= openings.limit
         charges += zip(opened, openings.cost.tolist(), strict=True)

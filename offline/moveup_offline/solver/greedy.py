@@ -10,16 +10,25 @@ from moveup_offline.solver.problem import Level, PlacementProblem
 
 def fill(level: Level, x: Ints, usable: Bools | bool = True, guide: Floats | None = None) -> Ints:
     """Add or drop the best unit until the level has its number. The best is nearest to `guide`."""
-    upper = np.maximum(level.upper * usable, level.lower)
-    x = np.clip(x, level.lower, upper)
-    while missing := level.units - int(x.sum()):
-        step = 1 if missing > 0 else -1
-        possible = x < upper if step > 0 else x > level.lower
+    lower, upper = level.site_bounds
+    upper = np.maximum(upper * usable, lower)
+    tiers = np.clip(x.reshape(-1, len(upper)), level.lower.reshape(-1, len(upper)), upper)
+    x = tiers.reshape(-1)  # a view
+    while True:
+        total, missing = tiers.sum(axis=0), (level.tier_units - tiers.sum(axis=1))[:, None]
+        if (total > upper).any():
+            step, possible = -1, (tiers > 0) & (total > upper)
+        elif (missing < 0).any():
+            step, possible = -1, (tiers > 0) & (total > lower) & (missing < 0)
+        else:
+            step, possible = (
+                1,
+                (missing > 0) & (total < (lower if (total < lower).any() else upper)),
+            )
         if not possible.any():
-            break
+            return x
         change = level.costs.changes(x, level.tail, step) if guide is None else step * (x - guide)
-        x[np.argmin(np.where(possible, change, np.inf))] += step
-    return x
+        x[np.argmin(np.where(possible.ravel(), change, np.inf))] += step
 
 
 def spread(

@@ -18,7 +18,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.lagrangian_loops import rank_surplus, site_earnings, stepped
-from moveup_offline.solver.problem import Openings, PlacementProblem
+from moveup_offline.solver.problem import Openings, PlacementProblem, by_site
 from moveup_offline.solver.stopping import Clock
 
 _MEMORY = 0.012
@@ -42,7 +42,7 @@ class Ascent:
 class Lagrangian:
     def __init__(self, problem: PlacementProblem, openings: Openings) -> None:
         levels, self._cost = problem.levels, openings.cost
-        self.limit = int(min(openings.limit, problem.sites))
+        self.limit = int(min(openings.limit, len(openings.cost)))
         gains = [_gains(level.costs.cost, level.costs.demand) for level in levels]
         self._gain = np.ascontiguousarray(np.hstack(gains), np.float32)  # [site, zone of a level]
         self._starts = np.cumsum([0] + [gain.shape[1] for gain in gains])
@@ -53,8 +53,8 @@ class Lagrangian:
         self._weight = np.array(padded, np.float32)  # [level, rank]
         self._most = problem.worst
         self._lower, self._upper = problem.bounds
-        self._units = np.array([level.units for level in levels])
-        self._needs = _covering_rows(problem)  # [row, site]
+        self._units = np.concatenate([level.tier_units for level in levels])  # [level × tier]
+        self._needs = _covering_rows(problem, len(openings.cost))  # [row, site]
         self._links = np.zeros((len(problem.links), len(levels)))  # [link, level]
         for row, link in zip(self._links, problem.links, strict=True):
             row[[link.first, link.second]] = 1, -1
@@ -66,7 +66,8 @@ class Lagrangian:
         per_rank = np.repeat(self._weight, np.diff(self._starts), axis=0).T * self._gain.max(axis=0)
         per_rank[-1] = 0
         per_unit = np.array([_UNIT_REACH * level.worst / level.units for level in problem.levels])
-        per_link = np.repeat([link.cost for link in problem.links], problem.sites)
+        per_unit = np.repeat(per_unit, problem.tiers)
+        per_link = np.array([k.cost * k.among * np.ones(problem.sites) for k in problem.links])
         sizes = per_rank.size, per_unit.size, per_link.size, len(self._needs)
         self._parts = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
 
@@ -115,19 +116,22 @@ class Lagrangian:
         """The bound at some prices, its subgradient, and the sites' earnings and choices."""
         per_rank, per_unit, per_link, per_row = (prices[part] for part in self._parts)
         per_rank = per_rank.reshape(self._weight.shape[1], -1)
-        unit_price = per_unit[:, None] + self._links.T @ per_link.reshape(-1, len(may))
+        unit_price = np.repeat(per_unit, len(may)).reshape(self._upper.shape)
+        unit_price = unit_price + self._links.T @ per_link.reshape(-1, columns := len(self._gain))
         zones = self._gain, self._starts, self._weight, per_rank
-        earnings, x = site_earnings(*zones, unit_price, self._lower, self._upper, may)
-        earnings += per_row @ self._needs - self._cost
+        earnings, x = site_earnings(
+            *zones, unit_price, self._lower, self._upper, np.resize(may, columns)
+        )
+        earnings = by_site(earnings, len(may)) + (per_row @ self._needs - self._cost)
         key = np.where(must, np.inf, np.where(may, earnings, 0))
         z = np.zeros(len(may), bool)
         z[np.argsort(-key, kind="stable")[: self.limit]] = True
         z &= key > 0
-        x *= z
+        x *= np.resize(z, columns)
         paid = per_rank.sum(dtype=float) + per_unit @ self._units - per_row.sum(dtype=float)
         slope = _joined(
             rank_surplus(*zones, x),
-            x.sum(axis=1) - self._units,
+            x.reshape(-1, len(may)).sum(axis=1) - self._units,
             self._links @ x,
             1 - self._needs @ z,
         )
@@ -145,8 +149,8 @@ def _gains(cost: Floats, demand: Floats) -> Floats:
     return gain[:, gain.any(axis=0)]
 
 
-def _covering_rows(problem: PlacementProblem) -> Floats:
+def _covering_rows(problem: PlacementProblem, sites: int) -> Floats:
     """Sets of sites of which one must be open, as [row, site], without those that hold another."""
-    rows = [each.needs for level in problem.levels for each in level.rows]
-    sets = np.unique(np.vstack([np.zeros((0, problem.sites)), *rows]), axis=0).astype(np.float32)
+    rows = [by_site(each.needs, sites) > 0 for level in problem.levels for each in level.rows]
+    sets = np.unique(np.vstack([np.zeros((0, sites)), *rows]), axis=0).astype(np.float32)
     return sets[(sets @ sets.T == sets.sum(axis=1)).sum(axis=1) == 1]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.files.atomic import write_text
-from moveup_offline.solver.problem import Link, Openings, PlacementProblem
+from moveup_offline.solver.problem import Link, Openings, PlacementProblem, by_site
 
 
 class Program:
@@ -29,8 +29,8 @@ class Program:
         lower, upper = problem.bounds
         price = np.array([np.broadcast_to(level.price, problem.sites) for level in levels])
         program.x = program.add_columns(scale * price, lower, upper)
-        units = np.array([level.units for level in levels])
-        program.add_rows(program.x, 1, units, units)
+        units = np.concatenate([level.tier_units for level in levels])
+        program.add_rows(program.x.reshape(len(units), -1), 1, units, units)
         for level, x in zip(levels, program.x, strict=True):
             for rows in level.rows:
                 program.add_rows(x, rows.matrix, rows.lower, rows.upper)
@@ -40,7 +40,8 @@ class Program:
             program._add_openings(problem.openings, upper, scale)
             # A row that needs a unit needs an open site too. Saying so tightens the program.
             for rows in (rows for level in levels for rows in level.rows):
-                program.add_rows(program.z, rows.needs.astype(int), lower=1)
+                needs = by_site(rows.needs, len(program.z)) > 0
+                program.add_rows(program.z, needs.astype(int), lower=1)
         return program
 
     def add_columns(
@@ -92,14 +93,18 @@ class Program:
         """What a unit at each [level, site] costs the other levels, by the links' dual values."""
         duals, prices = np.array(self.highs.getSolution().row_dual), np.zeros(self.x.shape)
         for link, first_row in self._link_rows:
-            own = duals[first_row : first_row + len(prices[0])]
-            prices[link.first] -= own
-            prices[link.second] += own
+            sites = self._sites_of(link)
+            own = duals[first_row : first_row + len(sites)]
+            prices[link.first, sites] -= own
+            prices[link.second, sites] += own
         return prices
+
+    def _sites_of(self, link: Link) -> Ints:
+        return np.flatnonzero(np.broadcast_to(link.among, self.x.shape[1]))
 
     def _add_link(self, link: Link, scale: float) -> None:
         self._link_rows.append((link, self.highs.getNumRow()))
-        first, second = self.x[link.first], self.x[link.second]
+        first, second = self.x[[link.first, link.second]][:, self._sites_of(link)]
         if link.limit == 0:
             self.add_rows(np.column_stack([first, second]), np.array([1, -1]), upper=0)
             return
@@ -113,7 +118,7 @@ class Program:
         self.z = self.add_columns(scale * openings.cost, fixed, 1)
         for x, most in zip(self.x, upper, strict=True):
             values = np.column_stack([np.ones(len(x)), -most])
-            self.add_rows(np.column_stack([x, self.z]), values, upper=0)
+            self.add_rows(np.column_stack([x, np.resize(self.z, len(x))]), values, upper=0)
         if openings.limit < np.inf:
             self.add_rows(self.z, 1, upper=openings.limit)
 

@@ -5,12 +5,18 @@
 
 A level is a row of a compliance table, a period of the day, or a whole location plan. Every rule
 has a name, in the user's words, for the message that says which rules cannot be met.
+
+A fleet may have tiers, which differ in the zones that they may serve. `x` then has all the sites
+for the first tier, all of them again for the second, and so on. `Bounds` and `Openings` are about
+the tiers together, and have each site once.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.costs import Costs
@@ -18,9 +24,14 @@ from moveup_offline.solver.costs import Costs
 ROW_TOLERANCE = 1e-9
 
 
+def by_site(x: NDArray[Any], sites: int) -> NDArray[Any]:
+    """Add up the tiers on the last axis."""
+    return np.asarray(x.reshape(*x.shape[:-1], x.shape[-1] // sites, sites).sum(axis=-2))
+
+
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """The fewest and most units at a site: one number for all, or [site]."""
+    """The fewest and most units at a site, of all tiers: one number for all, or [site]."""
 
     name: str
     lower: Ints | int = 0
@@ -64,6 +75,8 @@ class Level:
     rules: tuple[Bounds | Rows, ...] = ()
     price: Floats | float = 0.0
     """[site]: a cost for each unit, never negative. The kernel uses it to price the links."""
+    quota: Ints | None = None
+    """[tier]: how many of the units are of each tier, if there are several."""
 
     def __post_init__(self) -> None:
         if (np.diff(self.rank_weights, append=0) > 1e-12).any():
@@ -84,28 +97,66 @@ class Level:
         return float(self.tail[0] * self.costs.step.sum())
 
     @cached_property
+    def tier_units(self) -> Ints:
+        return np.array([self.units]) if self.quota is None else self.quota
+
+    @cached_property
+    def unanswered(self) -> Floats:
+        """[zone]: the demand that falls to units which may not serve it. It costs nothing."""
+        return self.costs.demand * self.tail[self.tier_units @ self.costs.serves]
+
+    @cached_property
+    def answered(self) -> float:
+        """The weighted demand that a unit answers."""
+        return float(self.tail[0] * self.costs.demand.sum() - self.unanswered.sum())
+
+    @cached_property
+    def site_bounds(self) -> tuple[Ints, Ints]:
+        """The fewest and the most units of all tiers, as [site]."""
+        lower = np.zeros(self.costs.sites // self.costs.tiers, int)
+        upper = lower + self.units
+        for rule in (rule for rule in self.rules if isinstance(rule, Bounds)):
+            lower = np.maximum(lower, rule.lower)
+            upper = upper if rule.upper is None else np.minimum(upper, rule.upper)
+        return lower, upper
+
+    @cached_property
     def lower(self) -> Ints:
-        stated = [rule.lower for rule in self.rules if isinstance(rule, Bounds)]
-        return np.max(np.broadcast_arrays(np.zeros(self.costs.sites, int), *stated), axis=0)
+        return np.outer(self.tier_units == self.units, self.site_bounds[0]).ravel()
 
     @cached_property
     def upper(self) -> Ints:
-        stated = [r.upper for r in self.rules if isinstance(r, Bounds) and r.upper is not None]
-        return np.min(np.broadcast_arrays(np.full(self.costs.sites, self.units), *stated), axis=0)
+        return np.minimum.outer(self.tier_units, self.site_bounds[1]).ravel()
+
+    @cached_property
+    def stated_rows(self) -> tuple[Rows, ...]:
+        return tuple(rule for rule in self.rules if isinstance(rule, Rows))
 
     @cached_property
     def rows(self) -> tuple[Rows, ...]:
-        return tuple(rule for rule in self.rules if isinstance(rule, Rows))
+        """All that a linear program needs besides `lower`, `upper` and `tier_units`."""
+        if self.costs.tiers == 1:
+            return self.stated_rows
+        lower, upper = np.array(self.site_bounds, float)
+        binds = (lower > 0) | ((upper > 0) & (upper < self.units))
+        together = np.tile(np.eye(len(binds))[binds], self.costs.tiers)
+        return *self.stated_rows, Rows("", together, lower[binds], upper[binds])
 
     def excess(self, x: Ints) -> float:
         return self.costs.excess(x, self.tail) + float((self.price * x).sum())
 
     def allows(self, x: Ints) -> bool:
-        within = (self.lower <= x).all() and (x <= self.upper).all() and x.sum() == self.units
-        return bool(within and all(rows.allows(x) for rows in self.rows))
+        (lower, upper), tiers = self.site_bounds, x.reshape(self.costs.tiers, -1)
+        within = (lower <= (total := tiers.sum(axis=0))).all() and (total <= upper).all()
+        complete = x.min() >= 0 and (tiers.sum(axis=1) == self.tier_units).all()
+        return bool(within and complete and all(rows.allows(x) for rows in self.stated_rows))
+
+    def broken(self, x: Ints) -> list[str]:
+        total = by_site(x, len(x) // self.costs.tiers)
+        return [r.name for r in self.rules if not r.allows(x if isinstance(r, Rows) else total)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Link:
     """A limit or a price on the units of level `first` whose site level `second` gives up."""
 
@@ -114,9 +165,10 @@ class Link:
     limit: float = np.inf
     cost: float = 0.0
     name: str = "the limit on changes"
+    among: Bools | bool = True  # [site]: where it counts
 
     def given_up(self, x: Ints) -> int:
-        return int(np.maximum(x[self.first] - x[self.second], 0).sum())
+        return int((np.maximum(x[self.first] - x[self.second], 0) * self.among).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +181,7 @@ class Openings:
     name: str = "the limit on open sites"
 
     def open(self, x: Ints) -> Bools:
-        used = x.sum(axis=0) > 0
+        used = by_site(x.sum(axis=0), len(self.cost)) > 0
         return used if self.fixed is None else used | self.fixed
 
 
@@ -145,6 +197,20 @@ class PlacementProblem:
     def sites(self) -> int:
         return self.levels[0].costs.sites
 
+    @property
+    def tiers(self) -> int:
+        return self.levels[0].costs.tiers
+
+    @cached_property
+    def waived(self) -> float:
+        """What `Costs` charges for units that may not serve. The objective leaves it out."""
+        return float(sum(level.unanswered @ level.costs.worst for level in self.levels))
+
+    @cached_property
+    def sunk(self) -> float:
+        """The part of the excess that those units make, which no placement can change."""
+        return self.waived - float(sum(k.unanswered @ k.costs.best for k in self.levels))
+
     @cached_property
     def bounds(self) -> Ints:
         """The fewest and the most units, as [2, level, site]."""
@@ -152,8 +218,10 @@ class PlacementProblem:
 
     @cached_property
     def floor(self) -> float:
-        """The cost that every placement has."""
-        return float(sum(level.tail[0] * level.costs.nearest for level in self.levels))
+        """The cost, less the excess."""
+        return (
+            float(sum(level.tail[0] * level.costs.nearest for level in self.levels)) - self.waived
+        )
 
     @cached_property
     def worst(self) -> float:
@@ -179,7 +247,7 @@ class PlacementProblem:
     def broken(self, x: Ints) -> list[str]:
         """The names of the rules on sites that `x` breaks."""
         pairs = zip(self.levels, x, strict=True)
-        names = [rule.name for level, own in pairs for rule in level.rules if not rule.allows(own)]
+        names = [name for level, own in pairs for name in level.broken(own)]
         if self.openings and self.openings.open(x).sum() > self.openings.limit:
             names.insert(0, self.openings.name)
         return list(dict.fromkeys(names))

@@ -32,7 +32,10 @@ class SiteSearch:
         self._visits, self._tried = 0, set[bytes]()
 
     def steps(self) -> Steps:
-        must, may = map(self._openings.open, self._record.problem.bounds)
+        must, may = map(
+            self._openings.open,
+            np.swapaxes([k.site_bounds for k in self._record.problem.levels], 0, 1),
+        )
         root = Node(must.astype(np.int8), may.astype(np.int8), start=self._lagrangian.first_prices)
         return branch(self._record, root, self._relax, np.ones(len(may)), dive=False)
 
@@ -72,12 +75,12 @@ class SiteSearch:
 
     def _round(self, ascent: Ascent) -> Steps:
         record, problem = self._record, self._record.problem
-        usable = np.zeros(problem.sites, bool)
+        usable = np.zeros(len(ascent.z), bool)
         usable[np.argsort(-ascent.z, kind="stable")[: round(ascent.z.sum())]] = True
         if usable.tobytes() in self._tried:
             return
         self._tried.add(usable.tobytes())
-        if problem.allows(x := rounded(problem, ascent.x * usable, usable)):
+        if problem.allows(x := rounded(problem, ascent.x * np.tile(usable, problem.tiers), usable)):
             x = improve(problem, x, record.clock)
             if self._visits % 200 == 0 or problem.excess(x) < record.excess:
                 yield from improve_sites(record, x)
@@ -86,7 +89,7 @@ class SiteSearch:
         """A bound for the plans that open just these sites."""
         record = self._record
         levels = tuple(
-            replace(level, rules=(*level.rules, Bounds("closed", upper=level.upper * opened)))
+            replace(level, rules=(*level.rules, Bounds("closed", upper=level.units * opened)))
             for level in record.problem.levels
         )
         problem = replace(record.problem, levels=levels, openings=None)

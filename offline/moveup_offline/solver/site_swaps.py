@@ -7,7 +7,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.greedy import fill
-from moveup_offline.solver.problem import Openings, PlacementProblem
+from moveup_offline.solver.problem import Openings, PlacementProblem, by_site
 from moveup_offline.solver.stopping import Clock, Record, Steps
 from moveup_offline.solver.swaps import improve
 
@@ -60,31 +60,35 @@ def _better(
 def _closings(problem: PlacementProblem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """Each open site's units spread over the others, first those that look least missed."""
     opened, sites = openings.open(x), np.flatnonzero(_closable(problem, openings, x))
-    missed = _with_units(problem, x, np.full(len(x), -1)) * x.max(axis=0) - openings.cost
-    for site in sites[np.argsort(missed[sites], kind="stable")]:
-        usable = opened & (np.arange(problem.sites) != site)
+    missed = by_site(_with_units(problem, x, np.full(len(x), -1)) * x.max(axis=0), len(opened))
+    for site in sites[np.argsort((missed - openings.cost)[sites], kind="stable")]:
+        usable = opened & (np.arange(len(opened)) != site)
         yield np.array([fill(k, own, usable) for k, own in zip(problem.levels, x, strict=True)])
 
 
 def _moves(problem: PlacementProblem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """For each open site, all its units at the best other sites."""
-    opened = openings.open(x)
+    tiers = x.reshape(len(x), problem.tiers, -1)
     for origin in np.flatnonzero(_closable(problem, openings, x)):
-        rest = x * (np.arange(problem.sites) != origin)
-        change = _with_units(problem, rest, x[:, origin]) + openings.cost
-        for site in np.argsort(np.where(opened, np.inf, change), kind="stable")[:_TRIED_OPENINGS]:
+        rest, own = tiers * (np.arange(len(openings.cost)) != origin), tiers[..., origin]
+        change = _with_units(problem, rest.reshape(x.shape), own.sum(axis=1))
+        for site in _best_closed(openings, x, change):
             moved = rest.copy()
-            moved[:, site] += x[:, origin]
-            yield moved
+            moved[..., site] += own
+            yield moved.reshape(x.shape)
 
 
 def _openings(problem: PlacementProblem, openings: Openings, x: Ints) -> Iterator[Ints]:
     """The best closed sites, each with one unit per level that is missed least elsewhere."""
-    opened = openings.open(x)
-    change = _with_units(problem, x, np.ones(len(x), int)) + openings.cost
-    for site in np.argsort(np.where(opened, np.inf, change), kind="stable")[:_TRIED_OPENINGS]:
+    for site in _best_closed(openings, x, _with_units(problem, x, np.ones(len(x), int))):
         added = x + (np.arange(problem.sites) == site)
         yield np.array([fill(k, own) for k, own in zip(problem.levels, added, strict=True)])
+
+
+def _best_closed(openings: Openings, x: Ints, change: Floats) -> Ints:
+    """By the change that units of the first tier would make there."""
+    change = np.where(openings.open(x), np.inf, change[: len(openings.cost)] + openings.cost)
+    return np.argsort(change, kind="stable")[:_TRIED_OPENINGS]
 
 
 def _with_units(problem: PlacementProblem, x: Ints, units: Ints) -> Floats:
@@ -94,4 +98,4 @@ def _with_units(problem: PlacementProblem, x: Ints, units: Ints) -> Floats:
 
 
 def _closable(problem: PlacementProblem, openings: Openings, x: Ints) -> Bools:
-    return x.any(axis=0) & ~openings.open(problem.bounds[0])
+    return openings.open(x) & ~openings.open(np.array([k.site_bounds[0] for k in problem.levels]))

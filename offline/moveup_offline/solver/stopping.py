@@ -67,7 +67,7 @@ class Record:
 
     def __init__(self, problem: PlacementProblem, x: Ints, slack: float, clock: Clock) -> None:
         self.problem, self.x, self.clock = problem, x, clock
-        self.excess, self.bound = problem.excess(x), 0.0
+        self.excess, self.bound = problem.excess(x), problem.sunk
         self.slack = slack
         """How far the bound may stay below the excess."""
 
@@ -92,7 +92,9 @@ class Record:
 
 def gap_unit(problem: PlacementProblem, excess: float) -> float:
     """What a gap is a share of."""
-    return problem.gap_unit or max(excess, RESOLUTION * problem.worst, 1e-12)
+    return problem.gap_unit or max(
+        excess - problem.sunk, RESOLUTION * (problem.worst - problem.sunk), 1e-12
+    )
 
 
 def status_of(gap: float, limits: Limits) -> Status:
@@ -106,7 +108,7 @@ def solution_of(
 ) -> Solution:
     """Judge `x` against a lower bound on the excess."""
     excess = problem.excess(x)
-    bound = min(max(bound, 0), excess)
+    bound = min(max(bound, problem.sunk), excess)
     gap = (excess - bound) / gap_unit(problem, excess)
     status = status_of(gap, limits)
     return Solution(x, problem.floor + excess, problem.floor + bound, gap, status, clock.spent_s)

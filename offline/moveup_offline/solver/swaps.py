@@ -27,13 +27,15 @@ class Swaps:
 
     @classmethod
     def of(cls, level: Level, x: Ints, usable: Bools | bool = True) -> "Swaps":
-        origins = np.flatnonzero(x > level.lower)
+        (lower, upper), tiers = level.site_bounds, x.reshape(level.costs.tiers, -1)
+        total, tier = tiers.sum(axis=0), np.arange(len(x)) // len(upper)
+        origins = np.flatnonzero((tiers > 0) & (total > lower))
         change = level.costs.swaps(x, level.tail, origins)
         if np.ndim(level.price):
             change += level.price - np.take(level.price, origins)[:, None]
-        change[:, x >= level.upper * usable] = np.inf
+        change[(tier[origins, None] != tier) | np.resize(total >= upper * usable, len(x))] = np.inf
         change[np.arange(len(origins)), origins] = np.inf
-        for rows in level.rows:
+        for rows in level.stated_rows:
             activity = rows.matrix @ x
             for own, origin in zip(change, origins, strict=True):
                 own[~rows.hold(activity - rows.matrix[:, origin] + rows.matrix.T)] = np.inf
@@ -132,7 +134,7 @@ def _choices(
 
 def _alone(link: Link, level: int, x: Ints, origins: Ints, sites: slice) -> Floats:
     """The change in the link's cost as [origin, site], if only that end of it swaps."""
-    surplus = x[link.first] - x[link.second]
+    surplus = np.where(link.among, x[link.first] - x[link.second], -1)
     more = link.cost if surplus[surplus > 0].sum() < link.limit else np.inf
     price = np.array([0, more, -link.cost])  # of giving up 0, 1 or -1 more
     gives_up, would = (surplus > 0).view(np.int8), (surplus >= 0).view(np.int8)

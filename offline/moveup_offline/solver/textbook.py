@@ -33,9 +33,9 @@ def solve(
     scale = _OBJECTIVE / gap_unit(problem, problem.excess(x))
     costs = scale * np.array(highs.getLp().col_cost_)
     highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-    highs.changeObjectiveOffset(scale * ((printed.most or 0) - problem.floor))
+    highs.changeObjectiveOffset(scale * ((printed.most or 0) - problem.floor - problem.waived))
     gap = max(limits.gap, EXACT / 2)
-    if problem.gap_unit:
+    if problem.gap_unit or problem.sunk:
         highs.setOptionValue("mip_abs_gap", gap * _OBJECTIVE)
     else:
         highs.setOptionValue("mip_rel_gap", gap)

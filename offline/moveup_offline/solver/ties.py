@@ -47,7 +47,8 @@ def quick(problem: PlacementProblem, times: Sequence[Costs]) -> TieBreak:
 
 def near(wanted: Ints, drive_s: Floats) -> TieBreak:
     """Prefer `wanted[level, site]`. A unit elsewhere costs more, the further off it is."""
-    distance = drive_s / (drive_s.max() or 1)  # [site, site]
+    tiers = wanted.shape[1] // len(drive_s)
+    distance = np.tile(drive_s / (drive_s.max() or 1), (tiers, tiers))  # [site, site]
 
     def change(index: int, x: Ints, origins: Ints) -> Floats:
         own = wanted[index]

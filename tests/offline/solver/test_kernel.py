@@ -19,29 +19,32 @@ from moveup_offline.solver.problem import Bounds, Level, Link, Openings, Placeme
 from moveup_offline.solver.site_branching import SiteSearch
 from moveup_offline.solver.stopping import Clock, Limits, Record
 from moveup_offline.solver.swaps import Swaps
-from tests.offline.brute_force import level_cost
 
 seeds = st.integers(0, 10**6)
 
 
-def random_level(rng, sites, units, rules=()):
+def random_level(rng, sites, units, rules=(), tiers=1):
     cost = rng.integers(0, rng.choice([2, 50]), (sites, 12)).astype(float)
     ranks = np.sort(rng.random(units) * (rng.random(units) < 0.8))[::-1] + np.eye(units)[0]
-    return Level(Costs(cost, rng.random(12)), ranks, rng.random() + 0.1, rules)
+    serves = (rng.random((tiers, 12)) < 0.5) | (np.arange(12) % tiers == np.c_[:tiers])
+    quota = rng.multinomial(units, [1 / tiers] * tiers)
+    return Level(Costs(cost, rng.random(12), serves), ranks, rng.random() + 0.1, rules, quota=quota)
 
 
 def random_problem(seed, with_openings):
     rng = np.random.default_rng(seed)
-    count = rng.integers(1, 4)
-    sites, levels = (7, 5, 4)[count - 1], []
+    count, tiers = rng.integers(1, 4), rng.choice([1, 1, 2, 3])
+    sites, levels = (7, 5, 4)[count - 1] - (tiers > 1), []
     for _ in range(count):
         rules = [Bounds("bounds", (rng.random(sites) < 0.05) * 1, rng.integers(1, 4, sites))]
         if rng.random() < 0.3:
-            rules.append(Rows("rows", rng.integers(0, 2, (2, sites)) * 1.0, 1, 2))
-        levels.append(random_level(rng, sites, rng.integers(1, 7 - count), tuple(rules)))
+            rules.append(Rows("rows", rng.integers(0, 2, (2, sites * tiers)) * 1.0, 1, 2))
+        units = rng.integers(1, 7 - count - (tiers > 1))
+        levels.append(random_level(rng, sites, units, tuple(rules), tiers))
     links = tuple(
-        Link(a, b, rng.choice([0, 1, np.inf, np.inf]), rng.choice([0, 0.3, 5]))
+        Link(a, b, rng.choice([0, 1, np.inf, np.inf]), rng.choice([0, 0.3, 5]), among=among)
         for a, b in product(range(count), repeat=2)
+        for among in [np.repeat(rng.random(tiers) < 0.8, sites)]
         if a != b and rng.random() < 0.4
     )
     cost = rng.random(sites) * rng.choice([0, 1, 10])
@@ -50,31 +53,32 @@ def random_problem(seed, with_openings):
 
 
 def cost_of(level, x):
-    sites = np.repeat(np.arange(len(x)), x)
-    return level.weight * level_cost(
-        level.costs.cost, level.costs.demand, level.rank_weights, sites
-    )
+    """Each zone ranks only the units that may serve it."""
+    costs, sites = level.costs, np.repeat(np.arange(len(x)), x)
+    serves = costs.serves[sites * costs.tiers // len(x)]
+    ranked = np.sort(np.where(serves, costs.cost[sites], np.inf), axis=0)
+    return level.weight * level.rank_weights @ np.nan_to_num(ranked, posinf=0) @ costs.demand
 
 
 def every_placement(level):
-    sites = level.costs.sites
-    for each in combinations_with_replacement(range(sites), level.units):
-        yield np.bincount(each, minlength=sites)
+    sites = level.costs.sites // level.costs.tiers
+    for each in product(*(combinations_with_replacement(range(sites), n) for n in level.quota)):
+        yield np.concatenate([np.bincount(np.array(own, int), minlength=sites) for own in each])
 
 
 def enumerated(problem):
     """The cost of each allowed placement."""
     choices = [
-        [(x, cost_of(level, x)) for x in every_placement(level) if level.allows(x)]
+        [(x, cost_of(level, x)) for x in every_placement(level) if not level.broken(x)]
         for level in problem.levels
     ]
     for choice in product(*choices):
         x, total = np.array([x for x, _ in choice]), sum(cost for _, cost in choice)
-        moved = [np.maximum(x[k.first] - x[k.second], 0).sum() for k in problem.links]
+        moved = [np.maximum(x[k.first] - x[k.second], 0) @ k.among for k in problem.links]
         if any(count > link.limit for count, link in zip(moved, problem.links, strict=True)):
             continue
         if openings := problem.openings:
-            opened = x.any(axis=0) | openings.fixed
+            opened = x.reshape(-1, len(openings.cost)).any(axis=0) | openings.fixed
             if opened.sum() > openings.limit:
                 continue
             total += openings.cost @ opened
