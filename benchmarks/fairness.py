@@ -25,7 +25,7 @@ CALLS = round(5_000 * 60 / 6.4)
 
 def on_time(trials: Trials, x: Ints) -> float:
     blocks = range(len(trials.blocks))
-    return float(np.concatenate([trials.on_time(x, block) for block in blocks]).mean())
+    return float(np.concatenate([trials.worth(x, block) for block in blocks]).mean())
 
 
 def neighbours(x: Ints) -> list[Ints]:
@@ -37,7 +37,7 @@ def gain(trials: Trials, x: Ints, top: Ints) -> float:
     """In the share on time. One that falls four standard errors behind is not replayed further."""
     won = lost = 0
     for block in range(len(trials.blocks)):
-        ours, theirs = trials.on_time(x, block), trials.on_time(top, block)
+        ours, theirs = trials.worth(x, block), trials.worth(top, block)
         won, lost = won + (ours > theirs).sum(), lost + (ours < theirs).sum()
         if won - lost < -4 * np.sqrt(won + lost):
             break

@@ -39,7 +39,7 @@ def ours(model: str, region: Region) -> float:
 
 def theirs(model: str, stations: Stations) -> float:
     # With demand in people, the tolerances of HiGHS suit spopt's objective.
-    cost, demand = stations.response_s.T, stations.region.zones.demand
+    cost, demand = stations.responses.mean_s[0].T, stations.region.zones.demand
     if model == "mclp":
         radius = stations.region.settings.response.threshold_s
         stated = MCLP.from_cost_matrix(cost, demand, radius, stations.count)

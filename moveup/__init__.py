@@ -12,18 +12,31 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from moveup.api.build import build
+    from moveup.api.evaluate import evaluate
     from moveup.api.load import load
+    from moveup.api.locate import locate
+    from moveup.api.new_region import init
     from moveup.api.replay import replay
     from moveup_contracts.errors import InputError
+    from moveup_offline.models.array_region import region_from_arrays
 
-__all__ = ["InputError", "build", "load", "replay"]
+__all__ = [
+    "InputError",
+    "build",
+    "evaluate",
+    "init",
+    "load",
+    "locate",
+    "region_from_arrays",
+    "replay",
+]
 
 # Imported on first use, so that a command loads only the libraries that it needs.
 _MODULES = {
     "InputError": "moveup_contracts.errors",
-    "build": "moveup.api.build",
-    "load": "moveup.api.load",
-    "replay": "moveup.api.replay",
+    "init": "moveup.api.new_region",
+    "region_from_arrays": "moveup_offline.models.array_region",
+    **{name: f"moveup.api.{name}" for name in ("build", "evaluate", "load", "locate", "replay")},
 }
 
 

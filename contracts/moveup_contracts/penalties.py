@@ -34,6 +34,11 @@ def _mortality(name: str, response_s: Floats, late_by_s: Floats, table: TableSet
     return 1 - survival(name, response_s)
 
 
+def _on_arrival(response_s: Floats, late_by_s: Floats, table: TableSettings) -> Floats:
+    """Valenzuela et al. (1997), with CPR and defibrillation both starting on arrival."""
+    return expit(-0.260 + (0.106 + 0.139) * response_s / 60)
+
+
 def _larsen(response_s: Floats, late_by_s: Floats, table: TableSettings) -> Floats:
     """Larsen et al. (1993), with CPR, defibrillation and advanced care all starting on arrival."""
     return 1 - np.maximum(0.67 - (0.023 + 0.011 + 0.021) * response_s / 60, 0)
@@ -45,6 +50,7 @@ PENALTIES: dict[str, Penalty] = {
     "lateness": lambda response_s, late_by_s, table: np.maximum(late_by_s, 0),
     "quality": _lost_quality,
     **{name: partial(_mortality, name) for name in SURVIVAL},
+    "valenzuela_on_arrival": _on_arrival,
     "larsen": _larsen,
 }
 
@@ -63,7 +69,3 @@ def penalty(settings: Settings, response_s: Floats, late_by_s: Floats) -> Floats
     """What `table.penalty` charges for known response times. `late_by_s` is their standard's."""
     mix, given = mix_of(settings), (response_s, late_by_s, settings.table)
     return np.sum([weight * PENALTIES[name](*given) for name, weight in mix.items()], axis=0)
-
-
-def penalty_of(settings: Settings) -> Callable[[Floats], Floats]:
-    return lambda time_s: penalty(settings, time_s, time_s - settings.response.threshold_s)

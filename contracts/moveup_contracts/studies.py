@@ -1,5 +1,6 @@
 """What the fairness model and the comparison of models find."""
 
+from collections import Counter
 from typing import Literal
 
 from pydantic import Field
@@ -25,7 +26,7 @@ class Configuration(Stored):
     sites: dict[str, int]
     welfare: Welfare
     utilities: dict[str, float]
-    """For each zone that some site reaches, the share of its calls that are on time."""
+    """For each zone that some site reaches, the mean of `fair.utility` over its calls."""
 
 
 class Mix(Stored):
@@ -37,6 +38,7 @@ class Mix(Stored):
 class FairPlan(Plan):
     """Its `periods` hold the configuration with the largest Bernoulli-Nash share."""
 
+    utility: str = "coverage"
     configurations: list[Configuration]
     bernoulli_nash: Mix
     utilitarian: Mix
@@ -47,11 +49,26 @@ class FairPlan(Plan):
     rota_welfare: Welfare
     """From a replay of the rota itself, with the drives at each changeover."""
 
+    @property
+    def columns(self) -> dict[str, Counter[str]]:
+        """The units by site, for each configuration that has a share of the time."""
+        pairs = enumerate(
+            zip(self.configurations, self.bernoulli_nash.shares, strict=True), start=1
+        )
+        return {f"#{n}: {share:.1%}": Counter(own.sites) for n, (own, share) in pairs if share}
+
 
 class Indicator(Stored):
     mean: float
     cv: float
     """The standard deviation between scenarios, as a share of the mean."""
+
+
+class ReplayedPlan(Stored):
+    """With the region's fleet at the best homes among a plan's sites, and no other moves."""
+
+    on_time: float
+    mean_response_s: float
 
 
 class Contender(Stored):
@@ -69,6 +86,7 @@ class Contender(Stored):
     """From data envelopment analysis. 1 means that no plan gets more out of each site."""
     weighted_outputs: dict[str, float]
     """Each indicator's part of the efficiency."""
+    replayed: ReplayedPlan | None = None
 
 
 class ModelComparison(Stored):
@@ -78,6 +96,7 @@ class ModelComparison(Stored):
     seed: int
     one_site_response_s: float
     """The efficiency analysis counts a response time by what it saves on this."""
+    replayed_calls: int = 0
     plans: list[Contender]
     correlations: dict[str, dict[str, float | None]]
     """Between the indicators' means, over the plans. None where one does not vary."""

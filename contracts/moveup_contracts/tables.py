@@ -1,7 +1,7 @@
 """Compliance tables and home sites: what `build` writes and the engine follows."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -10,8 +10,25 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validato
 from moveup_contracts.arrays import Bools
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.lookahead import Lookahead
+from moveup_contracts.notes import note
+from moveup_contracts.policies import BASELINE, POLICIES
 from moveup_contracts.region import Region
 from moveup_contracts.settings.priorities import folded
+from moveup_contracts.text_table import TextTable, paragraph
+
+OTHER = "other"
+"""What a table calls units of no known class, where they are a tier by themselves."""
+
+
+def as_html(tables: Iterable[TextTable], warnings: Iterable[str]) -> str:
+    """How a result shows in a notebook."""
+    return "".join(
+        [*(each.html() for each in tables), *(paragraph(f"Warning: {w}") for w in warnings)]
+    )
+
+
+def _tallied(sites: Iterable[str]) -> str:
+    return ", ".join(site + f" ×{n}" * (n > 1) for site, n in Counter(sites).items())
 
 
 class Stored(BaseModel):
@@ -160,6 +177,33 @@ class Tables(Stored):
         barred = {*self.closed_sites, *region.settings.table.forbidden_sites}
         return np.array([s not in barred for s in region.sites.ids]) & (region.sites.capacity > 0)
 
+    def note_ignored_rota(self, region: Region, policies: Iterable[str]) -> None:
+        """Warn of the policies under which units do not wait at the rota's homes."""
+        stops = region.settings.policy.threshold is not None or any(
+            table.threshold is not None for table in self.tables
+        )
+        for name in policies if self.rota else ():
+            if POLICIES[name].follows_table and stops:
+                note(f"the policy {name} follows the rota only above its threshold")
+            elif name not in (BASELINE, region.baseline):
+                note(f"the policy {name} does not follow the rota; {BASELINE} does")
+
+    def _repr_html_(self) -> str:
+        parts = []
+        for table in self.tables:
+            tiers, most = table.split, max(len(tier.levels) for tier in table.split)
+            rows = [
+                [str(free), *(_tallied(t.level(free)) * (free <= len(t.levels)) for t in tiers)]
+                for free in range(1, most + 1)
+            ]
+            rows.append(["Homes", *(_tallied(tier.homes) for tier in tiers)])
+            caption = ", ".join(filter(None, [self.region, table.period * (len(self.tables) > 1)]))
+            if table.expected_coverage is not None:
+                caption += f": expected coverage {table.expected_coverage:.2%}, {table.status}"
+            header = ["Free", *(tier.name or "Sites" for tier in tiers)]
+            parts.append(TextTable(caption, header, rows, "r" + "l" * len(tiers)))
+        return as_html(parts, self.warnings)
+
     def of(self, period: str) -> Table:
         return next(table for table in self.tables if table.period == period)
 
@@ -169,6 +213,11 @@ class Tables(Stored):
             if period.name not in (table.period for table in self.tables):
                 raise InputError(f"the tables have no period {period.name!r}; build them again")
         for table in self.tables:
+            # Any class that is left over goes with the last tier.
+            for tier in table.tiers[:-1]:
+                if not any(region.classes[region.class_of(name)] for name in tier.classes):
+                    cause = unknown("class", tier.name, region.classes[:-1])
+                    raise InputError(f"period {table.period!r}: {cause}")
             _require_sites(region, table.homes, f"period {table.period!r}, homes")
             for tier in table.split:
                 where = f"period {table.period!r}, {tier.name}".rstrip(", ")

@@ -3,11 +3,14 @@
 from pathlib import Path
 
 from moveup.api.fit import fitted, ready_for_lookahead
+from moveup_contracts.notes import note
+from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
-from moveup_offline.files.tables import read_tables
+from moveup_offline.files.plans import table_or_plan
+from moveup_offline.models.plan_tables import tables_of_plan
 from moveup_offline.models.tables import build_tables
 from moveup_offline.solver.method import Method, Solver
 
@@ -32,10 +35,23 @@ def build(
     return fitted(region, tables, trace, progress) if region.settings.policy.kind.fitted else tables
 
 
+def tables_from(
+    region: Region, given: Tables | Plan | str | Path, progress: Progress = quiet
+) -> Tables:
+    """Tables, or a file of them. A location plan gets the best tables on its own sites."""
+    if isinstance(read := table_or_plan(given, region), Tables):
+        return read
+    tables = tables_of_plan(region, read, Method(progress=progress))
+    for warning in tables.warnings:
+        note(warning)
+    return tables
+
+
 def tables_for(region: Region, path: Path | None, progress: Progress = quiet) -> Tables:
     """The tables in `path`, or else new ones, ready for the region's policy."""
     if not path:
         return build(region, progress=progress)
-    tables = read_tables(path, region)
+    tables = tables_from(region, path, progress)
+    tables.note_ignored_rota(region, [region.settings.policy.name])
     needs_fit = region.settings.policy.kind.fitted
     return ready_for_lookahead(region, tables, progress) if needs_fit else tables

@@ -3,13 +3,17 @@
 from pathlib import Path
 
 from moveup_contracts.evaluations import Evaluation
+from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
-from moveup_offline.files.plans import read_table_or_plan
+from moveup_contracts.tables import Tables
+from moveup_offline.files.plans import table_or_plan
 from moveup_offline.models.evaluation import evaluated
 from moveup_offline.solver.method import Method
 
 
-def evaluate(region: Region, path: Path, progress: Progress = quiet) -> Evaluation:
-    """What the file's table or plan achieves, and what the optimal one gains."""
-    return evaluated(region, read_table_or_plan(path, region), Method(progress=progress))
+def evaluate(
+    region: Region, given: Tables | Plan | str | Path, *, progress: Progress = quiet
+) -> Evaluation:
+    """What a table or a plan achieves, and what the optimal one gains. It may be in a file."""
+    return evaluated(region, table_or_plan(given, region), Method(progress=progress))

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from moveup.api.load import load
+from moveup.api.locate import replays_of
 from moveup.cli import options
 from moveup.cli.build import SolverOption, WriteModelOption
 from moveup.cli.output import print_json, print_table, showing_progress, warn
@@ -28,6 +29,9 @@ _COLUMNS = {
 
 def command(
     region: options.RegionArgument,
+    trace: Annotated[
+        Path | None, typer.Argument(metavar="[TRACE]", help="Replay each plan on these past calls.")
+    ] = None,
     sites: Annotated[
         list[str] | None,
         typer.Option(metavar="COUNTS", help="Site counts, as in 4,8,12 or 4-8. Default: four."),
@@ -38,6 +42,13 @@ def command(
     out: Annotated[Path | None, typer.Option(help="Write the results here, as CSV.")] = None,
     solver: SolverOption = "fast",
     write_model: WriteModelOption = None,
+    replay: Annotated[
+        bool, typer.Option("--replay", help="Also replay each plan, by default on generated calls.")
+    ] = False,
+    where: options.WhereOption = None,
+    since: options.SinceOption = None,
+    until: options.UntilOption = None,
+    calls: options.CallsOption = None,
     seed: options.SeedOption = 0,
     report: options.ReportOption = None,
     settings: options.SetOption = None,
@@ -47,7 +58,9 @@ def command(
     loaded, counts = load(region, options.overrides(settings)), site_counts(sites or ())
     with showing_progress() as progress:
         method = Method(solver, write_model, progress)
-        comparison = compare_models(loaded, method, model or (), counts, seed)
+        replays = replays_of(loaded, trace, where or (), since, until, calls, seed, progress)
+        wanted = replays if replay or replays.given is not None else None
+        comparison = compare_models(loaded, method, model or (), counts, seed, wanted)
     if out:
         write_comparison(out, comparison)
     if report:
@@ -78,12 +91,24 @@ def _print(comparison: ModelComparison) -> None:
     print(f"{comparison.region}: means over {comparison.scenarios:,} scenarios\n")
     titles = [text for title, _ in _COLUMNS.values() for text in (title, "CV")]
     plans = sorted(comparison.plans, key=lambda plan: plan.sites)
-    print_table(["Sites", "Model", *titles, "Efficiency"], map(_row, plans), "rl")
+    titles += [
+        "Efficiency",
+        *["Replayed: on time", "Response (s)"] * bool(comparison.replayed_calls),
+    ]
+    print_table(["Sites", "Model", *titles], map(_row, plans), "rl")
     print("\nCV is the standard deviation between scenarios, as a share of the mean.")
+    if comparison.replayed_calls:
+        print(
+            f"The replay has {comparison.replayed_calls:,} calls, and the whole fleet at the best "
+            "homes among each plan's sites."
+        )
 
 
 def _row(plan: Contender) -> list[str]:
     cells = [str(plan.sites), plan.model]
     for name, (_, form) in _COLUMNS.items():
         cells += format(plan.indicators[name].mean, form), f"{plan.indicators[name].cv:.1%}"
-    return [*cells, f"{plan.efficiency:.1%}"]
+    cells.append(f"{plan.efficiency:.1%}")
+    if plan.replayed:
+        cells += f"{plan.replayed.on_time:.2%}", f"{plan.replayed.mean_response_s:.0f}"
+    return cells

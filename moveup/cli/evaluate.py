@@ -24,7 +24,7 @@ def command(
     """Score your own table or plan, and show what the optimal one gains."""
     loaded = load(region, options.overrides(settings))
     with showing_progress() as progress:
-        evaluation = evaluate(loaded, plan, progress)
+        evaluation = evaluate(loaded, plan, progress=progress)
     if report:
         from moveup.reports import write_evaluate_report  # plotting is slow to import
 

@@ -6,14 +6,12 @@ from typing import Annotated
 import typer
 
 from moveup.api.load import load
-from moveup.api.locate import locate, write_plan
-from moveup.api.replay import calls_for
+from moveup.api.locate import locate, save_plan
 from moveup.cli import options
 from moveup.cli.build import SolverOption, WriteModelOption
 from moveup.cli.output import print_json, showing_progress, warn
 from moveup.cli.plan_sheet import print_plan
 from moveup_offline.models.registry import MODELS
-from moveup_offline.solver.method import Method
 
 
 def command(
@@ -25,7 +23,9 @@ def command(
     model: Annotated[str, typer.Option(help=f"One of {', '.join(MODELS)}.")] = "td-mexclp",
     out: Annotated[
         Path | None,
-        typer.Option(help="Write the plan here, as JSON. For fair: tables with a rota."),
+        typer.Option(
+            help="Write the plan here, for --tables or evaluate: JSON, or CSV by its name."
+        ),
     ] = None,
     solver: SolverOption = "fast",
     write_model: WriteModelOption = None,
@@ -34,19 +34,33 @@ def command(
     until: options.UntilOption = None,
     calls: options.CallsOption = None,
     seed: options.SeedOption = 0,
+    configuration: Annotated[
+        list[Path] | None,
+        typer.Option(help="For fair: a plan of your own, to share the time with. Repeatable."),
+    ] = None,
     report: options.ReportOption = None,
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Choose where to open sites and base units."""
-    loaded, given = load(region, options.overrides(settings)), None
+    loaded = load(region, options.overrides(settings))
     with showing_progress() as progress:
-        method = Method(solver, write_model, progress)
-        if trace or where or since or until or calls is not None:
-            given = calls_for(loaded, trace, where or (), since, until, calls, seed, progress)
-        plan = locate(loaded, model, method, given, seed)
+        plan = locate(
+            loaded,
+            model,
+            solver=solver,
+            write_model=write_model,
+            trace=trace,
+            where=where or (),
+            since=since,
+            until=until,
+            calls=calls,
+            seed=seed,
+            configurations=configuration or (),
+            progress=progress,
+        )
         if out:
-            write_plan(out, loaded, plan, progress)
+            save_plan(out, loaded, plan, progress)
     if report:
         from moveup.reports import write_locate_report  # plotting is slow to import
 

@@ -13,8 +13,7 @@ def print_plan(region: Region, plan: Plan) -> None:
         _print_fair(region, plan)
         return
     print(f"{plan.region}, {plan.model}: {len(plan.open_sites)} open sites\n")
-    titles = [period.name for period in plan.periods] if len(plan.periods) > 1 else ["Units"]
-    print_sites(region, titles, [period.sites for period in plan.periods], plan.open_sites)
+    print_sites(region, plan.columns, plan.open_sites)
     blind = plan.ignoring_time
     ours, theirs = _figures(plan), _figures(blind) if blind else {}
     header = ["", "This plan", "Ignoring time"][: 3 if blind else 2]
@@ -26,10 +25,10 @@ def print_plan(region: Region, plan: Plan) -> None:
 
 
 def print_sites(
-    region: Region, titles: list[str], columns: list[Mapping[str, int]], shown: Iterable[str]
+    region: Region, columns: Mapping[str, Mapping[str, int]], shown: Iterable[str]
 ) -> None:
-    rows = [[site_label(region, s), *(str(c.get(s, "")) for c in columns)] for s in shown]
-    print_table(["Site", *titles], rows)
+    rows = [[site_label(region, s), *(str(c.get(s, "")) for c in columns.values())] for s in shown]
+    print_table(["Site", *columns], rows)
 
 
 def site_label(region: Region, site: str) -> str:
@@ -46,7 +45,8 @@ def _print_fair(region: Region, plan: FairPlan) -> None:
     print(f"{plan.region}, fair: {len(plan.configurations)} configurations of home sites\n")
     titles = [f"#{number}" for number in range(1, len(plan.configurations) + 1)]
     homes: list[Mapping[str, int]] = [each.sites for each in plan.configurations]
-    print_sites(region, titles, homes, [s for s in region.sites.ids if any(s in h for h in homes)])
+    used = [site for site in region.sites.ids if any(site in own for own in homes)]
+    print_sites(region, dict(zip(titles, homes, strict=True)), used)
     mixes = {"Bernoulli-Nash": plan.bernoulli_nash}
     mixes |= {f"  front {step}": mix for step, mix in enumerate(plan.front[1:-1], start=1)}
     mixes |= {"Utilitarian": plan.utilitarian, "Egalitarian": plan.egalitarian}
@@ -56,7 +56,8 @@ def _print_fair(region: Region, plan: FairPlan) -> None:
     ]
     rows.append(["The rota, replayed", *[""] * len(titles), *_cells(plan.rota_welfare)])
     print()
-    print_table(["Share of the time", *titles, "Fairness", "On time", "Worst zone"], rows)
+    mean = "On time" if plan.utility == "coverage" else f"Mean ({plan.utility})"
+    print_table(["Share of the time", *titles, "Fairness", mean, "Worst zone"], rows)
     print(
         "\nFairness is the Bernoulli-Nash welfare. All three are from calls that the climbs did not"
         f"\nsee. The rota follows the Bernoulli-Nash shares. It took {plan.seconds or 0:.0f} s."

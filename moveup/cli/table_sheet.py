@@ -8,19 +8,29 @@ from moveup.cli.output import print_table
 from moveup.cli.plan_sheet import print_sites, site_label
 from moveup_contracts.evaluations import Evaluation, PeriodEvaluation
 from moveup_contracts.region import Region
-from moveup_contracts.tables import Table, Tables
+from moveup_contracts.tables import Table, Tables, Tier
 
 
 def print_tables(region: Region, tables: Tables) -> None:
     for index, table in enumerate(tables.tables):
         print("\n" * (index > 0) + f"{_title(region, table.period)}: {len(table.homes)} units\n")
-        if table.levels:
-            _print_levels(region, table.levels)
-            print()
-        print(
-            fill(f"Home sites: {_sites(region, Counter(table.homes))}", 100, subsequent_indent="  ")
-        )
+        for tier in table.split:
+            if tier.levels:
+                _print_levels(region, tier)
+                print()
+        for tier in table.split:
+            _print_sites(region, f"{tier.name} home sites".strip(), tier.homes)
         print(_verdict(table))
+        if shares := [f"{name}: {own:.2%}" for name, own in table.coverage_by_priority.items()]:
+            print(f"By priority, {', '.join(shares)}.")
+    if tables.closed_sites:
+        print()
+        _print_sites(region, "closed sites, which no policy uses", tables.closed_sites)
+
+
+def _print_sites(region: Region, title: str, sites: list[str]) -> None:
+    text = f"{title[0].upper()}{title[1:]}: {_sites(region, Counter(sites)) or 'none'}"
+    print(fill(text, 100, subsequent_indent="  "))
 
 
 def print_evaluation(region: Region, evaluation: Evaluation) -> None:
@@ -28,26 +38,17 @@ def print_evaluation(region: Region, evaluation: Evaluation) -> None:
         print(f"{_title(region, period.name)}\n")
         (_print_level_gains if period.given.levels else _print_home_changes)(region, period)
         print()
-    given, best, gain = evaluation, evaluation.optimal, evaluation.gain
-    coverage = [f"{each.expected_coverage:.2%}" for each in (given, best)]
-    response = [f"{each.mean_response_s:z.0f} s" for each in (given, best, gain)]
-    rows = [
-        ["Expected coverage", *coverage, f"{100 * gain.expected_coverage:z.2f} points"],
-        ["Mean response", *response],
-        ["Objective", *(f"{each.objective:z.6g}" for each in (given, best, gain))],
-    ]
-    optimal = "Best found" if evaluation.status == "time_limit" else "Optimal"
-    print_table(["", f"Your {evaluation.kind}", optimal, "Gain"], rows)
+    print_table(evaluation.summary.header, evaluation.summary.rows)
 
 
-def _print_levels(region: Region, levels: list[list[str]]) -> None:
-    steps = list(pairwise(map(Counter, [[], *levels])))
+def _print_levels(region: Region, tier: Tier) -> None:
+    steps, free = list(pairwise(map(Counter, [[], *tier.levels]))), f"Free {tier.name}".strip()
     if any(low - high for low, high in steps):
         rows = [[str(high.total()), _sites(region, high)] for _, high in steps]
-        print_table(["Free", "Sites"], rows, "rl")
+        print_table([free, "Sites"], rows, "rl")
         return
     rows = [[str(high.total()), _sites(region, high - low)] for low, high in steps]
-    print_table(["Free", "Post as above, and at"], rows, "rl")
+    print_table([free, "Post as above, and at"], rows, "rl")
 
 
 def _print_level_gains(region: Region, period: PeriodEvaluation) -> None:
@@ -57,12 +58,19 @@ def _print_level_gains(region: Region, period: PeriodEvaluation) -> None:
         moves = [_sites(region, Counter(a) - Counter(b)) for a, b in ((own, other), (other, own))]
         rows.append([str(len(own)), *coverage, *moves])
     print_table(["Free", "Your coverage", "Optimal", "Give up", "Post at"], rows, "rrrll")
+    for tier in best.tiers:
+        print(f"\nThe optimal table for {tier.name}:\n")
+        _print_levels(region, tier)
 
 
 def _print_home_changes(region: Region, period: PeriodEvaluation) -> None:
-    given, best = Counter(period.given.homes), Counter(period.optimal.homes)
-    used = [site for site in region.sites.ids if given[site] or best[site]]
-    print_sites(region, ["Your units", "Optimal"], [given, best], used)
+    columns = {
+        f"{title} {name}".strip(): Counter(homes)
+        for title, own in (("Your units", period.given), ("Optimal", period.optimal))
+        for name, homes in [(tier.name, tier.homes) for tier in own.tiers] or [("", own.homes)]
+    }
+    used = [site for site in region.sites.ids if any(own[site] for own in columns.values())]
+    print_sites(region, columns, used)
 
 
 def _verdict(table: Table) -> str:

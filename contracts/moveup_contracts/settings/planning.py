@@ -21,18 +21,23 @@ class TableSettings(Section):
     """Who serves a call: the nearest unit that is not busy (`mexprep`), the same with Larson's
     correction (`amexprep`), or the nearest unit (`mecrp`)."""
     penalty: str | dict[str, float] = "coverage"
-    """What a response time costs: a penalty's name, or the weights of a mix by name."""
+    """What a response time costs, in tables and home sites: a penalty's name, or the weights of a
+    mix by name."""
     quality_best_s: Seconds = 480
     """Where service quality starts to fall."""
     quality_worst_s: Seconds = 1_500
     """Where it reaches 0."""
     travel_cv: Annotated[float, Field(ge=0, le=1)] = 0
-    """The standard deviation of a drive, as a share of its mean."""
+    """The standard deviation of a drive, as a share of its mean. By default responses vary as
+    `travel.noise` and the delays' spreads say."""
+    pre_trip_cv: Annotated[float, Field(ge=0, le=2)] | None = None
+    """The same for the delay before the drive. By default `fractional.pre_trip_cv` where
+    `travel_cv` is set."""
     changes: int | Literal["half", "all"] = 0
     """How many of level k's sites level k + 1 may give up: a number, `half` (k/2, rounded up) or
     `all`. With 0 the table is nested, and crews move least."""
     forbidden_sites: SiteIds = ()
-    """Sites that no level and no home uses."""
+    """Sites that no table, plan or policy uses."""
     required_sites: dict[str, Annotated[int, Field(ge=1)]] = Field(default_factory=dict)
     """For a site's id, the level from which it holds a unit. It is a home site too, if the fleet
     reaches that level."""
@@ -42,7 +47,8 @@ class TableSettings(Section):
     gap: Share = 0.0001
     """Stop once the table is proven this near to the best."""
     time_limit_s: Positive = 60
-    """For each period's table. Then the best so far is returned, with its true gap."""
+    """For each period's table. Then the best so far is returned, with its true gap. It counts the
+    work done, in seconds of a usual processor, so that every run stops at the same table."""
 
     @field_validator("penalty", mode="before")
     @classmethod
@@ -74,7 +80,7 @@ class LocateSettings(Section):
     """Limits and costs for `locate`, and for the home sites of `build`."""
 
     max_sites: Annotated[int, Field(ge=1)] | None = None
-    """The most sites that may be open."""
+    """The most sites that may be open. Tables and policies use no others."""
     opening_cost: Share = 0
     """For each site that any period uses, as a share of all calls: at 0.005 a site must add half a
     point of coverage. The column `opening_cost` of sites.csv overrides it."""
@@ -87,4 +93,5 @@ class LocateSettings(Section):
     gap: Share = 0.0001
     """Stop once the plan is proven this near to the best."""
     time_limit_s: Positive = 60
-    """For each solve. Then the best plan so far is returned, with its true gap."""
+    """For each solve, and counted as `table.time_limit_s` is. Then the best plan so far is
+    returned, with its true gap."""

@@ -6,11 +6,11 @@ from pydantic import Field
 
 from moveup_contracts.settings.base import Section, Share
 
-SurvivalName = Literal["valenzuela", "de_maio", "waalewijn", "larsen"]
+SurvivalName = Literal["valenzuela", "valenzuela_on_arrival", "de_maio", "waalewijn", "larsen"]
 Measure = Literal["coverage", "quality", SurvivalName]
 
 
-class Spread(Section):
+class Variation(Section):
     """How response times vary. Each is a standard deviation, as a share of the mean.
 
     The defaults are those that van den Berg, Kommer and Zuzáková measured in Amsterdam.
@@ -23,7 +23,7 @@ class Spread(Section):
     """That of a normal drive, as a share of its mean."""
 
 
-class FractionalSettings(Spread):
+class FractionalSettings(Variation):
     """MEXCLP with fractional coverage."""
 
     measure: Measure = "coverage"
@@ -35,7 +35,7 @@ class FractionalSettings(Spread):
     until the two agree."""
 
 
-class CompareSettings(Spread):
+class CompareSettings(Variation):
     """The models of the comparison study, and its scenarios."""
 
     survival: SurvivalName = "valenzuela"

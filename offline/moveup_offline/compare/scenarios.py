@@ -19,20 +19,26 @@ def indicators(stations: Stations, opened: Bools, seed: int, progress: Progress 
     """For `opened[plan, site]`, the means over the zones by demand: [plan, scenario, indicator]."""
     scenarios, zones = stations.region.settings.compare.scenarios, len(stations.demand)
     distinct, which = np.unique(opened, axis=0, return_inverse=True)
-    drives_s = [stations.drive_s[own].min(axis=0) for own in distinct]
+    drives_s = [stations.responses.drive_s[own].min(axis=0) for own in distinct]
     scores = np.empty((len(distinct), scenarios, len(INDICATORS)))
     rng, step = np.random.default_rng([seed, 4]), max(_DRAWS_AT_ONCE // zones, 1)
     for first in range(0, scenarios, step):
         luck = rng.standard_normal((min(step, scenarios - first), 2, zones))
         for plan, drive_s in enumerate(drives_s):
-            response_s = stations.random.sample_s(drive_s, luck[:, 0], luck[:, 1])
-            response_s[:, drive_s >= NO_ROUTE_S] = NO_ROUTE_S
-            scores[plan, first : first + step] = _means(stations, response_s)
+            scores[plan, first : first + step] = _means(stations, drive_s, luck)
         progress("Drawing scenarios", (first + len(luck)) / scenarios)
     return scores[which.ravel()]
 
 
-def _means(stations: Stations, response_s: Floats) -> Floats:
+def _means(stations: Stations, drive_s: Floats, luck: Floats) -> Floats:
+    """Each priority is judged by its own standard, and counts by its calls."""
     penalties = "quality", stations.region.settings.compare.survival, "coverage"
-    worth = [(1 - stations.random.known(name, response_s)) @ stations.demand for name in penalties]
-    return np.column_stack([response_s @ stations.routed_demand, *worth])
+    responses, means = stations.responses, []
+    for own, calls, routed in zip(
+        responses.random, responses.demand, stations.routed_demand, strict=True
+    ):
+        response_s = own.sample_s(drive_s, luck[:, 0], luck[:, 1])
+        response_s[:, drive_s >= NO_ROUTE_S] = NO_ROUTE_S
+        worth = [(1 - own.known(name, response_s)) @ calls for name in penalties]
+        means.append(np.column_stack([response_s @ routed, *worth]))
+    return np.sum(means, axis=0)

@@ -10,15 +10,19 @@ from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.plans import Plan
 from moveup_contracts.progress import quiet
 from moveup_contracts.region import Region
-from moveup_contracts.studies import Contender, Indicator, ModelComparison
+from moveup_contracts.studies import Contender, Indicator, ModelComparison, ReplayedPlan
+from moveup_offline.compare.by_replay import replayed
 from moveup_offline.compare.envelopment import weighted_outputs
 from moveup_offline.compare.scenarios import INDICATORS, indicators
 from moveup_offline.models import mslp
 from moveup_offline.models.lscp import lscp
 from moveup_offline.models.registry import site_models
+from moveup_offline.models.replays import Replays
 from moveup_offline.models.site_rules import counted
 from moveup_offline.models.stations import Stations
 from moveup_offline.solver.method import Method
+
+_REPLAYED_CALLS = 20_000
 
 
 def compare_models(
@@ -27,6 +31,7 @@ def compare_models(
     models: Sequence[str] = (),
     counts: Sequence[int] = (),
     seed: int = 0,
+    replays: Replays | None = None,
 ) -> ModelComparison:
     """By default all models, with one to four quarters of the sites that may be opened."""
     stations = Stations(region)
@@ -39,14 +44,21 @@ def compare_models(
     # An output must grow as things get better, so a response time counts by what it saves.
     outputs = np.column_stack([np.maximum(one_site_s - means[:, 0], 0), means[:, 1:]])
     parts = weighted_outputs(np.sum(opened, axis=1).astype(float), outputs)
+    judged, calls, warnings = list[ReplayedPlan | None]([None] * len(plans)), 0, _warnings(plans)
+    if replays:
+        trace = replays.calls(_REPLAYED_CALLS)
+        judged, calls = replayed(region, plans, trace, replays, method.progress), len(trace)
+        if None in judged:
+            warnings.append("a plan whose sites cannot hold the fleet is not replayed")
     return ModelComparison(
+        replayed_calls=calls,
         region=region.settings.name,
         scenarios=region.settings.compare.scenarios,
         seed=seed,
         one_site_response_s=one_site_s,
-        plans=list(map(_contender, plans, means, cvs, parts)),
+        plans=list(map(_contender, plans, means, cvs, parts, judged)),
         correlations=_correlations(means),
-        warnings=_warnings(plans),
+        warnings=warnings,
     )
 
 
@@ -56,7 +68,7 @@ def _names(stations: Stations, models: Sequence[str]) -> list[str]:
     for name in models:
         if name not in known:
             raise InputError(unknown("model to compare", name, known))
-    usual = known if stations.covers.any() else site_models()
+    usual = known if stations.responses.reach.any() else site_models()
     return list(dict.fromkeys(models or usual))
 
 
@@ -81,11 +93,14 @@ def _plans(
 
 def _best_for_survival(stations: Stations) -> Bools:
     """The study's baseline: MSLP with one site."""
-    survival = np.where(stations.usable, mslp.values("mslp", stations) @ stations.demand, -1)
+    survival = np.einsum("psz,pz->s", mslp.values("mslp", stations), stations.responses.demand)
+    survival[~stations.usable] = -1
     return np.arange(len(survival)) == survival.argmax()
 
 
-def _contender(plan: Plan, means: Floats, cvs: Floats, parts: Floats) -> Contender:
+def _contender(
+    plan: Plan, means: Floats, cvs: Floats, parts: Floats, judged: ReplayedPlan | None
+) -> Contender:
     return Contender(
         **plan.model_dump(include={"model", "open_sites", "objective", "gap", "status"}),
         sites=len(plan.open_sites),
@@ -93,6 +108,7 @@ def _contender(plan: Plan, means: Floats, cvs: Floats, parts: Floats) -> Contend
             name: Indicator(mean=mean, cv=cv)
             for name, mean, cv in zip(INDICATORS, means, cvs, strict=True)
         },
+        replayed=judged,
         efficiency=min(parts.sum(), 1),
         weighted_outputs=dict(zip(INDICATORS, parts, strict=True)),
     )

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from moveup_contracts.studies import ModelComparison
+from moveup_contracts.studies import ModelComparison, ReplayedPlan
 from moveup_offline.files.safe_csv import write_csv
 
 
@@ -16,4 +16,8 @@ def write_comparison(path: Path, comparison: ModelComparison) -> None:
         + [plan.efficiency, plan.objective, plan.gap, " ".join(plan.open_sites)]
         for plan in comparison.plans
     ]
+    if comparison.replayed_calls:
+        header += [f"replay_{key}" for key in ReplayedPlan.model_fields]
+        for row, plan in zip(rows, comparison.plans, strict=True):
+            row += [getattr(plan.replayed, key, None) for key in ReplayedPlan.model_fields]
     write_csv(path, header, rows)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -15,8 +15,8 @@ from moveup_offline.files.names import Ids, fold, listed
 from moveup_offline.files.rows import clean, read_rows
 from moveup_offline.files.sheet import all_names, match_columns
 
-HOME = -1
-"""The level that stands for the home sites."""
+HOME, CLOSED = -1, -2
+"""The levels that stand for the home sites, and for the sites that no policy may use."""
 
 _MAX_ROWS = 1_000_000
 _COLUMNS = {
@@ -29,6 +29,7 @@ _COLUMNS = {
         "sites, site id, station, stations, station id, post, posts, base, bases, location, "
         "locations, id, site name, station name, name"
     ),
+    "class": listed("unit class, classes, tier, unit type, vehicle type"),
     "units": listed("count, ambulances, vehicles, number, n"),
 }
 _NUMBERED_SITE = re.compile(r"(site|station|post|base|location|unit|ambulance|priority)?\d+")
@@ -43,6 +44,7 @@ class Posting:
     level: int | None
     site: int
     units: int
+    unit_class: str = ""
 
 
 def postings(path: Path, region: Region) -> Iterator[Posting]:
@@ -54,7 +56,10 @@ def postings(path: Path, region: Region) -> Iterator[Posting]:
     for row, cells in layout.body:
         if not _is_total(cells[0]) or layout.is_site(cells[0]):
             try:
-                yield from layout.read(row, cells + [""] * (len(layout.header) - len(cells)))
+                cells += [""] * (len(layout.header) - len(cells))
+                unit_class = layout.cell("class", cells)
+                for posting in layout.read(row, cells):
+                    yield replace(posting, unit_class=posting.unit_class or unit_class)
             except InputError as error:
                 raise InputError(error.cause, path, row) from None
 
@@ -78,14 +83,17 @@ class _Layout:
         ]
         periods = {fold(period.name) for period in region.periods}
         self._by_period = [k for k in rest if fold(self.header[k]).removeprefix("units") in periods]
+        self._by_class = [k for k in rest if region.classes[region.class_of(self.header[k])]]
         self._listing = [at["site"]] if "site" in at else numbered
         self._listing += [k for k in rest if not self.header[k]]
         self._above: dict[str, str] = {}
-        if "level" in at:
+        if "level" in at and "site" not in at and self._by_class:
+            self.read = self._classes_across
+        elif "level" in at:
             grid = "site" not in at and self._by_site and not self._is_triangle(self._by_site)
             self.read = self._sites_across if grid else self._sites_listed
         elif "site" in at:
-            plain = "units" in at or not (self._by_level or self._by_period)
+            plain = "units" in at or not (self._by_level or self._by_period or self._by_class)
             self.read = self._sites_listed if plain else self._sites_down
         elif self._by_level:
             self.read = self._levels_across
@@ -98,7 +106,7 @@ class _Layout:
 
     def _sites_listed(self, row: int, cells: list[str]) -> Iterator[Posting]:
         """A row names one site or several, and perhaps their level and their units."""
-        period, level = self._cell("period", cells), self._level(cells)
+        period, level = self.cell("period", cells), self._level(cells)
         units = _count(cells[self._at["units"]]) if "units" in self._at else 1
         named = [*(cells[k] for k in self._listing), *cells[len(self.header) :]]
         if units and "units" in self._at and not any(named):
@@ -109,7 +117,7 @@ class _Layout:
 
     def _sites_across(self, row: int, cells: list[str]) -> Iterator[Posting]:
         """A row for each level, and a column of counts for each site."""
-        period, level = self._cell("period", cells), self._level(cells)
+        period, level = self.cell("period", cells), self._level(cells)
         for k in self._rest:
             # A count under any other title is most likely a misspelt site.
             if k in self._by_site or (
@@ -117,30 +125,39 @@ class _Layout:
             ):
                 yield Posting(row, period, level, self._site(self.header[k]), _count(cells[k]))
 
+    def _classes_across(self, row: int, cells: list[str]) -> Iterator[Posting]:
+        """A row for each level, and a column of sites for each class."""
+        period, level = self.cell("period", cells), self._level(cells)
+        for k in self._by_class:
+            for site in self._sites_in(cells[k]):
+                yield Posting(row, period, level, site, 1, self.header[k])
+
     def _sites_down(self, row: int, cells: list[str]) -> Iterator[Posting]:
-        """A row for each site, and a column of counts for each period or level."""
-        period, site = self._cell("period", cells), self._site(cells[self._at["site"]])
+        """A row for each site, and a column of counts for each period, level or class."""
+        period, site = self.cell("period", cells), self._site(cells[self._at["site"]])
         for k in self._by_period:
             own = fold(self.header[k]).removeprefix("units")
             yield Posting(row, own, None, site, _count(cells[k]))
         for k in [] if self._by_period else self._by_level:
             yield Posting(row, period, _level(self.header[k]), site, _count(cells[k]))
+        for k in [] if self._by_period or self._by_level else self._by_class:
+            yield Posting(row, period, None, site, _count(cells[k]), self.header[k])
 
     def _levels_across(self, row: int, cells: list[str]) -> Iterator[Posting]:
         """A column of sites for each level."""
-        period = self._cell("period", cells)
+        period = self.cell("period", cells)
         for k in self._by_level:
             for site in self._sites_in(cells[k]):
                 yield Posting(row, period, _level(self.header[k]), site, 1)
 
-    def _cell(self, column: str, cells: list[str]) -> str:
+    def cell(self, column: str, cells: list[str]) -> str:
         """An empty cell repeats the one above, as merged cells do."""
         if column in self._at:
             self._above[column] = cells[self._at[column]] or self._above.get(column, "")
         return self._above.get(column, "")
 
     def _level(self, cells: list[str]) -> int | None:
-        return _level(self._cell("level", cells)) if "level" in self._at else None
+        return _level(self.cell("level", cells)) if "level" in self._at else None
 
     def _lists_sites(self) -> bool:
         """Whether some row names several sites, so that its `units` are a level."""
@@ -200,6 +217,8 @@ def _is_home(text: str) -> bool:
 def _level(text: str) -> int:
     if _is_home(text):
         return HOME
+    if fold(text) == "closed":
+        return CLOSED
     if not (match := _LEVEL.fullmatch(text)):
         raise InputError(f"level {text[:60]!r} is not a whole number, or 'home'")
     return int(match[1])

@@ -10,33 +10,32 @@ Level k places k units, and gives up at most α_k (`table.changes`) of its sites
     AMEXPREP  the same, times Larson's correction Q(n, p, l − 1)
     MECRP     1 for the nearest unit alone. It holds one unit at a site, knows only coverage,
               and maximises what is covered (Gendreau, Laporte and Semet 2006).
+
+The sum over zones also runs over the priorities, by their weights, and a call ranks only the units
+that may take it. Where that sets tiers apart, level k has the mix of them that `free_mixes` gives,
+and only the tier that gains a unit may give up sites. So each tier has one placement for each
+number of its own free units, which serves whatever the other tiers have free.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, xlog1py, xlogy
+from scipy.special import gammaln, logsumexp, xlogy
 
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.penalties import mix_of
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings import Settings
-from moveup_offline.models.random_response import table_penalty
+from moveup_offline.models.response_costs import COVERAGE, ResponseCosts
 from moveup_offline.models.site_rules import capacities, chosen
-from moveup_offline.solver.costs import Costs, busy_ranks
+from moveup_offline.models.tiers import Tiers, free_mixes
+from moveup_offline.solver.costs import busy_ranks
 from moveup_offline.solver.problem import Bounds, Level, Link, PlacementProblem
 
 
 def level_count(region: Region, period: Period) -> int:
     threshold = region.settings.policy.threshold
     return period.units if threshold is None else min(threshold, period.units)
-
-
-def level_chances(period: Period) -> Floats:
-    """π as [free units], from none to the whole fleet."""
-    n, p, free = period.units, period.busy_fraction, np.arange(period.units + 1)
-    ways = gammaln(n + 1) - gammaln(free + 1) - gammaln(n - free + 1)
-    return np.exp(ways + xlog1py(free, -p) + xlogy(n - free, p))
 
 
 def larson_ranks(busy_fraction: float, units: int) -> Floats:
@@ -54,33 +53,48 @@ def larson_ranks(busy_fraction: float, units: int) -> Floats:
     return (1 - p) * np.exp(numerator - np.logaddexp(idle, xlogy(n, n * p) - gammaln(n + 1)))
 
 
-def table_problem(region: Region, period: Period, levels: int) -> PlacementProblem:
-    """The model of `[table]` for the first `levels` levels."""
-    settings, table = region.settings, region.settings.table
-    mix = {"coverage": 1.0} if table.model == "mecrp" else mix_of(settings)
-    costs = Costs(table_penalty(region, period, mix), period.demand)
-    ranks = _rank_weights(table.model, period)
-    weights = np.maximum(level_chances(period), table.min_level_weight)
-    everywhere = [capacities(region)]
+def table_mix(settings: Settings) -> dict[str, float]:
+    return COVERAGE if settings.table.model == "mecrp" else mix_of(settings)
+
+
+def table_problem(
+    responses: ResponseCosts, period: Period, levels: int, rules: Sequence[Bounds] = ()
+) -> PlacementProblem:
+    """The model of `[table]` for the first `levels` levels, with any further `rules`."""
+    region, tiers = responses.region, Tiers(responses.region)
+    table, mix = region.settings.table, table_mix(region.settings)
+    costs, ranks = (
+        responses.costs(responses.expected(mix), tiers),
+        _rank_weights(table.model, period),
+    )
+    mixes, chances = free_mixes(tiers.units(period), period.busy_fraction)
+    weights, rules = np.maximum(chances, table.min_level_weight), [*capacities(region), *rules]
     if table.model == "mecrp":
         name = f"MECRP's one unit per site, for {levels} levels (policy.threshold lowers that)"
-        everywhere.append(Bounds(name, upper=1))
+        rules.append(Bounds(name, upper=1))
     rows = tuple(
-        Level(costs, ranks[:free], weights[free], (*everywhere, *local_rules(region, free)))
-        for free in range(1, levels + 1)
+        Level(costs, ranks[:k], weights[k], (*rules, *required_sites(region, k)), quota=mixes[k])
+        for k in range(1, levels + 1)
     )
-    name = f"the limit on changes between levels (table.changes = {table.changes})"
-    limits = {free: changes_allowed(settings, free) for free in range(1, levels)}
-    links = tuple(Link(k - 1, k, most, name=name) for k, most in limits.items() if most < k)
-    return PlacementProblem(
-        rows, links, gap_unit=mix["coverage"] if list(mix) == ["coverage"] else None
-    )
+    links = (link for k in range(1, levels) for link in _links(region, k, mixes[k + 1] > mixes[k]))
+    gap_unit = mix["coverage"] if list(mix) == ["coverage"] else None
+    return PlacementProblem(rows, tuple(links), gap_unit=gap_unit)
+
+
+def _links(region: Region, free: int, gains: Bools) -> Iterator[Link]:
+    """From level `free` to the next, at which the tier of `gains[tier]` has one unit more."""
+    most, own = changes_allowed(region.settings, free), gains.repeat(len(region.sites))
+    name = f"the limit on changes between levels (table.changes = {region.settings.table.changes})"
+    if most and not own.all():
+        yield Link(free - 1, free, 0, name="the other tiers' staying in place", among=~own)
+    if most < free:
+        yield Link(free - 1, free, most, name=name)
 
 
 def as_defined(region: Region, problem: PlacementProblem, cost: float) -> float:
     """A cost of the kernel as the paper's objective."""
     if region.settings.table.model == "mecrp":
-        return float(sum(level.weight for level in problem.levels)) - cost
+        return sum(level.answered for level in problem.levels) - cost
     return cost
 
 
@@ -90,13 +104,9 @@ def changes_allowed(settings: Settings, free: int) -> int:
     return {"half": (free + 1) // 2, "all": free}[changes] if isinstance(changes, str) else changes
 
 
-def local_rules(region: Region, units: int) -> Sequence[Bounds]:
-    """The sites that a placement of that many units must not use, and must use."""
+def required_sites(region: Region, units: int) -> Sequence[Bounds]:
+    """Those that a placement of that many units must use."""
     table, rules = region.settings.table, []
-    if table.forbidden_sites:
-        forbidden = chosen(region, table.forbidden_sites, "table.forbidden_sites")
-        name = f"no unit at {', '.join(table.forbidden_sites)} (table.forbidden_sites)"
-        rules.append(Bounds(name, upper=np.where(forbidden, 0, units)))
     for site, first in table.required_sites.items():
         required: Ints = chosen(region, [site], "table.required_sites").astype(int)
         if units >= first:

@@ -14,7 +14,6 @@ x_j is 1 if site j is open, y_ij is 1 if it serves zone i, m is the number of zo
 from moveup_contracts.arrays import Floats
 from moveup_contracts.plans import Plan
 from moveup_offline.models.stations import Stations
-from moveup_offline.solver.costs import Costs
 from moveup_offline.solver.method import Method
 
 NAMES = ["mslp", "mqlp", "mclp+pr", "mslp+pr", "mqlp+pr"]
@@ -22,20 +21,20 @@ NAMES += ["mclp+pr+s", "mclp+pr+q", "mslp+pr+c", "mslp+pr+q", "mqlp+pr+c", "mqlp
 
 
 def mslp(name: str, stations: Stations, count: int, method: Method) -> Plan:
-    costs = Costs(1 - values(name, stations), stations.demand)
+    costs = stations.responses.costs(1 - values(name, stations))
     return stations.plan(name, stations.open(count, costs, "assigning", method), most=1)
 
 
 def values(name: str, stations: Stations) -> Floats:
-    """v as [site, zone]."""
+    """v as [priority, site, zone]."""
     study = stations.region.settings.compare
     measures = {"c": "coverage", "s": study.survival, "q": "quality"}
     standards = {"c": 1, "s": study.min_survival, "q": study.min_quality}
     base, random, letter = [*name.split("+"), "", ""][:3]
     if not random:
-        return 1 - stations.random.known(measures[base[1]], stations.response_s)
+        return 1 - stations.responses.at_mean(measures[base[1]])
     value = 1 - stations.expected(measures[base[1]])
     if not letter:
         return value
-    factor = 1 - stations.random.known(measures[letter], stations.response_s)
+    factor = 1 - stations.responses.at_mean(measures[letter])
     return value * factor * (factor >= standards[letter])

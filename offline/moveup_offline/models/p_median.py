@@ -2,7 +2,7 @@
 
     minimise  Σ_i d_i Σ_j t_ij y_ij   subject to   Σ_j y_ij = 1,   y_ij ≤ x_j,   Σ_j x_j = p
 
-x_j is 1 if site j is open, y_ij is 1 if it serves zone i, t_ij is `stations.response_s`, and p is
+x_j is 1 if site j is open, y_ij is 1 if it serves zone i, t_ij is the mean response, and p is
 `count`.
 """
 

@@ -1,11 +1,12 @@
 """What a response costs on average, when its time is random.
 
-A random response time is a lognormal pre-trip delay plus a normal drive (van den Berg, Kommer and
-Zuzáková, section 4.1). The delay's mean is the standard's. No drive is shorter than 0.
+By default it varies as the region's standard says. With `pre_trip_cv` or `travel_cv` it is a
+lognormal pre-trip delay plus a normal drive instead (van den Berg, Kommer and Zuzáková, section
+4.1). No drive is shorter than 0.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,9 +14,9 @@ from scipy.special import ndtr, softmax
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.penalties import PENALTIES
-from moveup_contracts.region import Period, Region
+from moveup_contracts.settings import Settings
 from moveup_contracts.settings.planning import TableSettings
-from moveup_contracts.settings.study import Spread
+from moveup_contracts.settings.study import Variation
 from moveup_contracts.standard import Standard, Zone
 from moveup_contracts.travel import NO_ROUTE_S
 
@@ -35,6 +36,10 @@ class RandomResponse:
 
     def sample_s(self, drive_s: Floats, delay_luck: Floats, drive_luck: Floats) -> Floats:
         """The response times for mean drives, at two standard normal deviations."""
+        standard, drive_s = self.standard, self.standard.drive_factor * drive_s
+        if self._as_measured:
+            delay_s = np.quantile(standard.delays_s(), ndtr(delay_luck))
+            return delay_s + drive_s * np.exp(standard.noise * drive_luck - standard.noise**2 / 2)
         delay_s = self.standard.delay_s() * np.exp(self._sigma * delay_luck - self._sigma**2 / 2)
         return delay_s + drive_s * np.maximum(1 + self.travel_cv * drive_luck, 0)
 
@@ -44,16 +49,23 @@ class RandomResponse:
     def expected(self, penalty: str, drive_s: Floats) -> Floats:
         """The mean penalty, for mean drives as [..., zone]."""
         fixed = self.known(penalty, self.standard.response_s(drive_s))
-        if not self._sigma and not self.travel_cv:
+        if self._as_measured and not self.standard.varies:
             return fixed
+        if self._as_measured and penalty == "coverage":
+            return 1 - self.standard.chance(drive_s)
         limits_s, mean = self.standard.zone_limit_s, np.empty(drive_s.shape)
+        factor = self.standard.drive_factor
         for zone in np.unique(limits_s, return_index=True)[1].tolist():
             own_s = drive_s[..., alike := limits_s == limits_s[zone]]
             if penalty == "coverage":  # no sampling is fine enough for a jump
-                mean[..., alike] = 1 - self._arrives_by(limits_s[zone], own_s)
+                mean[..., alike] = 1 - self._arrives_by(limits_s[zone], own_s * factor)
             else:
                 mean[..., alike] = _interpolated(partial(self._mean, penalty, zone), own_s)
         return np.where(drive_s < NO_ROUTE_S, mean, fixed)
+
+    @property
+    def _as_measured(self) -> bool:
+        return not self._sigma and not self.travel_cv
 
     @property
     def _sigma(self) -> float:
@@ -82,24 +94,29 @@ class RandomResponse:
         return _interpolated(lambda s: self._arrives_within(left_s, s[:, None]) @ chances, drive_s)
 
     def _mean(self, penalty: str, zone: int, drive_s: Floats) -> Floats:
-        lucks = _DEVIATIONS[:: 5 if self._sigma else 1]
+        delay_varies = self._sigma or (self._as_measured and np.ptp(self.standard.delays_s()))
+        lucks = _DEVIATIONS[:: 5 if delay_varies else 1]
         chances, total = softmax(-(lucks**2) / 2), np.zeros(len(drive_s))
-        for luck, chance in zip(lucks, chances, strict=True) if self._sigma else [(0, 1)]:
+        for luck, chance in zip(lucks, chances, strict=True) if delay_varies else [(0, 1)]:
             sampled_s = self.sample_s(drive_s[:, None], np.array(luck), lucks)
             total += chance * (self.known(penalty, sampled_s, zone) @ chances)
         return total
 
 
-def random_response(region: Region, spread: Spread) -> RandomResponse:
-    table = region.settings.table
-    return RandomResponse(region.standard, table, spread.pre_trip_cv, spread.travel_cv)
-
-
-def table_penalty(region: Region, period: Period, mix: Mapping[str, float]) -> Floats:
-    """The mean of a mix of penalties as [site, zone], if the drives vary by `table.travel_cv`."""
-    table, drive_s = region.settings.table, period.drive_s(region.sites.node, region.zones.node)
-    response = RandomResponse(region.standard, table, travel_cv=table.travel_cv)
-    return np.sum([weight * response.expected(name, drive_s) for name, weight in mix.items()], 0)
+def random_response(
+    settings: Settings, standard: Standard, spread: Variation | None = None
+) -> RandomResponse:
+    """With a study's `spread`, or else the tables'. What is measured goes before a default."""
+    table = settings.table
+    if spread is None:
+        usual = settings.fractional.pre_trip_cv if table.travel_cv else 0
+        pre_trip_cv = usual if table.pre_trip_cv is None else table.pre_trip_cv
+        return RandomResponse(standard, table, pre_trip_cv, table.travel_cv)
+    if np.ptp(standard.delays_s()) and not spread.model_fields_set & Variation.model_fields.keys():
+        return RandomResponse(standard, table)
+    if not spread.pre_trip_cv and not spread.travel_cv:
+        standard = replace(standard, dispatch_spread=(), chute_spread=(), noise=0)
+    return RandomResponse(standard, table, spread.pre_trip_cv, spread.travel_cv)
 
 
 def _interpolated(function: Callable[[Floats], Floats], drive_s: Floats) -> Floats:

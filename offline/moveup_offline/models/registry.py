@@ -9,11 +9,11 @@ from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_offline.models import mslp
 from moveup_offline.models.fair import fair
-from moveup_offline.models.fair.trials import Replays
 from moveup_offline.models.fractional import fractional_mexclp
 from moveup_offline.models.lscp import lscp
 from moveup_offline.models.mclp import mclp
 from moveup_offline.models.p_median import p_median
+from moveup_offline.models.replays import Replays
 from moveup_offline.models.stations import Stations
 from moveup_offline.models.td_mexclp import mexclp, td_mexclp
 from moveup_offline.solver.method import Method

@@ -6,9 +6,8 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.errors import InputError, unknown
-from moveup_contracts.region import Period, Region
-from moveup_offline.solver.costs import Costs, busy_ranks
-from moveup_offline.solver.problem import Bounds, Level, Openings, Rows
+from moveup_contracts.region import UNLIMITED, Region
+from moveup_offline.solver.problem import Bounds, Openings, Rows
 from moveup_offline.solver.stopping import Limits
 
 
@@ -34,14 +33,35 @@ def listed(region: Region, x: Ints) -> list[str]:
     return [region.sites.ids[site] for site in np.repeat(np.arange(len(x)), x)]
 
 
-def capacities(region: Region) -> Bounds:
-    return Bounds("the capacities in sites.csv", upper=region.sites.capacity)
+def capacities(region: Region) -> list[Bounds]:
+    rules = [Bounds("the capacities in sites.csv", upper=region.sites.capacity)]
+    if ids := region.settings.table.forbidden_sites:
+        name = f"no unit at {', '.join(ids)} (table.forbidden_sites)"
+        rules.append(none_at(name, chosen(region, ids, "table.forbidden_sites")))
+    return rules
 
 
-def openings_of(region: Region) -> Openings | None:
-    """The costs and limit of `[locate]`, or None if every site is free to use."""
-    locate, own = region.settings.locate, region.sites.opening_cost
-    cost = np.where(np.isnan(own), locate.opening_cost, own)
+def none_at(name: str, sites: Bools) -> Bounds:
+    return Bounds(name, upper=np.where(sites, 0, UNLIMITED))
+
+
+def room_of(region: Region) -> Ints:
+    """The most units that each site may hold."""
+    forbidden = region.settings.table.forbidden_sites
+    return region.sites.capacity * ~chosen(region, forbidden, "table.forbidden_sites")
+
+
+def opening_costs(region: Region) -> Floats:
+    own = region.sites.opening_cost
+    return np.where(np.isnan(own), region.settings.locate.opening_cost, own)
+
+
+def openings_of(region: Region, late_call: float = 1) -> Openings | None:
+    """The costs and limit of `[locate]`, or None if every site is free to use.
+
+    They are stated as shares of all calls, and `late_call` is what a call is worth.
+    """
+    locate, cost = region.settings.locate, late_call * opening_costs(region)
     fixed = chosen(region, locate.fixed_sites, "locate.fixed_sites")
     limit = locate.max_sites if locate.max_sites and locate.max_sites < len(cost) else np.inf
     name = f"at most {locate.max_sites} open sites (locate.max_sites)"
@@ -54,32 +74,10 @@ def limits_of(region: Region) -> Limits:
     return Limits(region.settings.locate.gap, region.settings.locate.time_limit_s)
 
 
-def reach(region: Region, period: Period) -> Bools:
-    """Whether a parked unit is on time, as [site, zone]."""
-    return in_time(region, region.response_s(period))
-
-
-def in_time(region: Region, response_s: Floats) -> Bools:
-    """A site that holds no unit reaches no zone."""
-    return region.standard.on_time(response_s) & (region.sites.capacity[:, None] > 0)
-
-
-def within_reach(name: str, covers: Bools) -> Rows:
-    """A unit within reach of each zone that has a site within reach."""
-    return Rows(name, np.unique(covers.T[covers.any(axis=0)], axis=0).astype(float), lower=1)
-
-
-def fleet_level(
-    region: Region, period: Period, costs: Costs, covers: Bools, local: Sequence[Bounds] = ()
-) -> Level:
-    """A home site for each of the period's units. `covers` is what `locate.cover_all` goes by."""
-    rules: list[Bounds | Rows] = [capacities(region), *local]
-    if region.settings.locate.cover_all:
-        name = f"a unit within reach of every zone (locate.cover_all), with {period.units} units"
-        name += f" in period {period.name}" if len(region.periods) > 1 else ""
-        rules.append(within_reach(name, covers))
-    ranks = busy_ranks(period.busy_fraction, period.units)
-    return Level(costs, ranks, period.call_share, tuple(rules))
+def within_reach(name: str, reach: Bools) -> Rows:
+    """For `reach[..., site, zone]`, a unit within reach of each zone that has a site so near."""
+    sites = np.swapaxes(reach, -1, -2).reshape(-1, reach.shape[-2])
+    return Rows(name, np.unique(sites[sites.any(axis=1)], axis=0).astype(float), lower=1)
 
 
 def unused(region: Region, *keys: str) -> list[str]:

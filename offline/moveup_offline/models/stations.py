@@ -12,8 +12,15 @@ from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.models.plans import plan_of
-from moveup_offline.models.random_response import random_response
-from moveup_offline.models.site_rules import chosen, in_time, limits_of, unused, within_reach
+from moveup_offline.models.response_costs import ResponseCosts, mean_drive_s
+from moveup_offline.models.site_rules import (
+    capacities,
+    chosen,
+    limits_of,
+    room_of,
+    unused,
+    within_reach,
+)
 from moveup_offline.solver.costs import Costs, busy_ranks
 from moveup_offline.solver.method import Formulation, Method
 from moveup_offline.solver.problem import Bounds, Level, PlacementProblem, Rows
@@ -22,22 +29,20 @@ from moveup_offline.solver.ties import quick, settle
 
 
 class Stations:
-    """A region's average week. An open site always has a unit free."""
+    """A region's average week. An open site always has a unit free, for any call."""
 
     def __init__(self, region: Region) -> None:
         self.region = region
-        calls = np.array([period.call_share * period.demand for period in region.periods])
-        self.demand: Floats = calls.sum(axis=0)  # [zone], summing to 1
-        self.drive_s = _mean_drive_s(region, calls)  # [site, zone]
-        self.response_s: Floats = region.standard.response_s(self.drive_s)
-        self.usable: Bools = region.sites.capacity > 0  # [site]
+        calls = np.array([period.call_share * period.priority_demand for period in region.periods])
+        self.demand: Floats = calls.sum(axis=(0, 1))  # [zone], summing to 1
+        drive_s = mean_drive_s(region, calls.sum(axis=1) / np.maximum(self.demand, 1e-300))
+        self.responses = ResponseCosts(region, drive_s, calls.sum(axis=0), region.settings.compare)
+        self.usable: Bools = room_of(region) > 0  # [site]
         if not self.usable.any():
-            raise InputError("every site has a capacity of 0", "sites.csv")
+            raise InputError("every site is forbidden, or has a capacity of 0", "sites.csv")
         self.fixed = chosen(region, region.settings.locate.fixed_sites, "locate.fixed_sites")
-        self.covers = in_time(region, self.response_s)  # [site, zone]
-        self.random = random_response(region, region.settings.compare)
-        self.expected = cache(lambda penalty: self.random.expected(penalty, self.drive_s))
-        """A penalty's mean over random response times, as [site, zone]."""
+        self.expected = cache(lambda penalty: self.responses.expected({penalty: 1}))
+        """A penalty's mean over random response times, as [priority, site, zone]."""
 
     @property
     def count(self) -> int:
@@ -48,14 +53,16 @@ class Stations:
     @cached_property
     def routed_demand(self) -> Floats:
         """The weights of a mean response time, which leaves out zones that no road leads to."""
-        demand = self.demand * (self.drive_s[self.usable] < NO_ROUTE_S).any(axis=0)
+        demand = self.responses.demand * (self.responses.drive_s[self.usable] < NO_ROUTE_S).any(
+            axis=0
+        )
         if not demand.any():
             raise InputError("no site has a route to any zone with calls", "travel.csv")
         return demand / demand.sum()
 
     @cached_property
     def times(self) -> Costs:
-        return Costs(self.response_s, self.routed_demand)
+        return replace(self.responses, demand=self.routed_demand).costs(self.responses.mean_s)
 
     def open(self, count: int, costs: Costs, formulation: Formulation, method: Method) -> Solution:
         """The best `count` sites. Of equally good ones, those with the shortest responses."""
@@ -76,7 +83,8 @@ class Stations:
 
     def problem(self, count: int, costs: Costs, cover_all: bool) -> PlacementProblem:
         rules: list[Bounds | Rows] = [
-            Bounds("the capacities in sites.csv", upper=self.usable.astype(int)),
+            *capacities(self.region),
+            Bounds("one unit at a site", upper=1),
             Bounds(
                 f"{self.fixed.sum()} fixed sites (locate.fixed_sites) among the {count} to open",
                 lower=self.fixed.astype(int),
@@ -84,35 +92,25 @@ class Stations:
         ]
         if cover_all:
             name = f"a site within reach of every zone (locate.cover_all), with {count} to open"
-            rules.append(within_reach(name, self.covers))
+            rules.append(within_reach(name, self.responses.reach))
         return PlacementProblem((Level(costs, busy_ranks(0, count), rules=tuple(rules)),))
 
     def plan(self, model: str, solution: Solution, most: float | None = None) -> Plan:
         plan, opened = plan_of(self.region, model, solution, most), solution.x[0] > 0
-        covered = self.covers[opened].any(axis=0)
+        covered = (self.responses.demand * self.responses.reach[:, opened].any(axis=1)).sum(axis=0)
+        nearest_s = self.responses.mean_s[:, opened].min(axis=1)
         figures = {
-            "coverage": float(self.demand @ covered),
-            "covered_demand": float(self.region.zones.demand @ covered),
-            "mean_response_s": float(self.routed_demand @ self.response_s[opened].min(axis=0)),
+            "coverage": float(covered.sum()),
+            "covered_demand": float(
+                self.region.zones.demand @ (covered / np.maximum(self.demand, 1e-300))
+            ),
+            "mean_response_s": float((self.routed_demand * nearest_s).sum()),
         }
-        warnings = plan.warnings + unused(self.region, "opening_cost") + self._without_route()
-        # These models know nothing of the fleet, so a coverage with busy units would mislead.
-        periods = [each.model_copy(update={"expected_coverage": None}) for each in plan.periods]
-        update = {"periods": periods, "figures": figures, "warnings": warnings}
-        return plan.model_copy(update=update)
+        warnings = plan.warnings + self._without_route()
+        warnings += unused(self.region, "opening_cost") if model != "lscp" else []
+        return plan.model_copy(update={"figures": figures, "warnings": warnings})
 
     def _without_route(self) -> list[str]:
-        zones = np.flatnonzero((self.demand > 0) & (self.routed_demand == 0))
+        zones = np.flatnonzero((self.demand > 0) & ~self.routed_demand.any(axis=0))
         names = some([self.region.zones.ids[zone] for zone in zones])
         return [f"mean response times leave out zones without a route: {names}"] if names else []
-
-
-def _mean_drive_s(region: Region, calls: Floats) -> Floats:
-    """Each zone's drives, averaged over the periods by `calls[period, zone]`."""
-    drives_s = (period.drive_s(region.sites.node, region.zones.node) for period in region.periods)
-    first_s = next(drives_s)
-    shares = calls / np.maximum(calls.sum(axis=0), 1e-300)
-    # As a mean of differences, it is exact where the periods agree.
-    return first_s + sum(
-        share * (own_s - first_s) for share, own_s in zip(shares[1:], drives_s, strict=True)
-    )

@@ -10,6 +10,7 @@ where step(S) adds up demand × step over the zones. The sets of one zone form a
 a chain's counts are one cumulative sum, so nothing here is larger than the cost matrix.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,15 @@ class Costs:
     def chains(self) -> int:
         return self.order.shape[1]
 
+    @cached_property
+    def binary(self) -> bool:
+        return bool(np.isin(self.cost, (0, 1)).all())
+
+    @property
+    def pass_s(self) -> float:
+        """About how long one pass over the sets takes."""
+        return 1e-4 + 3e-8 * self.order.size
+
     def grouped(self, groups: int) -> tuple[Ints, Ints]:
         """Each chain's group, and for each [depth, chain] its place in a flat [group, site]."""
         if groups not in self._groupings:
@@ -93,9 +103,18 @@ class Costs:
         if both.size * len(origins) <= _ALL_PAIRS_AT_ONCE:
             shared = np.minimum(both.T[origins, :, None], both).sum(axis=1)
         else:
-            negligible = _NEGLIGIBLE * (self.step.size > _LARGE)
-            shared = np.array([_shared_with(origin, both, negligible) for origin in origins])
+            shared = self._shared(origins, both)
         return self._per_site(lost)[origins, None] + self._per_site(gained) - shared
+
+    def _shared(self, origins: Ints, both: Floats) -> Floats:
+        """One origin at a time, with the sites of its own tier: a unit can move to no others."""
+        least = both.mean(axis=0) * _NEGLIGIBLE * (self.step.size > _LARGE)
+        shared, size = np.zeros((len(origins), self.sites)), self.sites // self.tiers
+        for row, origin, own in zip(shared, origins.tolist(), both.T[origins], strict=True):
+            (near,), first = (own > least[origin]).nonzero(), origin - origin % size
+            tier = slice(first, first + size)
+            row[tier] = np.minimum(both[near, tier], own[near, None]).sum(axis=0)
+        return shared
 
     def _swaps_of_nearest(self, x: Ints, origins: Ints) -> Floats:
         """Where only a zone's best unit counts, its two best decide every swap."""
@@ -113,12 +132,6 @@ class Costs:
 def from_depth(values: Floats) -> Floats:
     """For the site at each [depth, chain], the sum over the chain's sets that hold it."""
     return np.cumsum(values[::-1], axis=0)[::-1]
-
-
-def _shared_with(origin: int, both: Floats, negligible: float) -> Floats:
-    own = both[:, origin]
-    near = np.flatnonzero(own > negligible * own.mean())
-    return np.minimum(both[near], own[near, None]).sum(axis=0)
 
 
 def _distinct_sets(order: Ints, steps: Floats) -> tuple[Ints, Floats]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from highspy import HighsModelStatus
 
-from moveup_contracts.arrays import Ints
+from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.errors import InputError
 from moveup_offline.solver.linear_program import Program
 from moveup_offline.solver.problem import PlacementProblem, Rows
@@ -30,10 +30,17 @@ def allowed_near(problem: PlacementProblem, wanted: Ints, clock: Clock) -> Ints 
     return _placement(program)
 
 
-def fewest_units(rows: Rows, upper: Ints, limits: Limits, export: Path | None = None) -> Solution:
-    """The fewest units that meet `rows`, with at most `upper[site]` at a site: set covering."""
+def fewest_units(
+    rows: Rows, upper: Ints, limits: Limits, export: Path | None = None, cost: Floats | float = 1
+) -> Solution:
+    """The fewest units that meet `rows`, with at most `upper[site]` at a site: set covering.
+
+    With a `cost[site]` for each unit, the cheapest.
+    """
     clock, program = Clock(), Program()
-    program.x = program.add_columns(np.ones((1, len(upper))), 0, upper)
+    # The tolerances of HiGHS are absolute, so the dearest site costs 1.
+    shares = np.ones((1, len(upper))) * cost / (dearest := float(np.max(cost)))
+    program.x = program.add_columns(shares, 0, upper)
     program.add_rows(program.x, rows.matrix, rows.lower, rows.upper)
     program.require_integers(program.x)
     if export:
@@ -46,10 +53,10 @@ def fewest_units(rows: Rows, upper: Ints, limits: Limits, export: Path | None = 
         program.highs.setOptionValue("mip_max_improving_sols", 1)
         program.run(_LEAST_TIME_S)
     x = _placement(program)
-    units = float(x.sum())
-    bound = float(np.ceil(max(program.highs.getInfo().mip_dual_bound, 0) - 1e-6)) + 0.0
-    gap = (units - bound) / max(units, 1)
-    return Solution(x, units, bound, gap, status_of(gap, limits), clock.spent_s)
+    total, bound = float((shares * x).sum()), max(program.highs.getInfo().mip_dual_bound, 0)
+    bound = float(np.ceil(bound - 1e-6)) + 0.0 if (shares == 1).all() else min(bound, total)
+    gap = (total - bound) / (total or 1)
+    return Solution(x, dearest * total, dearest * bound, gap, status_of(gap, limits), clock.spent_s)
 
 
 def _placement(program: Program) -> Ints:

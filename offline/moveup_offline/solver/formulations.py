@@ -8,11 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pulp
 
-from moveup_contracts.errors import InputError
 from moveup_offline.solver.problem import PlacementProblem, Rows
-
-MAX_VARIABLES = 3_000_000
-"""PuLP and HiGHS need about 3 kB for each."""
 
 Variables = list[list[pulp.LpVariable]]
 
@@ -30,7 +26,6 @@ def ranked(problem: PlacementProblem) -> Printed:
 
     Ranks without weight are left out, so with one rank this is the p-median model.
     """
-    _require_size(problem, per_zone_and_rank=problem.sites)
     model = pulp.LpProblem("ranked", pulp.LpMinimize)
     x, objective = _placement(model, problem)
     for k, level in enumerate(problem.levels):
@@ -57,9 +52,8 @@ def covering(problem: PlacementProblem) -> Printed:
     MEXCLP, with that paper's tighter rows (14) and relocations counted per site. Other costs than
     0 and 1 need the ranked model.
     """
-    if not all(np.isin(level.costs.cost, (0, 1)).all() for level in problem.levels):
+    if not all(level.costs.binary for level in problem.levels):
         return ranked(problem)
-    _require_size(problem, per_zone_and_rank=1)
     model = pulp.LpProblem("covering", pulp.LpMaximize)
     x, charges = _placement(model, problem)
     objective = [(variable, -cost) for variable, cost in charges]
@@ -79,7 +73,6 @@ def covering(problem: PlacementProblem) -> Printed:
 
 def assigning(problem: PlacementProblem) -> Printed:
     """The comparison study's 3-6 to 3-11. y_i_j is 1 if site j serves zone i."""
-    _require_size(problem, per_zone_and_rank=problem.sites)
     model, costs = pulp.LpProblem("assigning", pulp.LpMaximize), problem.levels[0].costs
     x, _ = _placement(model, problem)
     zones = range(len(costs.demand))
@@ -146,12 +139,3 @@ def _add_row(
     model: pulp.LpProblem, terms: list[tuple[pulp.LpVariable, float]], sense: int, side: float
 ) -> None:
     model.addConstraint(pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=side))
-
-
-def _require_size(problem: PlacementProblem, per_zone_and_rank: int) -> None:
-    pairs = sum(len(k.costs.demand) * np.count_nonzero(k.rank_weights) for k in problem.levels)
-    if (variables := pairs * per_zone_and_rank) > MAX_VARIABLES:
-        raise InputError(
-            f"the textbook model would have {variables:,} variables, and the limit is "
-            f"{MAX_VARIABLES:,}; use --solver fast"
-        )

@@ -39,14 +39,16 @@ def solve(
 ) -> Solution:
     """The best placement found within the limits. Rules that clash raise `InputError`."""
     clock = Clock(limits.time_limit_s)
-    record = Record(problem, first_placement(problem, clock), 0, clock)
+    first = Clock(limits.time_limit_s / 2)  # the bound needs its share too
+    record = Record(problem, first_placement(problem, first), 0, clock)
+    clock.work_s = first.work_s
     steps, work_s = proof(record), 0.0
     while True:
         gap = max(limits.gap if work_s >= _FREE_S else 0, EXACT / 2)
         record.slack = gap * gap_unit(problem, record.excess)
         if record.done or (step_s := next(steps, None)) is None:
             return solution_of(problem, record.x, record.bound, limits, clock)
-        work_s += step_s
+        work_s, clock.work_s = work_s + step_s, clock.work_s + step_s
         watch(_share_done(record))
 
 
@@ -110,5 +112,5 @@ def _share_done(record: Record) -> float:
     """The time spent, or if that is more, the digits of the gap that are closed."""
     closed = np.log(max(record.excess - record.bound, record.slack) / max(record.excess, 1e-200))
     wanted = np.log(record.slack / max(record.excess, 1e-200))
-    spent = record.clock.spent_s / (record.clock.spent_s + record.clock.left_s)
+    spent = record.clock.work_s / record.clock.time_limit_s
     return float(min(max(closed / wanted if wanted < 0 else 0, spent), 0.99))

@@ -19,7 +19,6 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_offline.solver.lagrangian_loops import rank_surplus, site_earnings, stepped
 from moveup_offline.solver.problem import Openings, PlacementProblem, by_site
-from moveup_offline.solver.stopping import Clock
 
 _MEMORY = 0.012
 """The weight of the newest subgradient in their running mean."""
@@ -81,14 +80,7 @@ class Lagrangian:
         """How far a price moves in a step, against the others."""
 
     def ascend(
-        self,
-        prices: Floats,
-        must: Bools,
-        may: Bools,
-        target: float,
-        enough: float,
-        steps: int,
-        clock: Clock,
+        self, prices: Floats, must: Bools, may: Bools, target: float, enough: float, steps: int
     ) -> Ascent:
         """Raise the bound towards `target`, for plans that open all of `must` and only `may`."""
         best, size, failures = None, _FIRST_SIZE, 0
@@ -103,7 +95,7 @@ class Lagrangian:
                 size, failures = min(1.1 * size, 2), 0
             elif (failures := failures + 1) % _PATIENCE == 0:
                 size *= _SHRINK
-            if best.bound >= enough or size < 1e-4 or clock.out:
+            if best.bound >= enough or size < 1e-4:
                 break
             rise = size * (target - best.bound)
             prices = stepped(best.prices, direction, self._reach, self._least, self._greatest, rise)

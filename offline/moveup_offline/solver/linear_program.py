@@ -73,7 +73,7 @@ class Program:
         kinds = np.full(columns.size, highspy.HighsVarType.kInteger.value, np.uint8)
         self.highs.changeColsIntegrality(columns.size, columns.ravel().astype(np.int32), kinds)
 
-    def run(self, time_limit_s: float) -> highspy.HighsModelStatus:
+    def run(self, time_limit_s: float = np.inf) -> highspy.HighsModelStatus:
         # HiGHS holds its limit against the time of all runs so far.
         self.highs.setOptionValue("time_limit", float(self.highs.getRunTime() + time_limit_s))
         self.highs.run()

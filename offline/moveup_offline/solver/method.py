@@ -5,11 +5,16 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, get_args
 
+import numpy as np
+
 from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.progress import Progress, quiet
 from moveup_offline.solver import kernel
 from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import Limits, Solution
+
+MAX_VARIABLES = 3_000_000
+"""PuLP and HiGHS need about 3 kB for each."""
 
 Solver = Literal["fast", "textbook"]
 Formulation = Literal["ranked", "covering", "assigning"]
@@ -36,6 +41,18 @@ class Method:
         export = self.export and self.export.with_suffix(f".{name}{self.export.suffix}")
         return replace(self, export=export)
 
+    def require_size(self, problem: PlacementProblem, formulation: Formulation) -> None:
+        """Refuse a printed formulation that is too large to state."""
+        if self.solver == "fast" or not problem.levels:
+            return
+        covers = formulation == "covering" and all(level.costs.binary for level in problem.levels)
+        pairs = sum(len(k.costs.demand) * np.count_nonzero(k.rank_weights) for k in problem.levels)
+        if (variables := pairs * (1 if covers else problem.sites)) > MAX_VARIABLES:
+            raise InputError(
+                f"the textbook model would have {variables:,} variables, and the limit is "
+                f"{MAX_VARIABLES:,}; use --solver fast"
+            )
+
     def solve(
         self,
         problem: PlacementProblem,
@@ -44,6 +61,7 @@ class Method:
         task: str = "Solving",
     ) -> Solution:
         """`task` is what the progress report calls the work."""
+        self.require_size(problem, formulation)
         self.progress(task, 0)
         if self.solver == "fast":
             solution = kernel.solve(problem, limits, partial(self.progress, task))

@@ -13,7 +13,7 @@ from moveup_offline.solver.stopping import RESOLUTION, Record, Steps
 # The tolerances of HiGHS are absolute, so the objective and each group's column get fixed sizes.
 _OBJECTIVE, _GROUP = 1e4, 10
 _VIOLATED, _SMALL = 2e-7, 1e-8
-_SETTLED = HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible, HighsModelStatus.kTimeLimit
+_SETTLED = HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible, HighsModelStatus.kIterationLimit
 _IDLE_ROUNDS = 4
 _STEP = 0.2
 """Cuts are made at a point that moves this share of the way to each new solution. Made at the
@@ -82,7 +82,7 @@ class Relaxation:
         while self._run():
             iterations = self._highs.getInfo().simplex_iteration_count
             cutting_s = sum(cutter.work_s for cutter in self._cutters)
-            yield 4e-4 + iterations * (1e-5 + 5e-9 * self._highs.getNumNz()) + 2 * cutting_s
+            yield 4e-4 + iterations * self._iteration_s + 2 * cutting_s
             if self.bound >= record.enough:
                 return
             cuts, shortfall = self._violated(self._values)
@@ -110,17 +110,25 @@ class Relaxation:
             self._level = np.append(self._level, np.full(len(cuts), index))
         self._idle = np.append(self._idle, np.zeros(len(self._level) - len(self._idle), int))
 
+    @property
+    def _iteration_s(self) -> float:
+        return 1e-5 + 5e-9 * self._highs.getNumNz()
+
     def _run(self) -> bool:
         """Whether there is a new solution."""
         clock = self._record.clock
-        status = self._program.run(clock.left_s)
+        most = int(min(clock.left_s / self._iteration_s, 1e9))
+        self._highs.setOptionValue("simplex_iteration_limit", most)
+        status = self._program.run()
         if status not in _SETTLED:
             # Numerical trouble. Start afresh, and let HiGHS scale the matrix.
             self._highs.setOptionValue("simplex_scale_strategy", 2)
             self._highs.clearSolver()
-            status = self._program.run(clock.left_s)
+            status = self._program.run()
         if status == HighsModelStatus.kInfeasible:
             self.bound = np.inf
+        if status == HighsModelStatus.kIterationLimit:
+            clock.work_s = max(clock.work_s, clock.time_limit_s)
         self.solved = status == HighsModelStatus.kOptimal
         if not self.solved:
             return False

@@ -43,10 +43,11 @@ class SiteSearch:
         record, lagrangian = self._record, self._lagrangian
         must, may = node.lower > 0, node.upper > 0
         steps = _NODE_STEPS if node.branch else _ROOT_STEPS
+        steps = int(min(steps, 1 + record.clock.left_s / lagrangian.step_s))
         # Aiming past the record keeps the steps from dying out just short of it.
         target = 1.004 * record.excess + self._rounding
         ascent = lagrangian.ascend(
-            node.start, must, may, target, record.enough + self._rounding, steps, record.clock
+            node.start, must, may, target, record.enough + self._rounding, steps
         )
         node.bound = max(node.bound, bound := ascent.bound - self._rounding)
         yield ascent.steps * lagrangian.step_s

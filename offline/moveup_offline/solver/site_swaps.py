@@ -12,7 +12,6 @@ from moveup_offline.solver.stopping import Clock, Record, Steps
 from moveup_offline.solver.swaps import improve
 
 _TRIED_CLOSINGS, _TRIED_MOVES, _TRIED_OPENINGS = 4, 12, 3
-_PASS_S, _SET_S = 1e-4, 3e-8
 
 
 def close_to_limit(problem: PlacementProblem, openings: Openings, x: Ints) -> Ints:
@@ -43,7 +42,7 @@ def _better(
     if not problem.openings:
         return None
     to_beat = problem.excess(x) * (1 - 1e-9)
-    pass_s = sum(_PASS_S + _SET_S * level.costs.order.size for level in problem.levels)
+    pass_s = sum(level.costs.pass_s for level in problem.levels)
     for neighbours in _closings, _moves, _openings:
         allowed = []
         for each in neighbours(problem, problem.openings, x):

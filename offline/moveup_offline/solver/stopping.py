@@ -46,20 +46,31 @@ class Solution:
 
 
 class Clock:
+    """Holds a limit against the work that the searches reckon, so that every run stops alike."""
+
     def __init__(self, time_limit_s: float = np.inf) -> None:
-        self._started, self._time_limit_s = time.monotonic(), time_limit_s
+        self._started, self.time_limit_s, self.work_s = time.monotonic(), time_limit_s, 0.0
 
     @property
     def spent_s(self) -> float:
+        """In real time."""
         return time.monotonic() - self._started
 
     @property
     def left_s(self) -> float:
-        return max(self._time_limit_s - self.spent_s, 0)
+        return max(self.time_limit_s - self.work_s, 0)
 
     @property
     def out(self) -> bool:
         return self.left_s == 0
+
+
+class WallClock(Clock):
+    """For work that cannot be reckoned."""
+
+    @property
+    def left_s(self) -> float:
+        return max(self.time_limit_s - self.spent_s, 0)
 
 
 class Record:

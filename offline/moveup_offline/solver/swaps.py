@@ -49,6 +49,11 @@ class Swaps:
         return change
 
 
+def work_s(level: Level, x: Ints) -> float:
+    """About how long `Swaps.of` takes."""
+    return level.costs.pass_s * (1 + int(np.count_nonzero(x)) / 50)
+
+
 def improve(
     problem: PlacementProblem, x: Ints, clock: Clock, tie_break: TieBreak | None = None
 ) -> Ints:
@@ -62,8 +67,10 @@ def improve(
                 return x
             own = swaps[index] = Swaps.of(problem.levels[index], x[index], usable)
             sets += problem.levels[index].costs.order.size
+            clock.work_s += work_s(problem.levels[index], x[index]) * (3 if tie_break else 1)
             if tie_break:
                 own.change[:] += tie_break(index, x[index], own.origins)
+        clock.work_s += sum(3e-5 + 2e-8 * own.change.size for own in swaps.values())
         best = _best_swap(problem.links, x, list(swaps.values()), least)
         if not best:
             return x

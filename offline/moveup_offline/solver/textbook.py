@@ -9,7 +9,15 @@ from moveup_offline.files.atomic import replacing
 from moveup_offline.solver import formulations
 from moveup_offline.solver.kernel import first_placement
 from moveup_offline.solver.problem import PlacementProblem
-from moveup_offline.solver.stopping import EXACT, Clock, Limits, Solution, gap_unit, solution_of
+from moveup_offline.solver.stopping import (
+    EXACT,
+    Clock,
+    Limits,
+    Solution,
+    WallClock,
+    gap_unit,
+    solution_of,
+)
 
 _OBJECTIVE = 1e4
 """The tolerances of HiGHS are absolute, so what the gap is a share of is scaled to about this."""
@@ -19,7 +27,7 @@ def solve(
     problem: PlacementProblem, limits: Limits, formulation: str, export: Path | None
 ) -> Solution:
     """HiGHS gets no start. If it finds nothing better in time, a greedy placement is returned."""
-    clock = Clock(limits.time_limit_s)
+    clock = WallClock(limits.time_limit_s)
     # Made first, because it names the rules that clash.
     x = first_placement(problem, Clock(0))
     printed = getattr(formulations, formulation)(problem)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from moveup_contracts.arrays import Floats, Ints
 from moveup_offline.solver.costs import Costs
 from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import Clock
-from moveup_offline.solver.swaps import Swaps, TieBreak, improve
+from moveup_offline.solver.swaps import Swaps, TieBreak, improve, work_s
 
 _TINY = 1e-11
 
@@ -21,12 +20,12 @@ def settle(
 ) -> Ints:
     """Swap units at no cost, for each preference in turn. So the last one counts most."""
     size = _TINY * (problem.worst / len(x) or 1)
-    changes = (Swaps.of(level, own).change for level, own in zip(problem.levels, x, strict=True))
-    if any(
-        (np.abs(change) <= size).any() for change in takewhile(lambda _: not clock.out, changes)
-    ):
-        for prefer in preferences:
-            x = improve(problem, x, clock, partial(_scaled, size, prefer))
+    for level, own in zip(problem.levels, x, strict=True):
+        clock.work_s += work_s(level, own)
+        if clock.out or (np.abs(Swaps.of(level, own).change) <= size).any():
+            for prefer in preferences:
+                x = improve(problem, x, clock, partial(_scaled, size, prefer))
+            break
     return x
 
 

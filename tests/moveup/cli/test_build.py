@@ -7,12 +7,11 @@ import pytest
 
 from moveup_offline.files.region import write_region
 from tests.offline.brute_force import (
-    best_plan,
     best_table,
     binomial,
     geometric,
     level_cost,
-    plan_objective,
+    placements,
     tiny_region,
 )
 
@@ -20,7 +19,7 @@ from tests.offline.brute_force import (
 @pytest.fixture(scope="module")
 def region():
     own = {"fleet.busy_fraction": 0.4, "table.penalty": "time", "table.min_level_weight": 0}
-    return tiny_region(7, own | {"locate.opening_cost": 0.02})
+    return tiny_region(7, own)
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +35,15 @@ def cost_in(region):
         binomial(period, len(sites))
         * level_cost(region.response_s(period), period.demand, geometric(period), sites)
     )
+
+
+def homes_cost(region, sites):
+    period = region.periods[0]
+    return level_cost(region.response_s(period), period.demand, geometric(period), sites)
+
+
+def best_homes(region):
+    return min(homes_cost(region, sites) for sites in placements(region, region.units))
 
 
 def test_build_prints_what_it_writes(cli, region, folder, tmp_path):
@@ -62,7 +70,7 @@ def test_a_written_model_solves_to_the_same_objective(cli, region, folder, tmp_p
     path = tmp_path / f"model{suffix}"
     built = cli("build", folder, "--solver", "textbook", "--write-model", path, "--json").json
     expected = {path: built["tables"][0]["objective"]}
-    expected[tmp_path / f"model.homes{suffix}"] = best_plan(region)
+    expected[tmp_path / f"model.homes{suffix}"] = best_homes(region)
     for model, objective in expected.items():
         highs = highspy.Highs()
         highs.silent()
@@ -131,8 +139,8 @@ def test_a_plan_is_compared_with_the_best_for_its_own_fleet(cli, region, folder,
         cli("evaluate", folder, tmp_path / "own.csv", "--json"),
         region.changed({"fleet.units": 3}),
     )
-    assert ran.json["objective"] == pytest.approx(plan_objective(three, [(0, 3, 3)]))
-    assert ran.json["optimal"]["objective"] == pytest.approx(best_plan(three))
+    assert ran.json["objective"] == pytest.approx(homes_cost(three, (0, 3, 3)))
+    assert ran.json["optimal"]["objective"] == pytest.approx(best_homes(three))
     assert "the plan has 3 units" in ran.err
     assert "Your plan" in cli("evaluate", folder, tmp_path / "own.csv").out
 

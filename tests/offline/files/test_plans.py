@@ -132,7 +132,7 @@ def test_a_workbook_reads_like_text(tmp_path, region):
         ("what,ever / A,1", "row 1: a table needs a column 'level'"),
         ("", "the file is empty"),
         ('{"tables": [', "row 1: this is not valid JSON"),
-        ('{"format": 2, "tables": []}', "reads format 1, not 2"),
+        ('{"format": 3, "tables": []}', "reads formats 1 and 2, not 3"),
         ('{"tables": []}', "no period 'all'"),
         ('{"levels": [["A", "B"]]}', "level 1 lists 2 sites, and needs 1"),
         ('{"levels": [["Q"]]}', "unknown site 'Q'"),

@@ -10,7 +10,7 @@ from moveup.api.replay import calls_for
 from moveup_contracts.errors import InputError
 from moveup_contracts.roster import Crew
 from moveup_offline.models.fair import climber_for, fair
-from moveup_offline.models.fair.trials import Replays
+from moveup_offline.models.replays import Replays
 from moveup_offline.solver.method import Method
 from moveup_replay.generated_region import generated_region
 
@@ -24,8 +24,8 @@ def triangle(**more):
     return matrix_region(drive_s, [2, 4, 4, 1], given | {"calls.on_scene_s": 1} | more)
 
 
-def located(region, calls=1_000, method=None):
-    return locate(region, "fair", method or Method(), calls_for(region, None, calls=calls))
+def located(region, calls=1_000, **options):
+    return locate(region, "fair", calls=calls, **options)
 
 
 def test_replay_finds_the_shares_of_the_papers_second_example():
@@ -53,7 +53,7 @@ def test_utilities_come_from_calls_that_no_climb_saw():
     halfway_s, replay = calls.time_s[500], at_home(region)
 
     def late_at_last(tables, trace):
-        return replay(tables, trace) & (trace.time_s < halfway_s)
+        return replay(tables, trace) + 3_600 * (trace.time_s >= halfway_s)
 
     plan = fair(region, Method(), Replays(calls, None, lambda _: late_at_last))
     assert len(plan.configurations) == 3
@@ -113,3 +113,30 @@ def test_too_few_calls_and_a_region_out_of_reach_are_refused():
         located(triangle(), calls=50)
     with pytest.raises(InputError, match="no site reaches any zone"):
         located(triangle(**{"response.threshold_s": 10}))
+
+
+@pytest.mark.parametrize(
+    ("utility", "worth"),
+    [
+        ("time", lambda s: max(1 - s / 1_800, 0.001)),
+        ("valenzuela_on_arrival", lambda s: 1 / (1 + np.exp(-0.26 + 0.245 * s / 60))),
+    ],
+)
+def test_the_users_own_configurations_get_utilities_by_time_or_survival(utility, worth, tmp_path):
+    own = {"fair.utility": utility, "fair.configurations": [{"S0": 1}]}
+    (tmp_path / "mine.csv").write_text("site,units\nS1,1\n")
+    region = triangle(**own, **{"fair.starts": 0, "fair.rounds": 0})
+    plan = located(region, 400, configurations=[tmp_path / "mine.csv"])
+    assert [each.sites for each in plan.configurations] == [{"S0": 1}, {"S1": 1}]
+    expected = [worth(s) for s in region.response_s(region.periods[0])[0, :3]]
+    assert list(plan.configurations[0].utilities.values())[:3] == pytest.approx(expected, abs=0.02)
+    assert located(triangle(**{"fair.utility": utility}), 400).objective >= plan.objective - 0.01
+
+
+@pytest.mark.parametrize(
+    ("own", "message"),
+    [([{"S0": 2}], "places 2 units"), ([{"S9": 1}], "unknown site 'S9'"), ([], "of your own")],
+)
+def test_a_configuration_that_does_not_fit_is_refused(own, message):
+    with pytest.raises(InputError, match=message):
+        located(triangle(**{"fair.starts": 0, "fair.configurations": own}), 200)

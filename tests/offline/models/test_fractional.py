@@ -113,9 +113,12 @@ def test_an_impossible_request_names_its_cause(given, capacity, cause):
         solve(region)
 
 
+NO_TRANSPORT = {"calls.transport_fraction": 0}
+
+
 def test_the_iterated_busy_fraction_is_the_workload_that_it_causes():
     given = {"calls.per_hour": 3, "fractional.iterate_busy_fraction": True, "fleet.units": 2}
-    plan = solve(matrix_region([[200], [600]], [1], given, capacity=1))
+    plan = solve(matrix_region([[200], [600]], [1], given | NO_TRANSPORT, capacity=1))
 
     def workload(q):
         return 3 / 3_600 * (720 + (200 + 600 * q) / (1 + q)) / 2
@@ -128,7 +131,7 @@ def test_the_iterated_busy_fraction_is_the_workload_that_it_causes():
 
 def test_a_larger_fleet_is_less_busy_while_it_is_sized():
     given = {"calls.per_hour": 12, "fractional.iterate_busy_fraction": True}
-    plan = solve(matrix_region([[180]], [1], given | {"fractional.target": 0.95}))
+    plan = solve(matrix_region([[180]], [1], given | NO_TRANSPORT | {"fractional.target": 0.95}))
     # The calls keep 3 units busy: 1 − (3/5)^5 is 0.92, and 1 − (3/6)^6 is 0.98.
     assert plan.figures["units"] == 6
     assert plan.figures["busy_fraction"] == pytest.approx(0.5)

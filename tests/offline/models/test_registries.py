@@ -7,13 +7,12 @@ from moveup.api.locate import locate
 from moveup_contracts.penalties import PENALTIES
 from moveup_offline.compare.study import compare_models
 from moveup_offline.models.registry import MODELS, OpensSites
-from moveup_offline.solver.costs import Costs
 from moveup_offline.solver.method import Method
 from tests.offline.brute_force import best_table, binomial, geometric, level_cost, tiny_region
 
 
 def least_squares(stations, count, method):
-    costs = Costs(stations.response_s**2, stations.demand)
+    costs = stations.responses.costs(stations.responses.mean_s**2)
     return stations.plan("squares", stations.open(count, costs, "ranked", method))
 
 
@@ -22,7 +21,7 @@ def test_a_new_model_is_located_and_compared(monkeypatch):
     region = tiny_region(1, {"locate.max_sites": 1, "compare.scenarios": 2})
     period = region.periods[0]
     best = (region.response_s(period) ** 2 @ period.demand).min()
-    assert locate(region, "squares", Method()).objective == pytest.approx(best)
+    assert locate(region, "squares").objective == pytest.approx(best)
     assert "squares" in [plan.model for plan in compare_models(region, Method(), counts=[1]).plans]
 
 

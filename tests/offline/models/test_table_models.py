@@ -15,7 +15,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.penalties import mix_of
 from moveup_contracts.tables import Table, Tables
 from moveup_offline.models.mexprep import larson_ranks
-from moveup_offline.models.random_response import table_penalty
+from moveup_offline.models.response_costs import ResponseCosts
 from moveup_replay.generated_region import generated_region
 from tests.offline.brute_force import (
     best_table,
@@ -47,7 +47,7 @@ def printed_q(n, p, k):
 def paper_cost(region, rank_weights=None):
     """A placement's term of objective 5.16."""
     period, floor = region.periods[0], region.settings.table.min_level_weight
-    penalty = table_penalty(region, period, mix_of(region.settings))
+    penalty = ResponseCosts.of(region, period).expected(mix_of(region.settings))[0]
     weights = rank_weights or geometric(period)
     return lambda sites: (
         max(binomial(period, len(sites)), floor)

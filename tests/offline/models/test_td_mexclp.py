@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import moveup
 from moveup_contracts.errors import InputError
-from moveup_offline.models.td_mexclp import home_sites, mexclp, td_mexclp
+from moveup_offline.models.td_mexclp import Homes, home_sites, mexclp, td_mexclp
 from moveup_offline.solver.method import Method
 from tests.offline.brute_force import best_plan, indices, plan_objective, tiny_region
 
@@ -70,7 +70,7 @@ def test_a_plan_equals_brute_force(seed, own, solver):
 def test_at_a_time_limit_the_plan_is_no_worse_than_its_rival(seed):
     region = changing_region(seed, {"locate.opening_cost": 0.1})
     hurried = region.changed({"locate.time_limit_s": 1e-9})
-    plan = home_sites(hurried, Method(), rival=home_sites(region, Method()))
+    plan = Homes.of(hurried).solve("td-mexclp", Method(), rival=home_sites(region, Method()))
     assert plan.objective == pytest.approx(best_plan(region))
     assert (plan.status, plan.gap) == ("time_limit", pytest.approx(plan.bound - plan.objective))
 

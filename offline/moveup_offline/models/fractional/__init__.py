@@ -14,8 +14,8 @@ from moveup_offline.models.fractional.busy_fraction import (
     solve_until_agreed,
 )
 from moveup_offline.models.fractional.fleet_size import smallest_fleet
-from moveup_offline.models.fractional.model import Allocation, Fractional, costs_of, earned
-from moveup_offline.models.plans import plan_of
+from moveup_offline.models.fractional.model import Allocation, Fractional
+from moveup_offline.models.plans import plan_of, with_coverage
 from moveup_offline.models.site_rules import unused
 from moveup_offline.solver.method import Method
 from moveup_offline.solver.stopping import Clock
@@ -58,21 +58,13 @@ def _about_the_workload(region: Region, found: Allocation) -> list[str]:
 
 def _plan(region: Region, found: Allocation, seconds: float, warnings: list[str]) -> Plan:
     plan = plan_of(region, "fractional-mexclp", found.solution, found.most)
-    coverage, measure = found.earned, region.settings.fractional.measure
-    if measure != "coverage":
-        coverage = earned(costs_of(region, "coverage"), found.periods, found.solution)
-    shares = [period.call_share for period in found.periods]
-    figures = {
-        "expected_coverage": float(np.dot(shares, coverage)),
-        f"expected_{measure}": float(np.dot(shares, found.earned)),
-        "units": float(max(period.units for period in found.periods)),
-    }
+    settings, shares = region.settings.fractional, [period.call_share for period in found.periods]
+    plan = with_coverage(plan, region, found.periods, found.solution.x, settings)
+    figures = dict(plan.figures)
+    figures.setdefault(f"expected_{settings.measure}", float(np.dot(shares, found.earned)))
+    figures["units"] = float(max(period.units for period in found.periods))
     for period in found.periods:
         suffix = f"_{period.name}" if len(found.periods) > 1 else ""
         figures[f"busy_fraction{suffix}"] = period.busy_fraction
-    periods = [
-        period.model_copy(update={"expected_coverage": float(own)})
-        for period, own in zip(plan.periods, coverage, strict=True)
-    ]
-    update = {"periods": periods, "figures": figures, "warnings": plan.warnings + warnings}
-    return plan.model_copy(update=update | {"seconds": seconds})
+    update = {"figures": figures, "warnings": plan.warnings + warnings, "seconds": seconds}
+    return plan.model_copy(update=update)

@@ -50,10 +50,12 @@ def busy_fraction(region: Region, period: Period, x: Ints) -> float:
     if calls.per_hour is None:
         raise InputError("fractional.iterate_busy_fraction needs the call rate; set calls.per_hour")
     per_unit_s = calls.per_hour / 3_600 * period.call_share / period.time_share / period.units
-    drive_s = period.drive_s(np.repeat(region.sites.node, x), region.zones.node)
+    drive_s = period.drive_s(np.repeat(np.resize(region.sites.node, len(x)), x), region.zones.node)
     drive_s.sort(axis=0)  # [rank, zone]
     routed = drive_s < NO_ROUTE_S
-    busy_s = routed * (region.standard.chute_s + drive_s + region.after_arrival_s(period))
+    # The job is linear in the drive.
+    fixed_s, one_s = (region.job_s(period, np.full(len(region.zones), s)) for s in (0.0, 1.0))
+    busy_s = routed * (fixed_s + (one_s - fixed_s) * drive_s)
     busy = 0.0
     for _ in range(_MOST_ESTIMATES):
         chances = busy ** np.arange(period.units)

@@ -10,7 +10,8 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.region import Period, Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_offline.models.fractional.model import Allocation, Fractional
-from moveup_offline.models.site_rules import limits_of, openings_of, reach, within_reach
+from moveup_offline.models.response_costs import ResponseCosts
+from moveup_offline.models.site_rules import limits_of, openings_of, room_of, within_reach
 from moveup_offline.solver.feasibility import fewest_units
 from moveup_offline.solver.method import Method
 
@@ -47,7 +48,7 @@ def _with_units(region: Region, units: Ints) -> list[Period]:
 
 
 def _room(region: Region) -> int:
-    largest = np.sort(region.sites.capacity)[::-1][: region.settings.locate.max_sites]
+    largest = np.sort(room_of(region))[::-1][: region.settings.locate.max_sites]
     return min(int(largest.sum()), MAX_UNITS)
 
 
@@ -55,8 +56,8 @@ def _fewest_allowed(region: Region) -> Ints:
     """For each period, the units that `locate.cover_all` takes."""
     fewest = np.ones(len(region.periods), int)
     for index, period in enumerate(region.periods if region.settings.locate.cover_all else ()):
-        rows = within_reach("locate.cover_all", reach(region, period))
-        solution = fewest_units(rows, region.sites.capacity, limits_of(region))
+        rows = within_reach("locate.cover_all", ResponseCosts.of(region, period).reach)
+        solution = fewest_units(rows, room_of(region), limits_of(region))
         fewest[index] = max(round(solution.objective), 1)
     return fewest
 
@@ -64,7 +65,7 @@ def _fewest_allowed(region: Region) -> Ints:
 def _require_attainable(model: Fractional, target: float, method: Method) -> None:
     """Refuse at once what not even units that are never busy could do."""
     region, openings = model.region, openings_of(model.region)
-    if (most := min(1 - costs.nearest for costs in model.costs)) < target:
+    if (most := min(1 - costs.nearest / costs.demand.sum() for costs in model.costs)) < target:
         raise _unmet(region, target, f"a free unit at every site earns {most:.2%}")
     if openings and openings.limit < np.inf and not openings.cost.any():
         units = min(int(openings.limit), _room(region))

@@ -9,16 +9,16 @@ and b and q are a period's `units` and `busy_fraction`. Each period has its own 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Period, Region
-from moveup_contracts.settings.study import Measure
-from moveup_offline.models.random_response import random_response
-from moveup_offline.models.site_rules import fleet_level, limits_of, openings_of, reach
-from moveup_offline.solver.costs import Costs
+from moveup_offline.models.response_costs import ResponseCosts
+from moveup_offline.models.site_rules import limits_of, openings_of
+from moveup_offline.models.td_mexclp import fleet_level
+from moveup_offline.models.tiers import Tiers
 from moveup_offline.solver.method import Method
 from moveup_offline.solver.problem import PlacementProblem
 from moveup_offline.solver.stopping import Limits, Solution
@@ -31,12 +31,9 @@ class Allocation:
     periods: tuple[Period, ...]
     solution: Solution
     earned: Floats
-    """[period]: the expected coverage, or whichever measure is in use."""
-
-    @property
-    def most(self) -> float:
-        """The objective if every unit reached every zone."""
-        return sum(p.call_share * (1 - p.busy_fraction**p.units) for p in self.periods)
+    """[period]: the mean of the measure in use, by the priorities' weights."""
+    most: float
+    """The objective if every unit reached every zone."""
 
 
 class Fractional:
@@ -44,39 +41,29 @@ class Fractional:
 
     def __init__(self, region: Region) -> None:
         self.region, self._measure = region, region.settings.fractional.measure
-        self.costs = costs_of(region, self._measure)
+        self._responses = [
+            ResponseCosts.of(region, p, region.settings.fractional) for p in region.periods
+        ]
+        tiers = Tiers(region)
+        self.costs = [own.costs(own.expected({self._measure: 1}), tiers) for own in self._responses]
 
     def solve(self, periods: Sequence[Period], method: Method) -> Allocation:
-        task = f"Placing {max(period.units for period in periods)} units"
-        solution = method.solve(self._problem(periods), limits_of(self.region), "ranked", task)
-        return Allocation(tuple(periods), solution, earned(self.costs, periods, solution))
+        task, problem = f"Placing {max(p.units for p in periods)} units", self._problem(periods)
+        solution = method.solve(problem, limits_of(self.region), "ranked", task)
+        earned = []
+        for level, x in zip(problem.levels, solution.x, strict=True):
+            alone = replace(level, weight=1 / level.costs.demand.sum())
+            earned.append(alone.answered - PlacementProblem((alone,)).cost(x[None]))
+        most = sum(level.answered for level in problem.levels)
+        return Allocation(tuple(periods), solution, np.array(earned), most)
 
     def write(self, periods: Sequence[Period], method: Method) -> None:
         """Export the model, and spend no time on solving it."""
         method.solve(self._problem(periods), Limits(time_limit_s=0), "ranked", "Writing the model")
 
     def _problem(self, periods: Sequence[Period]) -> PlacementProblem:
-        levels = tuple(
-            fleet_level(self.region, p, costs, reach(self.region, p))
-            for p, costs in zip(periods, self.costs, strict=True)
-        )
+        each = zip(self._responses, periods, self.costs, strict=True)
+        levels = tuple(fleet_level(responses, period, costs) for responses, period, costs in each)
         # Survival hardly varies, so its gap is a share of the part that a plan can change.
         gap_unit = 1 if self._measure == "coverage" else None
         return PlacementProblem(levels, openings=openings_of(self.region), gap_unit=gap_unit)
-
-
-def costs_of(region: Region, measure: Measure) -> list[Costs]:
-    """1 − w for each period."""
-    random = random_response(region, region.settings.fractional)
-    drives_s = (period.drive_s(region.sites.node, region.zones.node) for period in region.periods)
-    return [
-        Costs(random.expected(measure, drive_s), period.demand)
-        for period, drive_s in zip(region.periods, drives_s, strict=True)
-    ]
-
-
-def earned(costs: Sequence[Costs], periods: Sequence[Period], solution: Solution) -> Floats:
-    """Σ_j d_j c_j for each period."""
-    tails = (p.busy_fraction ** np.arange(p.units + 1) - p.busy_fraction**p.units for p in periods)
-    each = zip(costs, solution.x, tails, strict=True)
-    return np.array([tail[0] - own.expected(x, tail) for own, x, tail in each])
