@@ -67,10 +67,13 @@ class Tier(Posts):
         return "/".join(self.classes)
 
 
-class Table(Posts):
+class _OfPeriod(Stored):
+    period: str
+
+
+class Table(Posts, _OfPeriod):  # this order writes `period` first, as stored digests expect
     """One period's plan. Where it has tiers, its own levels and homes are theirs together."""
 
-    period: str
     tiers: list[Tier] = unless_empty(list)
     """The most capable first."""
     objective: float | None = None
