@@ -221,7 +221,7 @@ def _trace(calls: list[list[_Mission]], region: Region) -> Trace:
         on_scene_s=on_scene_s[order],
         handover_s=handover_s[order],
         response_s=response_s[order],
-        responses=Responses(np.argsort(order)[call_of], units, *times_s[1:], classes),
+        responses=Responses(np.argsort(order)[call_of], units, *[*times_s[1:], classes]),
         skipped={"no position on scene": unplaced} if unplaced else {},
     )
 
