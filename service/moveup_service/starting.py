@@ -99,7 +99,7 @@ def _leave(turn: WritingTurn, given: Tables | None, origin: str) -> None:
         for warning in given.warnings:
             logger.warning(warning)
         turn.head.origin = origin
-        stored = StoredTables(given, "", turn.active.learnt)
+        stored = StoredTables(given, turn.conditions.lasting.tables_key, turn.active.learnt)
         table_versions.put_in_force(turn, table_versions.keep(turn, stored, "start"))
     elif turn.head.seq > 1:
         turn.renew()

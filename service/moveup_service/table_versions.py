@@ -42,7 +42,8 @@ def need(replica: Replica, turn: Turn) -> Need | None:
     active, conditions = turn.active, turn.conditions
     if turn.head.pinned:
         return None
-    if replica.outgrown and replica.outgrown.version == active.standing:
+    outgrown = replica.outgrown
+    if outgrown and outgrown.version == active.standing and outgrown.origin != turn.head.origin:
         return Need(Work.START, active.standing, conditions.lasting.tables_key)
     if active.made_for != conditions.tables_key:
         return Need(Work.FOLLOW, active.version, conditions.tables_key)

@@ -33,6 +33,9 @@ def test_a_start_builds_only_for_what_shapes_the_tables_and_advises_meanwhile(st
     assert api.free("B") and api.read("/v1/state")["building"]
     api.build()
     assert [each["source"] for each in api.read("/v1/tables")["versions"]] == ["start", "start"]
+    ok(api.post("/v1/tables/rollback"))
+    api.build()
+    assert api.read("/v1/tables")["active"] == 1
 
 
 def test_with_no_tables_yet_it_advises_and_says_so(start, sqlite, monkeypatch):

@@ -36,13 +36,17 @@ class Upkeep:
         """`build` stays near to the given tables, and `fit` adds to them. Both must pickle."""
         self._replica, self._build, self._fit = replica, build, fit
         self._job: tuple[Need, ChildProcess[Tables], float] | None = None  # with its start
+        self._met: tuple[int, bool] | None = None  # the terms under which nothing was needed
         self._failed: tuple[Need, float] | None = None
 
     def step(self, progress: Progress = quiet) -> None:
         """Call it often, from one thread at a time. It never waits for a build."""
         replica = self._replica
+        if self._met == (replica.head.revision, replica.head.pinned):
+            return
         with replica.reading() as turn:
             need = table_versions.need(replica, turn)
+        self._met = None if need else (turn.head.revision, turn.head.pinned)
         if self._job and self._job[0] != need:
             self.stop()
         if self._failed and (self._failed[0] != need or time.monotonic() > self._failed[1]):

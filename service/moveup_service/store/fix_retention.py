@@ -1,6 +1,7 @@
 """Forgetting position fixes early. They are nearly all of a log, and few of them matter later."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -31,11 +32,15 @@ class FixThinner:
     """
 
     def __init__(self, database: Database, region: Region) -> None:
-        self._database, self._region_map = database, RegionMap(region)
+        self._database, self._region = database, region
         self._name, self._days = region.settings.name, region.settings.service.fix_retention_days
         self._seq = 0
         self._last: dict[str, Row[Any]] = {}  # needless, if another fix follows
         self._unplaced_s: dict[str, float | None] = {}  # the time of a status that awaits a fix
+
+    @cached_property
+    def _region_map(self) -> RegionMap:
+        return RegionMap(self._region)
 
     def thin_some(self, now_s: float) -> bool:
         """True if there may be more to do."""
