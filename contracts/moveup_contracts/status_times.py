@@ -8,6 +8,7 @@ import numpy as np
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.week import DAY_S
 
+STATUSES = ("dispatched", "en_route", "on_scene", "transporting", "at_hospital", "available")
 CALLED, DISPATCHED, EN_ROUTE, ON_SCENE, TRANSPORTING, AT_HOSPITAL, AVAILABLE = range(7)
 
 

@@ -13,9 +13,63 @@ from pydantic import (
 
 from moveup_contracts.errors import unknown
 from moveup_contracts.settings.base import Positive, Section
+from moveup_contracts.settings.time_zones import TimeZone
+
+Status = Literal[
+    "received",
+    "dispatched",
+    "en_route",
+    "on_scene",
+    "transporting",
+    "at_hospital",
+    "available",
+    "ignored",
+]
 
 
-class _WithClass(Section):
+class Titles(Section):
+    def titles(self) -> dict[str, str]:
+        """Those that are given, by role."""
+        return {role: each for role, each in self.model_dump().items() if isinstance(each, str)}
+
+
+class _PlaceColumns(Titles):
+    id: str | None = None
+    """Its id."""
+    name: str | None = None
+    """Its name."""
+    lat: str | None = None
+    """Its latitude, or y."""
+    lon: str | None = None
+    """Its longitude, or x."""
+    position: str | None = None
+    """Both in one cell."""
+
+
+class ZoneColumns(_PlaceColumns):
+    """The titles in a file of zones, where they are not recognised."""
+
+    demand: str | None = None
+    """Its calls, or anything in proportion to them."""
+
+
+class HospitalColumns(_PlaceColumns):
+    """The titles in a file of hospitals, where they are not recognised."""
+
+    zone: str | None = None
+    """The zone that it lies in."""
+
+
+class SiteColumns(HospitalColumns):
+    """The titles in a file of sites, where they are not recognised."""
+
+    capacity: str | None = None
+    """How many units may wait there."""
+    opening_cost: str | None = None
+    """For `locate`."""
+
+
+class _WithClass(Titles):
     """Python cannot spell a field "class", so that key is translated on the way in and out."""
 
     unit_class: str | None = Field(None, alias="class")
@@ -33,6 +87,29 @@ class _WithClass(Section):
     @model_serializer(mode="wrap")
     def _with_key(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         return {key.replace("unit_class", "class"): value for key, value in dump(self).items()}
+
+
+class UnitColumns(_WithClass):
+    """The titles in a roster, where they are not recognised."""
+
+    id: str | None = None
+    """The unit's id."""
+    home: str | None = None
+    """Its home site."""
+    shift: str | None = None
+    """A shift in one cell, such as 0700-1900."""
+    shift_start: str | None = None
+    """When a shift starts."""
+    shift_end: str | None = None
+    """When it ends."""
+    shift_hours: str | None = None
+    """How long it lasts, if its end is not given."""
+    break_start: str | None = None
+    """When its break starts."""
+    break_end: str | None = None
+    """When that ends."""
+    days: str | None = None
+    """The days on which the shift starts."""
 
 
 class ColumnSettings(_WithClass):
@@ -76,6 +153,20 @@ class ColumnSettings(_WithClass):
     """When it reached the hospital."""
     available: str | None = None
     """When it was free again."""
+    at_station: str | None = None
+    """When it was back at a station. It counts where `available` is empty."""
+    status: str | None = None
+    """The new status, in a log with a row for each change."""
+    status_time: str | None = None
+    """When it changed, in such a log."""
+    disposition: str | None = None
+    """How the call ended, which tells whether it was cancelled."""
+    kind: str | None = None
+    """The type of call or the agency. It only serves to suggest a `--where`."""
+    sites: SiteColumns = SiteColumns()
+    hospitals: HospitalColumns = HospitalColumns()
+    zones: ZoneColumns = ZoneColumns()
+    units: UnitColumns = UnitColumns()
 
 
 class InputSettings(Section):
@@ -87,16 +178,22 @@ class InputSettings(Section):
     """The decimal mark. By default the file's numbers tell."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """Of day, month and year. By default the file's dates tell."""
+    time_zone: TimeZone | None = None
+    """Of a trace's times, where neither they nor their title name one. By default the region's."""
+    statuses: dict[str, Status] = Field(default_factory=dict)
+    """What the codes in a log of statuses mean, as in `input.statuses.QA=on_scene`. One of
+    `received`, `dispatched`, `en_route`, `on_scene`, `transporting`, `at_hospital`, `available`
+    and `ignored`."""
     crs: str | None = None
     """Of coordinates that are not degrees, such as `EPSG:28992`."""
     sheet: str | None = None
-    """In a workbook. By default the one with the most known columns."""
+    """In a workbook. By default that with the most known columns; for a trace, all like it."""
     travel_unit: Literal["seconds", "minutes", "hours"] | None = None
     """Of the matrix given to `init --travel`. By default seconds."""
     max_distance_km: Positive | None = None
-    """A call farther than this from every zone, site and hospital is skipped: by default 30, and
-    more in a sparse region. For `init --roads` without calls, how far zones reach from a site: by
-    default 15."""
+    """A call farther than this from every site, hospital and zone of your own is skipped: by
+    default 30, and more in a sparse region. For `init --roads` without calls, how far zones reach
+    from a site: by default 15."""
 
     @field_validator("encoding")
     @classmethod

@@ -20,6 +20,7 @@ ORDERS = ("dmy", "mdy", "ymd")
 _BLOCK_CELLS = 32_768
 _LONGEST = 64
 _FIRST_YEAR, _LAST_YEAR = 1971, 2099  # earlier dates are how systems write "none"
+_YEARS_ZERO = [1, 1899, 1900, 1904, 1970]
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _MONTH_STARTS = np.arange("1970-01", "2101-02", dtype="M8[M]").astype("M8[D]").astype(int)
 _MONTHS = (
@@ -36,7 +37,7 @@ _DATE = (
 _CLOCK = (
     r"(?P<hour>99?)"
     r"(?:[:.h]?(?P<minute>99)(?:[:.]?(?P<second>99)(?:[.,:](?P<part>9+))?)?|(?= ?[ap]))"
-    r" ?(?:(?P<half>[ap])\.? ?m?\.?|uhr|hrs?)?"
+    r" ?(?:(?P<half>[ap])(?:\.? ?m\.?|\.?(?![a-z]))|uhr|hrs?)?"
     r" ?(?:(?:utc|gmt)?(?P<sign>[+-])(?P<hours>99?)(?::?(?P<minutes>99))?|(?P<zone>[a-z]{1,5}))?"
     r"(?: ?\[[\w/]+\]| [a-z]{3,4})?"
 )
@@ -61,6 +62,7 @@ class Stamps:
     clock_s: Floats  # [cell], since midnight; NaN where there is no time of day
     offset_s: Floats  # [cell], east of UTC; NaN for local time
     undated: Bools  # [cell], a time of day alone
+    has_no_day: Bools  # [cell], on the day that stands for none: undated if no cell has a real one
 
 
 def parse_stamps(cells: Cells, zone_names: Mapping[str, float]) -> Stamps:
@@ -70,6 +72,7 @@ def parse_stamps(cells: Cells, zone_names: Mapping[str, float]) -> Stamps:
         np.full((len(ORDERS), count), np.nan, np.float32),
         np.full(count, np.nan),
         np.full(count, np.nan, np.float32),
+        np.zeros(count, bool),
         np.zeros(count, bool),
     )
     for start in range(0, count, _BLOCK_CELLS):
@@ -85,6 +88,8 @@ def parse_stamps(cells: Cells, zone_names: Mapping[str, float]) -> Stamps:
                 _read_numbers(stamps, start + alike, block[alike])
             elif match := _layout(shape):
                 _read_fields(stamps, start + alike, _Fields(match, letters[alike]), zone_names)
+    if stamps.has_no_day.any() and not np.isnan(stamps.days).all():
+        stamps.undated[stamps.has_no_day] = False
     return stamps
 
 
@@ -124,7 +129,8 @@ def _read_fields(stamps: Stamps, at: Ints, cell: _Fields, zone_names: Mapping[st
     days = _days(cell)
     if "hour" in cell.text:
         stamps.clock_s[at] = clock_s = _clock_s(cell)
-        stamps.undated[at] = days is None
+        stamps.has_no_day[at] = has_no_day = _has_no_day(cell)
+        stamps.undated[at] = (days is None) | has_no_day
         days = None if days is None else np.where(np.isnan(clock_s), np.nan, days)
     if "sign" in cell.text:
         east_s = cell["hours"] * 3_600 + cell["minutes"] * 60
@@ -135,6 +141,14 @@ def _read_fields(stamps: Stamps, at: Ints, cell: _Fields, zone_names: Mapping[st
         stamps.offset_s[at] = zone_names[cell.text["zone"]]
     if days is not None:
         stamps.days[:, at] = days
+
+
+def _has_no_day(cell: _Fields) -> Bools:
+    """Spreadsheets and databases put a bare time of day on their day zero."""
+    years = [
+        name for name in ("a", "c", "year", "year2", "year3") if len(cell.text.get(name, "")) == 4
+    ]
+    return np.isin(cell[years[0] if years else "none"], _YEARS_ZERO)
 
 
 def _clock_s(cell: _Fields) -> Floats:

@@ -9,14 +9,30 @@ from moveup_contracts.arrays import Floats
 from moveup_contracts.week import DAY_S
 
 _STEP_S = 900  # clocks change on a quarter of an hour
+_AMERICAN = {
+    f"{zone}{season}t": (summer - west) * 3_600.0
+    for west, zone in enumerate("ecmp", 5)
+    for summer, season in enumerate("sd")
+}
 _EPOCH = datetime.fromtimestamp(0, UTC).replace(tzinfo=None)
 
 
 def zone_names(time_zone: str) -> dict[str, float]:
-    """The offset of UTC's names, and of the zone's own abbreviations."""
-    seasons = [datetime(2025, month, 1, tzinfo=ZoneInfo(time_zone)) for month in (1, 7)]
-    names = {str(each.tzname()).lower(): _offset_s(each) for each in seasons}
-    return names | dict.fromkeys(["z", "utc", "gmt"], 0)
+    """The offsets of the abbreviations that a time in this zone may end in."""
+    names = dict(_AMERICAN if time_zone.startswith(("America", "US", "Canada", "UTC")) else {})
+    names |= {"cet": 3_600, "cest": 7_200, "mez": 3_600, "mesz": 7_200}
+    names |= {str(each.tzname()).lower(): _offset_s(each) for each in _seasons(time_zone)}
+    short = {name[:2]: offset_s for name, offset_s in names.items() if len(name) == 3}  # Hexagon's
+    return short | names | dict.fromkeys(["z", "ut", "utc", "gmt"], 0)
+
+
+def off_meridian(lon: Floats | float, time_zone: str) -> float:
+    """How many degrees the places lie from where the zone's noon is noon. 0 for UTC: anywhere."""
+    known = np.atleast_1d(lon)[np.isfinite(lon).ravel()]
+    if time_zone.removeprefix("Etc/") == "UTC" or not len(known):
+        return 0
+    meridian = min(map(_offset_s, _seasons(time_zone))) / DAY_S * 360
+    return float(np.median(abs((known - meridian + 180) % 360 - 180)))
 
 
 def both_readings(wall_s: Floats, time_zone: str) -> tuple[Floats, Floats]:
@@ -76,6 +92,10 @@ def by_sequence(early_s: Floats, late_s: Floats) -> Floats:
 
 def iso_utc(time_s: float) -> str:
     return datetime.fromtimestamp(time_s, UTC).isoformat().replace("+00:00", "Z")
+
+
+def _seasons(time_zone: str) -> list[datetime]:
+    return [datetime(2025, month, 1, tzinfo=ZoneInfo(time_zone)) for month in (1, 7)]
 
 
 def _offset_s(moment: datetime) -> float:

@@ -13,7 +13,8 @@ from moveup_contracts.arrays import Bools, Floats
 Cells = NDArray[Any]
 """Text of NumPy's `StringDType`, which takes far less memory than Python's strings."""
 
-_BLANKS = ["", "-", "na", "n/a", "#n/a", "null", "none", "\\n"]
+_BLANKS = ["", "-", "na", "n/a", "#n/a", "null", "none", "\\n", "nat"]
+_NOT_VALUES = ["7701001", "7701003", "7701005", "Not Applicable", "Not Recorded", "Not Reporting"]
 _SPACING = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys(" \xa0\u202f\u2009'’"))
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 or 1.234
 _DECIMAL = re.compile(r"[+-]?[\d.,]*?([.,])\d+(?:[eE][+-]?\d+)?%?")
@@ -30,11 +31,14 @@ def as_cells(texts: Iterable[str]) -> Cells:
 
 
 def is_blank(cells: Cells) -> Bools:
-    """Where a cell is empty, or holds a word for "nothing"."""
+    """Where a cell is empty, or holds a word for "nothing", such as NEMSIS has."""
     length = np.strings.str_len(cells)
     blank = length == 0
     short = np.flatnonzero(~blank & (length <= 4))
     blank[short] = [cell.lower() in _BLANKS for cell in cells[short].tolist()]
+    for word in _NOT_VALUES:
+        alike = np.flatnonzero(length == len(word))
+        blank[alike] |= cells[alike] == word
     return blank
 
 

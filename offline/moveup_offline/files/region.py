@@ -25,12 +25,14 @@ from moveup_offline.files.matrix_gaps import completed, doubt_about_unit
 from moveup_offline.files.nodes import Nodes
 from moveup_offline.files.places import read_hospitals, read_sites, read_zones, unknown_period
 from moveup_offline.files.positions import ELSEWHERE_M
+from moveup_offline.files.reality_check import CHECK_FILE, read_check, write_check
 from moveup_offline.files.roads import ROADS_FILE, read_network, write_network
 from moveup_offline.files.rows import endings
 from moveup_offline.files.safe_csv import write_csv
 from moveup_offline.files.settings_file import read_settings, settings_text
 from moveup_offline.files.units import read_units, write_units
 
+_FLEET_SIZE = re.compile(r"(fleet|periods\.\d+)\.units")
 _STEMS = re.compile("zones|sites|hospitals|units|travel(_.+)?")
 
 
@@ -45,7 +47,7 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
     nodes = Nodes.numbered(
         zones,
         read_sites(files.get("sites", folder / "sites.csv"), settings, zones),
-        read_hospitals(files.get("hospitals", folder / "hospitals.csv"), settings, zones),
+        read_hospitals(files.get("hospitals"), settings, zones),
     )
 
     def measured(path: Path, base: Travel) -> Travel:
@@ -65,10 +67,12 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
             if name not in periods:
                 raise InputError(unknown_period(name, list(periods.values())), path)
             period_travel[periods[name]] = measured(path, travel)
-    roster = read_units(files["units"], nodes.sites, settings.input) if "units" in files else ()
+    roster = read_units(files["units"], nodes.sites, settings) if "units" in files else ()
     _note_unknown_crews(settings, roster)
-    _note_surprises(nodes, settings, overrides or {}, folder)
-    return Region(settings, zones, nodes.sites, nodes.hospitals, travel, period_travel, roster)
+    _note_far_places(nodes, folder)
+    _note_overruled(settings, roster, overrides or {})
+    places = zones, nodes.sites, nodes.hospitals
+    return Region(settings, *places, travel, period_travel, roster, check=read_check(folder))
 
 
 def write_region(folder: Path, region: Region, comments: Mapping[str, str] | None = None) -> None:
@@ -93,7 +97,8 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
             capacity=[None if room >= UNLIMITED else room for room in sites.capacity.tolist()],
             opening_cost=[None if np.isnan(cost) else cost for cost in sites.opening_cost.tolist()],
         )
-        _write_places(draft / "hospitals.csv", hospitals, zone=zone_ids(hospitals))
+        if len(hospitals):
+            _write_places(draft / "hospitals.csv", hospitals, zone=zone_ids(hospitals))
         for stem, travel in ({"travel": region.travel} | matrices).items():
             if travel.measured_s is not None:
                 write_matrix(draft / f"{stem}.csv", travel.measured_s, labels)
@@ -101,27 +106,36 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
             write_network(draft / ROADS_FILE, region.travel.roads)
         if region.roster:
             write_units(draft / "units.csv", region.roster)
+        write_check(draft, region.check)
 
 
 def is_region_file(path: Path) -> bool:
     """Whether a region's folder would read a file of this name."""
     name = path.name.lower()
     stems = (name.removesuffix(ending) for ending in endings() if name.endswith(ending))
-    return name in ("moveup.toml", ROADS_FILE) or any(map(_STEMS.fullmatch, stems))
+    return name in ("moveup.toml", ROADS_FILE, CHECK_FILE) or any(map(_STEMS.fullmatch, stems))
 
 
-def _note_surprises(nodes: Nodes, settings: Settings, overrides: Overrides, folder: Path) -> None:
+def _note_far_places(nodes: Nodes, folder: Path) -> None:
     away_m = Nearest(nodes.zones.lat, nodes.zones.lon).find(nodes.lat, nodes.lon)[1]
     if far := [nodes.labels[node] for node in np.flatnonzero(away_m > ELSEWHERE_M)]:
         note(f"far from every zone, so check lat and lon: {some(far)}", folder)
-    for key in ("units", "busy_fraction"):
-        own = [at for at, period in enumerate(settings.periods) if getattr(period, key) is not None]
-        if f"fleet.{key}" in overrides and own:
-            names = some([settings.periods[at].name for at in own])
+
+
+def _note_overruled(settings: Settings, roster: tuple[Crew, ...], overrides: Overrides) -> None:
+    """Say so where something more specific goes before an override."""
+    for key in overrides:
+        section, _, name = key.partition(".")
+        kind = {"fleet": "periods", "response": "priorities", "calls": "priorities"}.get(section)
+        items = getattr(settings, kind) if kind else ()
+        if own := [at for at, each in enumerate(items) if name in each.model_fields_set]:
+            names = some([items[at].name for at in own])
             note(
-                f"fleet.{key} does not apply to periods with their own ({names}); "
-                f"set periods.{own[0]}.{key} and so on"
+                f"{key} does not apply to {kind} with their own ({names}); "
+                f"set {kind}.{own[0]}.{name} and so on"
             )
+        if _FLEET_SIZE.fullmatch(key) and any(crew.shifts for crew in roster):
+            note(f"{key}: a replay follows the shifts in units.csv; add or remove units there")
 
 
 def _note_unknown_crews(settings: Settings, roster: tuple[Crew, ...]) -> None:
@@ -164,7 +178,9 @@ def _drafting(folder: Path) -> Iterator[Path]:
             yield draft
             folder.mkdir(parents=True, exist_ok=True)
             # The matrices of an earlier region would not fit the new zones, but may be hard to get.
-            for stale in chain(*map(folder.glob, ("travel.csv", "travel_*.csv", ROADS_FILE))):
+            stales = ["travel.csv", "travel_*.csv", ROADS_FILE, CHECK_FILE]
+            stales += ["hospitals.csv"] * (not (draft / "hospitals.csv").exists())
+            for stale in chain(*map(folder.glob, stales)):
                 stale.replace(stale.with_name(f"{stale.name}.bak"))
             for path in draft.iterdir():
                 path.replace(folder / path.name)

@@ -30,7 +30,11 @@ def settings_text(settings: Settings, comments: Mapping[str, str]) -> str:
     """The settings that were stated, as TOML. `comments` go by dotted key; "" is the heading."""
     import tomlkit
 
-    stated = {"format": REGION_FORMAT} | settings.model_dump(exclude_unset=True, exclude={"format"})
+    stated: dict[str, Any] = {"format": REGION_FORMAT} | settings.model_dump(
+        exclude_unset=True, exclude={"format"}
+    )
+    for places in ("sites", "hospitals", "zones"):  # written with moveup's own titles
+        stated.get("columns", {}).pop(places, None)
     document: Any = tomlkit.document()
     for line in comments.get("", "").splitlines():
         document.add(tomlkit.comment(line))

@@ -1,9 +1,10 @@
 """A table's columns, found by name."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice
+from dataclasses import dataclass, replace
+from itertools import accumulate, chain, islice
 from operator import itemgetter
 from pathlib import Path
 
@@ -43,6 +44,7 @@ class Sheet:
     columns: Mapping[str, Cells]
     rows: Ints  # the numbers in the file
     overfull: Bools  # has more cells than the header
+    later: Sequence[tuple[int, Path]] = ()  # the index at which each further file starts
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -50,9 +52,14 @@ class Sheet:
     def __contains__(self, column: str) -> bool:
         return column in self.columns
 
+    def where(self, keep: Bools) -> "Sheet":
+        """Some rows of a sheet from one file."""
+        columns = {name: cells[keep] for name, cells in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[keep], overfull=self.overfull[keep])
+
     def error(self, index: int, cause: str) -> InputError:
         """An error about the row at `index`."""
-        return InputError(cause, self.path, int(self.rows[index]))
+        return InputError(cause, path_at(index, self.path, self.later), int(self.rows[index]))
 
     def require(self, *columns: str) -> None:
         for column in columns:
@@ -172,6 +179,28 @@ def collect(
     titles = {column: header[index] for column, index in found.items()}
     every = np.concatenate(numbers)
     return Sheet(path, options, header, titles, columns, every, np.isin(every, overfull))
+
+
+def joined(sheets: Sequence[Sheet]) -> Sheet:
+    """One under the other. A column is empty for a sheet that lacks it."""
+    first, *others = sheets
+    if not others:
+        return first
+    titles = {column: title for each in reversed(sheets) for column, title in each.titles.items()}
+    starts = accumulate(map(len, sheets))
+    return replace(
+        first,
+        titles=titles,
+        columns={name: np.concatenate([each.cells(name) for each in sheets]) for name in titles},
+        rows=np.concatenate([each.rows for each in sheets]),
+        overfull=np.concatenate([each.overfull for each in sheets]),
+        later=[(start, each.path) for start, each in zip(starts, others, strict=False)],
+    )
+
+
+def path_at(index: int, first: Path, later: Sequence[tuple[int, Path]]) -> Path:
+    at = bisect_right(later, index, key=itemgetter(0))
+    return later[at - 1][1] if at else first
 
 
 def _cleaned(cells: list[str]) -> Cells:

@@ -20,6 +20,11 @@ _MARKS = (
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)]
 
 
+class _Text(io.TextIOWrapper):
+    def __del__(self) -> None:
+        """Whoever opened the stream closes it."""
+
+
 def as_text(stream: IO[bytes], path: Path, code_page: str | None) -> tuple[IO[str], int]:
     """The text, and about how many lines it has. `code_page` is for text that is not Unicode."""
     encoding = _wide_encoding(head(stream), path)
@@ -32,7 +37,7 @@ def as_text(stream: IO[bytes], path: Path, code_page: str | None) -> tuple[IO[st
         note(f"not UTF-8, so read as {code_page}; if names look wrong, set input.encoding", path)
     stream.seek(0)
     encoding = encoding or (code_page if foreign else "utf-8-sig")
-    return io.TextIOWrapper(stream, encoding, errors="replace"), lines
+    return _Text(stream, encoding, errors="replace"), lines
 
 
 def _wide_encoding(start: bytes, path: Path) -> str | None:

@@ -1,9 +1,8 @@
 """Traces on disk: a row per call, or a CAD export with a row per unit response."""
 
-from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, starmap
 from pathlib import Path
 from typing import Any
 
@@ -14,34 +13,49 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.settings import Settings
+from moveup_contracts.status_times import STATUSES
 from moveup_contracts.trace import Trace
 from moveup_offline.files.calls.call_ids import codes, group_responses, has_no_id, repeats
-from moveup_offline.files.calls.columns import ALIASES, DURATIONS, STATUSES, find_columns
+from moveup_offline.files.calls.cancelled import skip_cancelled
+from moveup_offline.files.calls.durations import DURATIONS
 from moveup_offline.files.calls.locations import Area, place
+from moveup_offline.files.calls.parts import gather, trace_parts
 from moveup_offline.files.calls.row_fates import RowFates
+from moveup_offline.files.calls.status_log import fold_log
 from moveup_offline.files.calls.times import keep_between, read_times
 from moveup_offline.files.calls.to_trace import assemble
-from moveup_offline.files.calls.where import Selection, suggest_where
-from moveup_offline.files.formats import Row
+from moveup_offline.files.calls.where import suggest_where
 from moveup_offline.files.local_time import iso_utc
 from moveup_offline.files.positions import has_positions
-from moveup_offline.files.rows import read_rows
 from moveup_offline.files.safe_csv import write_csv
-from moveup_offline.files.sheet import Sheet, all_names, collect
+from moveup_offline.files.sheet import Sheet
 
 
 @dataclass(frozen=True)
 class Extract:
-    """A trace's file, and which of its rows are wanted."""
+    """A trace's files, folders or archives, and which of their rows are wanted."""
 
     path: Path
     where: Sequence[str] = ()
     since: str | None = None
     until: str | None = None
+    more: Sequence[Path] = ()
+
+    @classmethod
+    def of(
+        cls, paths: Sequence[Path], where: Sequence[str], since: str | None, until: str | None
+    ) -> "Extract":
+        if not paths:
+            raise InputError("a trace needs a file")
+        return cls(paths[0], where, since, until, paths[1:])
+
+    @property
+    def paths(self) -> Sequence[Path]:
+        return [self.path, *self.more]
 
 
 def read_trace(
-    path: Path,
+    path: Path | Sequence[Path],
     region: Region,
     where: Sequence[str] = (),
     since: str | None = None,
@@ -50,7 +64,8 @@ def read_trace(
 ) -> Trace:
     """The calls that match every COLUMN=PATTERN, from `since` to just before `until`."""
     area = Area(region.sites, region.hospitals, region.zones)
-    trace, fates = read_calls(Extract(path, where, since, until), region.settings, area, progress)
+    extract = Extract.of([path] if isinstance(path, Path) else path, where, since, until)
+    trace, fates = read_calls(extract, region.settings, area, progress)
     fates.report()
     return trace
 
@@ -59,20 +74,29 @@ def read_calls(
     extract: Extract, settings: Settings, area: Area, progress: Progress = quiet
 ) -> tuple[Trace, RowFates]:
     """A trace, and what became of each row."""
-    sheet, fingerprint, fates = _selected_rows(extract, settings, progress)
+    zones = area.zones.ids if area.zones else ()
+    sheet, fingerprint, selection, columns = gather(
+        extract.paths, extract.where, settings, zones, progress
+    )
+    fates = RowFates(sheet, selection.not_matched, extract.paths, columns)
+    fates.require_calls(selection.hints)
     if not area.zones and not has_positions(sheet):
         cause = "the calls have zones but no positions: give the zones with --zones, or name the"
         raise InputError(f"{cause} columns with --set columns.lat=NAME and columns.lon", sheet.path)
     suggest_where(sheet)
     fates.skip(sheet.overfull, "more cells than the header")
     times_s = read_times(sheet, settings.time_zone, fates)
-    keep_between(times_s[0], extract.since, extract.until, settings.time_zone, fates)
     by_response = "unit" in sheet or len(times_s) > 1
-    call = group_responses(sheet, times_s[0]) if by_response else np.arange(len(sheet))
-    places = place(sheet, area, call, fates)
+    if "status" in sheet:
+        sheet, times_s, call = fold_log(sheet, times_s, fates)
+    else:
+        call = group_responses(sheet, times_s[0]) if by_response else np.arange(len(sheet))
+    keep_between(times_s[0], extract.since, extract.until, settings.time_zone, fates)
+    skip_cancelled(sheet, times_s, call, fates)
+    places = place(sheet, area, call, settings.time_zone, fates)
     _skip_repeats(sheet, times_s, call if by_response else None, fingerprint, fates)
     fates.require_calls()
-    return assemble(sheet, times_s, call, places, area.hospitals, fates), fates
+    return assemble(sheet, times_s, call, places, area.hospitals, settings.travel, fates), fates
 
 
 def write_trace(path: Path, trace: Trace, region: Region) -> None:
@@ -102,41 +126,26 @@ def write_trace(path: Path, trace: Trace, region: Region) -> None:
 
 
 def write_skipped(path: Path, source: Path, settings: Settings, fates: RowFates) -> None:
-    """Copy the faulty rows of `source`, each with its number and the reason, if there are any."""
-    if not (reasons := fates.faulty_rows()):
+    """Copy the faulty rows of the trace, each with its number and the reason, if there are any."""
+    if not (faulty := fates.faulty_rows()):
         return
-    rows = read_rows(source, _known_names(settings), settings.input, only=reasons)
-    _, header = next(rows)
+    titles: dict[tuple[str, int], int] = {}  # a title may stand twice in a header
+    copies = []
+    for part, _ in trace_parts(fates.paths, settings, only=faulty):
+        if reasons := faulty.get(part.path):
+            keys = [(title, part.header[:at].count(title)) for at, title in enumerate(part.header)]
+            places = [titles.setdefault(key, len(titles)) for key in keys]
+            rows = islice((row for row in part.rows if row[0] in reasons), len(reasons))
+            copies += [(part.path, row, reasons[row], places, cells) for row, cells in rows]
 
-    faulty = ([number, reasons[number], *cells] for number, cells in rows if number in reasons)
-    write_csv(path, ["row", "reason", *header], islice(faulty, len(reasons)))
+    def line(file: Path, row: int, reason: str, places: list[int], cells: list[str]) -> list[Any]:
+        own = dict(zip(places, cells, strict=False))
+        aligned = [own.get(at, "") for at in range(len(titles))]
+        return [*[file] * several, row, reason, *aligned, *cells[len(places) :]]
 
-
-def _known_names(settings: Settings) -> list[str]:
-    return [*all_names(ALIASES), *settings.columns.model_dump(exclude_none=True).values()]
-
-
-def _selected_rows(
-    extract: Extract, settings: Settings, progress: Progress
-) -> tuple[Sheet, Ints, RowFates]:
-    """The rows that `--where` keeps. Without ids, each also gets a hash of all its cells."""
-    path = extract.path
-    rows = read_rows(path, _known_names(settings), settings.input, progress)
-    _, header = next(rows)
-    found = find_columns(header, settings.columns, path)
-    selection = Selection(extract.where, header, found, path)
-    hashes = array("q")
-
-    def hashing(rows: Iterator[Row]) -> Iterator[Row]:
-        for row in rows:
-            hashes.append(hash(tuple(row[1])))
-            yield row
-
-    rows = selection.matching(rows) if extract.where else rows
-    sheet = collect(path, settings.input, header, found, rows if "id" in found else hashing(rows))
-    fates = RowFates(path, sheet.rows, selection.not_matched)
-    fates.require_calls(selection.hints)
-    return sheet, np.array(hashes), fates
+    several = not fates.is_one_table
+    header = [*["file"] * several, "row", "reason", *(title for title, _ in titles)]
+    write_csv(path, header, starmap(line, copies))
 
 
 def _skip_repeats(

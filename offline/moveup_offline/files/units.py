@@ -1,54 +1,84 @@
 """units.csv: a row for each shift of each unit."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import time
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
+import numpy as np
+
+from moveup_contracts.notes import note
 from moveup_contracts.region import Sites
 from moveup_contracts.roster import Crew, Shift
+from moveup_contracts.settings import Settings
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.settings.importing import InputSettings
 from moveup_contracts.settings.operations import DAYS
 from moveup_contracts.settings.priorities import folded
 from moveup_contracts.week import DAY_S, week_second
+from moveup_offline.files.columns.roles import Casting, ColumnsRead, Role, Test, open_table
+from moveup_offline.files.columns.samples import Column
+from moveup_offline.files.formats import Row
 from moveup_offline.files.limits import require_within
-from moveup_offline.files.names import listed
+from moveup_offline.files.numbers import parse_number
 from moveup_offline.files.safe_csv import write_csv
-from moveup_offline.files.sheet import Sheet, read_sheet
+from moveup_offline.files.sheet import collect, whole_sheet
+from moveup_offline.files.shifts import Hours, day_of, parse_clock, parse_days, parse_shift
 
-CLASS_NAMES = listed(
-    "unit class, unit type, vehicle class, vehicle type, apparatus type, resource type, "
-    "ambulance type, level of care, care level, service level, unit level, capability, "
-    "fahrzeugtyp, fahrzeugart, voertuigtype, voertuigsoort"
-)
-_ALIASES = {
-    "id": ("unit", "unit id", "call sign", "vehicle", "name"),
-    "home": ("home site", "home station", "site", "station", "base"),
-    "shift_start": ("start", "start time", "on duty"),
-    "shift_end": ("end", "end time", "off duty"),
-    "break_start": (),
-    "break_end": (),
-    "days": ("day", "weekdays"),
-    "class": (*CLASS_NAMES, "type", "level"),
+CLASS_PHRASES = "unit class, unit type, class, agency class"
+_WRITTEN = ("id", "home", "shift_start", "shift_end", "break_start", "break_end", "days", "class")
+_IS_OFF = {"", "0", "no", "n", "false", "off", "-", "nein", "nee", "frei", "vrij"}
+_IS_ON = {"x", "1", "yes", "y", "true", "on", "ja", "j", "✓"}
+
+
+def _holds(parse: Callable[[str], object]) -> Test:
+    def parses(cell: str) -> bool:
+        try:
+            parse(cell)
+        except ValueError:
+            return False
+        return True
+
+    return lambda column: column.mostly(sum(map(parses, column.values)))
+
+
+_OF_SHIFT = "shift time hours"
+_ROLES = {
+    "id": Role("unit id, unit, callsign, unit name, unit number, id, name", "unit name"),
+    "home": Role("home station, home, station", "unit id code number name location"),
+    "shift_start": Role("start", _OF_SHIFT),
+    "shift_end": Role("end, to", _OF_SHIFT),
+    "break_start": Role("break start", "time"),
+    "break_end": Role("break end", "time"),
+    "days": Role("day", "week shift agency"),
+    "class": Role(f"{CLASS_PHRASES}, type"),
+    "shift": Role(
+        "shift, hours, time", f"{_OF_SHIFT} agency", _holds(parse_shift), is_checked=True
+    ),
+    "shift_hours": Role("hours, duration", _OF_SHIFT, lambda column: column.is_numeric),
 }
-_CLOCK = re.compile(r"(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?m?\.?)?")
-_SPANS = {"": "mon-sun", "all": "mon-sun", "daily": "mon-sun"}
-_SPANS |= {"weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun"}
 
 
-def read_units(path: Path, sites: Sites, options: InputSettings) -> tuple[Crew, ...]:
-    sheet = read_sheet(path, _ALIASES, options)
-    sheet.require("id")
+def read_units(path: Path, sites: Sites, settings: Settings | InputSettings) -> tuple[Crew, ...]:
+    if isinstance(settings, InputSettings):
+        settings = Settings(input=settings)
+    casting, rows = _cast(path, settings)
+    sheet = whole_sheet(collect(path, settings.input, casting.header, casting.indices, rows))
     sheet.refuse(sheet.cells("id") == "", "id", "")
     ids = sheet.text("id")
     require_within(len(set(ids)), MAX_UNITS, "units", path)
-    homes = sheet.indices("home", "site", sites.ids)
+    homes = sheet.look_up("home", sites.ids)
+    by_name = sheet.look_up("home", sites.names)
+    sheet.where((homes < 0) & (by_name < 0)).indices("home", "site", sites.ids)
+    homes = np.where(homes < 0, by_name, homes)
     crews: dict[str, Crew] = {}
     for index, unit in enumerate(ids):
         home = sites.ids[homes[index]] if homes[index] >= 0 else None
-        shift, before = _shift(sheet, index), crews.get(unit)
+        try:
+            shift = _shifts({column: cells[index] for column, cells in sheet.columns.items()})
+        except ValueError as error:
+            raise sheet.error(index, str(error)) from None
+        before = crews.get(unit)
         if before and not (shift and before.shifts):
             raise sheet.error(index, f"duplicate id {unit!r}: each of its rows needs a shift")
         if before and home and before.home not in (None, home):
@@ -56,7 +86,7 @@ def read_units(path: Path, sites: Sites, options: InputSettings) -> tuple[Crew, 
         before, own = before or Crew(unit), sheet.cells("class")[index]
         if own and folded(before.unit_class) not in ("", folded(own)):
             raise sheet.error(index, f"unit {unit!r} already has the class {before.unit_class!r}")
-        shifts = before.shifts + ((shift,) if shift else ())
+        shifts = before.shifts + shift
         crews[unit] = Crew(unit, home or before.home, shifts, before.unit_class or own)
     for site, capacity in zip(sites.ids, sites.capacity, strict=True):
         always = [crew.id for crew in crews.values() if crew.home == site and not crew.shifts]
@@ -64,6 +94,11 @@ def read_units(path: Path, sites: Sites, options: InputSettings) -> tuple[Crew, 
             cause = f"{len(always)} units have the home {site!r}, whose capacity is {capacity}"
             raise sheet.error(ids.index(always[capacity]), cause)
     return tuple(crews.values())
+
+
+def unit_columns(path: Path, settings: Settings) -> ColumnsRead:
+    """What the columns of a roster are taken for."""
+    return _cast(path, settings)[0].summary()
 
 
 def write_units(path: Path, roster: Sequence[Crew]) -> None:
@@ -75,18 +110,71 @@ def write_units(path: Path, roster: Sequence[Crew]) -> None:
             for pause in shift.breaks or [(None, None)]:
                 yield crew.id, crew.home, shift.start, shift.end, *pause, days, crew.unit_class
 
-    write_csv(path, list(_ALIASES), (row for crew in roster for row in rows(crew)))
+    write_csv(path, _WRITTEN, (row for crew in roster for row in rows(crew)))
 
 
-def _shift(sheet: Sheet, index: int) -> Shift | None:
-    hours, pause = _span(sheet, index, "shift"), _span(sheet, index, "break")
-    days = sheet.cells("days")[index]
-    if not (hours or pause or days):
-        return None
-    try:
-        shift = Shift(*hours or (time(), time()), days=_days(days))
-    except ValueError:
-        raise sheet.error(index, f"days {days!r} is not like mon-fri or sat sun") from None
+def _cast(path: Path, settings: Settings) -> tuple[Casting, Iterator[Row]]:
+    casting, rows = open_table(path, _ROLES | dict.fromkeys(DAYS, Role()), settings, "units")
+    casting.cast("id", _ROLES["id"], lambda each: each.text == "id" or not each.is_counter, False)
+    for name, role in _ROLES.items():
+        is_second_best = ("shift_end" in casting) or (
+            name == "shift_hours" and "shift_start" not in casting
+        )
+        if not (name in ("shift", "shift_hours") and is_second_best):
+            casting.cast(name, role, matters=name not in ("id", "home", "class"))
+    if "id" not in casting:
+        raise casting.missing("id")
+    named = ((day_of(each.text), each) for each in casting.spare if len(each.text) > 1)
+    if len(by_day := {DAYS[day]: each for day, each in named if day is not None}) >= 5:
+        casting.found |= by_day
+    for column in casting.spare:
+        _note_ignored(casting, column)
+    return casting, rows
+
+
+def _note_ignored(casting: Casting, column: Column) -> None:
+    is_clock = _holds(parse_clock)(column) and any(len(cell) > 3 for cell in column.values)
+    has_hours = "shift" in casting or "shift_start" in casting
+    if _holds(parse_days)(column):
+        roles = ["days"]
+    elif _holds(parse_shift)(column) or ("shift" in column.title.words and not has_hours):
+        roles = ["shift"]
+    elif is_clock and (column.has_times or not has_hours) and "postcode" not in column.title.words:
+        roles = ["break_start", "break_end"] if has_hours else ["shift_start", "shift_end"]
+    else:
+        return
+    if column.values and not casting.stated.issuperset(roles):
+        flags = " or ".join(casting.flag(role, column.text) for role in roles)
+        cause = f"the column {column.text!r} looks like a shift, and is ignored"
+        note(f"{cause}; if it has hours or days, add {flags}", casting.path)
+
+
+def _shifts(row: Mapping[str, str]) -> tuple[Shift, ...]:
+    """A row has one, or one for each day's column. With none, the unit is always on duty."""
+    hours, days = parse_shift(row["shift"]) if row.get("shift") else (None, None)
+    if row.get("shift_hours") and row.get("shift_start"):
+        start, length = parse_clock(row["shift_start"]), parse_number(row["shift_hours"], None)
+        if not 0 < length <= 24:
+            raise ValueError(f"a shift lasts up to 24 hours, not {row['shift_hours'][:60]!r}")
+        hours = start, (datetime.combine(date.min, start) + timedelta(hours=length)).time()
+    else:
+        hours = _span(row, "shift") or hours
+    pause = _span(row, "break")
+    days = parse_days(row["days"]) if row.get("days") else days
+    marks = {day: row[name].lower() for day, name in enumerate(DAYS) if name in row}
+    if not marks:
+        return (_shift(hours, days, pause),) if hours or pause or days else ()
+    days_of: dict[Hours | None, list[int]] = {}
+    for day, mark in marks.items():
+        if mark not in _IS_OFF:
+            days_of.setdefault(hours if mark in _IS_ON else parse_shift(mark)[0], []).append(day)
+    if not days_of:
+        raise ValueError("the unit is on duty on no day; leave out its row")
+    return tuple(_shift(own, tuple(days), pause) for own, days in days_of.items())
+
+
+def _shift(hours: Hours | None, days: tuple[int, ...] | None, pause: Hours | None) -> Shift:
+    shift = Shift(*hours or (time(), time()), days=days or parse_days(""))
     if not pause:
         return shift
     first, last, end = (
@@ -94,35 +182,12 @@ def _shift(sheet: Sheet, index: int) -> Shift | None:
         for clock in (*pause, shift.end)
     )
     if hours and not first < (last or DAY_S) <= (end or DAY_S):
-        raise sheet.error(index, "the break does not lie within the shift")
+        raise ValueError("the break does not lie within the shift")
     return replace(shift, breaks=(pause,))
 
 
-def _span(sheet: Sheet, index: int, kind: str) -> tuple[time, time] | None:
-    columns = f"{kind}_start", f"{kind}_end"
-    cells = [sheet.cells(column)[index] for column in columns]
-    if not any(cells):
-        return None
-    if not all(cells):
-        raise sheet.error(index, f"a {kind} needs both {columns[0]} and {columns[1]}")
-    return _clock(sheet, index, cells[0]), _clock(sheet, index, cells[1])
-
-
-def _clock(sheet: Sheet, index: int, cell: str) -> time:
-    if re.fullmatch(r"0[.,]\d+", cell):  # a spreadsheet's fraction of a day
-        minutes = round(float(cell.replace(",", ".")) * 1_440)
-        return time(minutes // 60 % 24, minutes % 60)
-    match = _CLOCK.fullmatch(cell.lower())
-    if not match or int(match[1]) > (12 if match[4] else 24):
-        raise sheet.error(index, f"{cell[:60]!r} is not a time of day like 07:00")
-    hour = int(match[1]) % 12 + 12 * (match[4] == "p") if match[4] else int(match[1]) % 24
-    return time(hour, int(match[2] or 0), int(match[3] or 0))
-
-
-def _days(cell: str) -> tuple[int, ...]:
-    days: set[int] = set()
-    text = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", _SPANS.get(cell.lower(), cell.lower()))
-    for part in re.split(r"[\s,;|/+]+", text):
-        first, last = (DAYS.index(name[:3]) for name in (part.split("-") * 2)[:2])
-        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
-    return tuple(sorted(days))
+def _span(row: Mapping[str, str], kind: str) -> Hours | None:
+    start, end = row.get(f"{kind}_start", ""), row.get(f"{kind}_end", "")
+    if bool(start) != bool(end):
+        raise ValueError(f"a {kind} needs both {kind}_start and {kind}_end")
+    return (parse_clock(start), parse_clock(end)) if start else None

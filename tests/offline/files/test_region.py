@@ -10,6 +10,7 @@ from moveup_contracts.notes import InputWarning
 from moveup_contracts.roster import Crew, Shift
 from moveup_contracts.travel import NO_ROUTE_S
 from moveup_offline.files import limits, rows
+from moveup_offline.files.formats import Table
 from moveup_offline.files.region import read_region, write_region
 
 SQUARE = "from,01,02,03\n01,0,100,200\n02,110,0,300\n03,210,310,0\n"
@@ -181,7 +182,7 @@ def test_a_written_region_reads_back_even_when_ids_clash(folder, tmp_path):
 def test_a_new_format_is_one_module_and_one_line_in_the_registry(folder, monkeypatch):
     def read(file):
         lines = file.stream.read().decode().splitlines()[1:]
-        return enumerate((line.split() for line in lines), 2), len(lines)
+        return [Table(enumerate((line.split() for line in lines), 2), len(lines))]
 
     words = SimpleNamespace(
         ENDINGS=(".words",), recognises=lambda head: head.startswith(b"%WORDS"), read=read

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import InputWarning
 from moveup_contracts.status_times import drop_disorder
+from moveup_offline.files.calls.row_fates import NO_UNIT
 from moveup_offline.files.region import read_region
 from moveup_offline.files.trace import read_trace, write_trace
 
@@ -41,13 +42,13 @@ def test_a_plain_trace_comes_in_order_of_time_with_its_zones(trace_of):
 
 def test_unit_responses_are_grouped_into_calls_with_their_durations(trace_of):
     trace = trace_of(EXPORT, where=MEDICS)
-    assert trace.id.tolist() == ["1", "2", "3", "4", "5"]
-    np.testing.assert_array_equal(trace.response_s / 60, [6, 10, np.nan, 10, np.nan])
-    np.testing.assert_array_equal(trace.on_scene_s / 60, [20, 20, 0, 20, np.nan])
-    np.testing.assert_array_equal(trace.handover_s / 60, [20, 0, 0, 20, np.nan])
+    assert trace.id.tolist() == ["1", "2", "3", "4"]
+    np.testing.assert_array_equal(trace.response_s / 60, [6, 10, np.nan, 10])
+    np.testing.assert_array_equal(trace.on_scene_s / 60, [20, 20, 0, 20])
+    np.testing.assert_array_equal(trace.handover_s / 60, [20, 0, 0, 20])
     assert trace.responses.call.tolist() == [0, 0, 1, 2, 3]
     assert trace.responses.available_s[0] == trace.responses.dispatched_s[2]
-    assert trace.skipped == {"not matched by --where": 1}
+    assert trace.skipped == {"not matched by --where": 1, NO_UNIT: 1}
     assert trace.repaired == {
         "the position was taken from another row of the call": 1,
         "a status time out of order was left out": 1,
@@ -113,7 +114,7 @@ def test_since_and_until_split_a_trace_at_local_midnight(trace_of):
 
 def test_columns_can_be_named_or_switched_off(trace_of):
     text = "Wanneer,N,O,priority\n2024-05-01 10:00,52.1,5,9\n"
-    with pytest.raises(InputError, match=r"columns\.time=NAME.*Wanneer, N, O"):
+    with pytest.raises(InputError, match=r"columns\.lat=NAME.*Wanneer, N, O"):
         trace_of(text)
     columns = {"columns": {"time": "wanneer", "lat": "N", "lon": "O", "priority": ""}}
     trace = trace_of(text, columns)
@@ -122,8 +123,8 @@ def test_columns_can_be_named_or_switched_off(trace_of):
 
 
 def test_remarks_in_titles_are_understood(trace_of):
-    with pytest.warns(InputWarning, match="took 'GeoLng' for lon"):
-        trace = trace_of("Call time (UTC),Latitude [deg],GeoLng\n2024-01-01 00:00,52.1,5\n")
+    with pytest.warns(InputWarning, match="took 'MapLng' for lon"):
+        trace = trace_of("Call time (UTC),Latitude [deg],MapLng\n2024-01-01 00:00,52.1,5\n")
     assert (trace.time_s[0], trace.zone[0]) == (1_704_067_200, 2)
 
 

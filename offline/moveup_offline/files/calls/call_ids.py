@@ -23,7 +23,7 @@ def codes(values: Iterable[Hashable]) -> Ints:
 def group_responses(sheet: Sheet, time_s: Floats) -> Ints:
     """Each row's call. Rows without a real id are one call if they share their time and place."""
     ids: list[Hashable] = list(sheet.text("id"))
-    call = _by_key(codes(ids), time_s)
+    call = group_by_key(codes(ids), time_s)
     no_id = has_no_id(sheet)
     suspect = ~no_id & (_distinct_in_call(call, time_s) >= _TOO_MANY)
     if not no_id.any() and not suspect.any():
@@ -39,7 +39,7 @@ def group_responses(sheet: Sheet, time_s: Floats) -> Ints:
         )
     for row in np.flatnonzero(no_id | shared).tolist():
         ids[row] = time_s.item(row), place.item(row)
-    return _by_key(codes(ids), time_s)
+    return group_by_key(codes(ids), time_s)
 
 
 def has_no_id(sheet: Sheet) -> Bools:
@@ -48,7 +48,8 @@ def has_no_id(sheet: Sheet) -> Bools:
     return is_blank(cells) | (np.strings.find(cells, "E+") > 0)
 
 
-def _by_key(key: Ints, time_s: Floats) -> Ints:
+def group_by_key(key: Ints, time_s: Floats) -> Ints:
+    """Each row's call, for rows that have the same key and follow one another in time."""
     order = np.lexsort((time_s, key))
     starts = (np.diff(key[order]) != 0) | ~(np.diff(time_s[order]) <= _ID_LIFE_S)
     call = np.zeros(len(key), int)

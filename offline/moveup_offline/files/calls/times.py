@@ -1,46 +1,57 @@
 """When each row's call came in, and when its unit reached each status."""
 
-import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
+from moveup_contracts.status_times import STATUSES
 from moveup_contracts.week import DAY_S
-from moveup_offline.files.calls.columns import STATUSES
 from moveup_offline.files.calls.row_fates import OUT_OF_DATES, RowFates
+from moveup_offline.files.columns.titles import LOCAL, parse_title
 from moveup_offline.files.dates import ORDERS, Stamps, parse_stamps
 from moveup_offline.files.local_time import both_readings, by_file_order, by_sequence, zone_names
 from moveup_offline.files.numbers import as_cells, is_blank
 from moveup_offline.files.sheet import Sheet
 
+_BEFORE_MIDNIGHT_S = 1_800
 _STRAY_S = 90 * DAY_S
 
 
 def read_times(sheet: Sheet, time_zone: str, fates: RowFates) -> Floats:
-    """Epoch seconds as [step, row]: the call, and then `STATUSES` if the file has any."""
-    names = zone_names(time_zone)
-    stamps = {"time": parse_stamps(sheet.cells("time"), names)}
-    wanted = [*STATUSES, "date"] if stamps["time"].undated.any() else STATUSES
-    stamps |= {each: parse_stamps(sheet.cells(each), names) for each in wanted if each in sheet}
+    """Epoch seconds as [step, row]: the call, and then `STATUSES` if the file has any.
+
+    In a log of statuses, the only other step is the time of the row's own status.
+    """
+    usual_zone = sheet.options.time_zone or time_zone
+    names = zone_names(time_zone) | zone_names(usual_zone)
+    steps = ["time", *STATUSES, "at_station"]
+    if "status" in sheet:
+        steps[1:] = ["status_time"] * (sheet.titles["status_time"] != sheet.titles["time"])
+    elif not any(step in sheet for step in steps[1:]):
+        steps = ["time"]
+    stamps = {each: parse_stamps(sheet.cells(each), names) for each in steps if each in sheet}
+    if stamps["time"].undated.any() and "date" in sheet:
+        stamps["date"] = parse_stamps(sheet.cells("date"), names)
     order = _date_order(sheet, stamps)
-    call_wall_s = _call_wall_s(sheet, stamps, order)
-    steps = ["time", *STATUSES] if set(stamps) & set(STATUSES) else ["time"]
+    walls_s = {"time": _call_wall_s(sheet, stamps, order)}
+    latest_s = walls_s["time"]
+    for column in (each for each in steps[1:] if each in sheet):
+        walls_s[column], is_none = _status_wall_s(stamps[column], order, walls_s["time"], latest_s)
+        _count_unreadable(sheet, column, np.isnan(walls_s[column]) & ~is_none, fates)
+        latest_s = np.fmax(latest_s, walls_s[column])
+    offsets_s = {column: stamps[column].offset_s for column in walls_s}
+    del stamps
+    zones = _time_zones(sheet, walls_s, offsets_s, usual_zone, time_zone)
     early_s, late_s = np.full((2, len(steps), len(sheet)), np.nan)
-    for step, column in enumerate(steps):
-        if column not in stamps:
-            continue
-        own = stamps.pop(column)
-        wall_s = _status_wall_s(own, order, call_wall_s) if step else call_wall_s
-        if step:
-            _count_unreadable(sheet, column, np.isnan(wall_s), fates)
-        if re.search(r"(?<![a-z])(utc|gmt)\)?$", sheet.titles[column].lower()):
-            np.nan_to_num(own.offset_s, copy=False)
-        is_local = np.isnan(own.offset_s)
-        before_s, after_s = both_readings(np.where(is_local, wall_s, np.nan), time_zone)
-        early_s[step] = np.where(is_local, before_s, wall_s - own.offset_s)
+    for column, zone in zones.items():
+        step, wall_s, offset_s = steps.index(column), walls_s.pop(column), offsets_s[column]
+        is_local = np.isnan(offset_s)
+        before_s, after_s = both_readings(np.where(is_local, wall_s, np.nan), zone)
+        early_s[step] = np.where(is_local, before_s, wall_s - offset_s)
         late_s[step] = np.fmax(early_s[step], after_s)
         fates.repair(after_s < before_s, "a time in the hour that the clocks skip")
     fates.repair(late_s[0] > early_s[0], "a time in the hour that the clocks repeat")
@@ -49,7 +60,48 @@ def read_times(sheet: Sheet, time_zone: str, fates: RowFates) -> Floats:
     early_s[:, doubtful] = by_sequence(early_s[:, doubtful], late_s[:, doubtful])
     fates.skip(is_blank(sheet.cells("time")), "no time")
     fates.skip(np.isnan(early_s[0]), "a time that cannot be read")
-    return early_s
+    if "status" in sheet:
+        return early_s[[0, -1]]
+    if "at_station" in sheet:
+        early_s[-2] = np.where(np.isnan(early_s[-2]), early_s[-1], early_s[-2])
+    return early_s[: len(STATUSES) + 1]
+
+
+def _time_zones(
+    sheet: Sheet,
+    walls_s: Mapping[str, Floats],
+    offsets_s: Mapping[str, Floats],
+    usual: str,
+    local: str,
+) -> dict[str, str]:
+    """The zone of each column. Where only some name theirs, it may be meant for the others too."""
+    named = {}
+    for column, offset_s in offsets_s.items():
+        zone = parse_title(sheet.titles[column]).time_zone
+        if column == "time" and "date" in sheet:
+            zone = zone or parse_title(sheet.titles["date"]).time_zone
+        if zone:
+            named[column] = local if zone == LOCAL else zone
+        elif (offset_s == 0).sum() > (~np.isnan(walls_s[column])).sum() / 2:
+            named[column] = "UTC"
+    filled = [column for column, wall_s in walls_s.items() if not np.isnan(wall_s).all()]
+    borders = [pair for pair in pairwise(filled) if (pair[0] in named) != (pair[1] in named)]
+    if not borders or sheet.options.time_zone:
+        return dict.fromkeys(walls_s, usual) | named
+    sample = slice(None, None, len(sheet) // 1_000 + 1)
+
+    def misfit(zone: str) -> tuple[float, float]:
+        """The two steps should come in order, and close together."""
+        first_s, next_s = (
+            both_readings(walls_s[each][sample], named.get(each, zone))[0] for each in borders[0]
+        )
+        gap_s = (next_s - first_s)[~np.isnan(next_s - first_s)]
+        return round(float((gap_s < 0).sum()) / max(len(gap_s), 1)), float(abs(gap_s).sum())
+
+    other = next(named[column] for column in borders[0] if column in named)
+    if (zone := min(usual, other, key=misfit)) != usual:
+        note(f"only some columns say that they are in {zone}; by their times, all are", sheet.path)
+    return dict.fromkeys(walls_s, zone) | named
 
 
 def keep_between(
@@ -95,18 +147,27 @@ def _call_wall_s(sheet: Sheet, stamps: Mapping[str, Stamps], order: int) -> Floa
         sheet.refuse(own.undated, "time", fix)
         fix = "is not a date and time; if another column is, name it with --set columns.time=NAME"
         sheet.refuse(sheet.cells("time") != "", "time", fix)
-    elif np.isnan(own.clock_s[dated]).all():
+    elif np.isnan(own.clock_s[dated]).all() or (dated.sum() >= 10 and not own.clock_s[dated].any()):
         fix = "has no time of day; name the column that has with --set columns.time=NAME"
         sheet.refuse(dated, "time", fix)
     return wall_s
 
 
-def _status_wall_s(stamps: Stamps, order: int, call_wall_s: Floats) -> Floats:
-    """A time of day alone is the first such time after the call, give or take an hour."""
-    if not stamps.undated.any():
-        return _wall_s(stamps, order)
-    after_s = (stamps.clock_s - call_wall_s + 3_600) % DAY_S - 3_600
-    return np.where(stamps.undated, call_wall_s + after_s, _wall_s(stamps, order))
+def _status_wall_s(
+    stamps: Stamps, order: int, call_wall_s: Floats, latest_s: Floats
+) -> tuple[Floats, Bools]:
+    """A time of day alone is the first such time after the call, give or take an hour.
+
+    Also gives where 00:00:00 stands for none: unless the step before, `latest_s`, was just then.
+    """
+    wall_s = _wall_s(stamps, order)
+    is_none = (stamps.undated | stamps.has_no_day) & (stamps.clock_s == 0)
+    if stamps.undated.any():
+        after_s = (stamps.clock_s - call_wall_s + 3_600) % DAY_S - 3_600
+        wall_s = np.where(stamps.undated, call_wall_s + after_s, wall_s)
+        is_habit = is_none.sum() > max(len(is_none) / 200, 1)
+        is_none &= is_habit | ~(abs(wall_s - latest_s) <= _BEFORE_MIDNIGHT_S)
+    return np.where(is_none, np.nan, wall_s), is_none
 
 
 def _count_unreadable(sheet: Sheet, column: str, unread: Bools, fates: RowFates) -> None:

@@ -1,20 +1,22 @@
 """From the rows that were kept to a trace."""
 
-import re
-
 import numpy as np
 
 from moveup_contracts import status_times
 from moveup_contracts.arrays import Floats, Ints, Texts
 from moveup_contracts.region import Places
+from moveup_contracts.settings.travel import TravelSettings
+from moveup_contracts.status_times import STATUSES
 from moveup_contracts.trace import Responses, Trace
-from moveup_contracts.week import DAY_S
 from moveup_offline.files.calls.call_ids import codes
-from moveup_offline.files.calls.columns import DURATIONS, STATUSES
+from moveup_offline.files.calls.durations import DURATIONS, stated_s, with_transports
 from moveup_offline.files.calls.row_fates import RowFates
 from moveup_offline.files.names import fold
 from moveup_offline.files.numbers import is_blank
 from moveup_offline.files.sheet import Sheet
+
+_IS_ALS = dict.fromkeys(["true", "yes", "y", "1"], "ALS")
+_IS_ALS |= dict.fromkeys(["false", "no", "n", "0"], "BLS")
 
 
 def assemble(
@@ -23,10 +25,12 @@ def assemble(
     call: Ints,
     places: tuple[Floats, Floats, Ints],
     hospitals: Places,
+    curve: TravelSettings,
     fates: RowFates,
 ) -> Trace:
     """`times_s` is [step, row], and `call` and each of `places` are [row]."""
     rows = np.flatnonzero(fates.kept)
+    lat, lon, zone = places
     call, time_s = _in_order_of_time(call[rows], times_s[status_times.CALLED, rows])
     derived: dict[str, Floats] = {}
     responses = None
@@ -36,7 +40,9 @@ def assemble(
         leading = status_times.leading_rows(times_s, call)
         arrival_s = np.full(len(time_s), np.nan)
         np.fmin.at(arrival_s, call, times_s[status_times.ON_SCENE])
-        measured = *status_times.durations_s(times_s[:, leading]), arrival_s - time_s
+        scenes = lat[rows[leading]], lon[rows[leading]]
+        jobs_s = with_transports(times_s[:, leading], *scenes, hospitals, curve, sheet)
+        measured = *status_times.durations_s(jobs_s), arrival_s - time_s
         derived = dict(zip(DURATIONS, measured, strict=True))
         responses = _responses(sheet, times_s, call, rows, fates)
     else:
@@ -44,9 +50,8 @@ def assemble(
     leading = rows[leading]
     durations = {}
     for column in DURATIONS:
-        stated = _stated_s(sheet, column, fates)[leading]
+        stated = stated_s(sheet, column, fates)[leading]
         durations[column] = np.where(np.isnan(stated), derived.get(column, np.nan), stated)
-    lat, lon, zone = places
     hospital = _hospitals(sheet, hospitals, fates)[leading]
     return Trace(
         time_s,
@@ -79,28 +84,22 @@ def _responses(sheet: Sheet, times_s: Floats, call: Ints, rows: Ints, fates: Row
     order = np.lexsort((times_s[status_times.DISPATCHED], call))
     order = order[~np.isnan(times_s[1:, order]).all(axis=0)]
     statuses = {f"{status}_s": times_s[step, order] for step, status in enumerate(STATUSES, 1)}
-    classes = sheet.cells("class")[rows[order]]
-    classes[is_blank(classes)] = ""
-    return Responses(call[order], unit[order], **statuses, unit_class=classes.astype(object))
+    classes = _texts(sheet, "class", rows[order])
+    if "als" in fold(sheet.titles.get("class", "")):  # "ALS Unit" says yes or no
+        classes = np.array([_IS_ALS.get(each.lower(), each) for each in classes], object)
+    return Responses(call[order], unit[order], **statuses, unit_class=classes)
 
 
 def _texts(sheet: Sheet, column: str, rows: Ints) -> Texts:
-    return sheet.cells(column)[rows].astype(object)
-
-
-def _stated_s(sheet: Sheet, column: str, fates: RowFates) -> Floats:
-    if column not in sheet:
-        return np.full(len(sheet), np.nan)
-    in_minutes = re.search(r"min(s|utes)?$", fold(sheet.titles[column]))
-    seconds = sheet.numbers(column) * (60 if in_minutes else 1)
-    faulty = ~((seconds >= 0) & (seconds <= DAY_S))
-    seconds[faulty] = np.nan
-    faulty[faulty] = ~is_blank(sheet.cells(column)[faulty])
-    fates.repair(faulty, f"{column} was negative, over a day or no number, and was left out")
-    return seconds
+    cells = sheet.cells(column)[rows]
+    if column != "id":
+        cells[is_blank(cells)] = ""
+    return cells.astype(object)
 
 
 def _hospitals(sheet: Sheet, hospitals: Places, fates: RowFates) -> Ints:
+    if not len(hospitals):
+        return np.full(len(sheet), -1)
     found = sheet.look_up("hospital", hospitals.ids + hospitals.names)
     unknown = (found < 0) & ~is_blank(sheet.cells("hospital"))
     fates.repair(unknown, "an unknown hospital gave way to the nearest")

@@ -1,6 +1,6 @@
 """One module for each format that a table comes in. Each is a line in `rows.FORMATS`."""
 
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from pathlib import Path
 from typing import IO, NamedTuple, Protocol
 
@@ -10,11 +10,21 @@ Row = tuple[int, list[str]]
 """The number that an editor or a spreadsheet shows beside a row, and its cells."""
 
 
+IsTitle = Callable[[str], bool]
+"""Whether a cell is one that the header may have."""
+
+
+class Table(NamedTuple):
+    rows: Iterator[Row]
+    size: int  # about as many rows as there are
+    name: str = ""  # among several in one file
+
+
 class OpenFile(NamedTuple):
     stream: IO[bytes]
     path: Path
     options: InputSettings
-    known: Collection[str]  # folded names that the header may have
+    known: IsTitle
     only: Container[int] | None  # rows with other numbers may be passed over
 
 
@@ -23,5 +33,5 @@ class Format(Protocol):
 
     def recognises(self, head: bytes) -> bool: ...
 
-    def read(self, file: OpenFile) -> tuple[Iterator[Row], int]:
-        """The rows as text, and about how many there are."""
+    def read(self, file: OpenFile) -> list[Table]:
+        """The likeliest table, and then any others like it."""

@@ -3,12 +3,12 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import chain, islice
 from typing import IO, Any
 
 from moveup_contracts.errors import InputError
-from moveup_offline.files.formats import OpenFile, Row
+from moveup_offline.files.formats import IsTitle, OpenFile, Row, Table
 from moveup_offline.files.formats.header import SAMPLE_ROWS, find_header
 from moveup_offline.files.text_encodings import as_text
 
@@ -18,9 +18,9 @@ _SEPARATORS = "\t;|,"
 _UNCLOSED = "a quotation mark is never closed, or a cell is over 131,072 characters long"
 
 
-def read(file: OpenFile) -> tuple[Iterator[Row], int]:
+def read(file: OpenFile) -> list[Table]:
     text, lines = as_text(file.stream, file.path, file.options.encoding)
-    return _rows(text, file), lines
+    return [Table(_rows(text, file), lines)]
 
 
 def _rows(text: IO[str], file: OpenFile) -> Iterator[Row]:
@@ -56,7 +56,7 @@ def _reader(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _fit(head: Iterable[str], separator: str, known: Collection[str]) -> tuple[int, int]:
+def _fit(head: Iterable[str], separator: str, known: IsTitle) -> tuple[int, int]:
     """How many known names the separator brings out, and how many rows it splits alike."""
     try:
         sample = list(_reader(head, separator))

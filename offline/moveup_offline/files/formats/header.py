@@ -1,15 +1,15 @@
 """Telling the header from the titles above it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
-from moveup_offline.files.names import fold
+from moveup_offline.files.formats import IsTitle
 
 SAMPLE_ROWS = 50
 
 
-def find_header(rows: Sequence[Sequence[str]], known: Collection[str]) -> tuple[int, int]:
+def find_header(rows: Sequence[Sequence[str]], known: IsTitle) -> tuple[int, int]:
     """The header's index among a table's first rows, and how many known names it has."""
-    hits = [len({fold(cell) for cell in cells[:200]}.intersection(known)) for cells in rows]
+    hits = [sum(map(known, set(cells[:200]))) for cells in rows]
     if max(hits, default=0) > 1:
         return hits.index(max(hits)), max(hits)
     # A title fills fewer cells than the table under it.

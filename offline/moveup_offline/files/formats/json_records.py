@@ -10,7 +10,7 @@ import numpy as np
 
 from moveup_contracts.errors import InputError
 from moveup_offline.files import limits
-from moveup_offline.files.formats import OpenFile, Row
+from moveup_offline.files.formats import OpenFile, Row, Table
 from moveup_offline.files.text_encodings import as_text
 
 ENDINGS: tuple[str, ...] = (".jsonl", ".geojson")
@@ -24,9 +24,9 @@ def recognises(head: bytes) -> bool:
     return bool(re.match(rb'[\x80-\xff\s]*(\{\s*["}]|\[\s*[{\]])', head.replace(b"\0", b"")))
 
 
-def read(file: OpenFile) -> tuple[Iterator[Row], int]:
+def read(file: OpenFile) -> list[Table]:
     text, lines = as_text(file.stream, file.path, file.options.encoding)
-    return _rows(text, file.path), lines
+    return [Table(_rows(text, file.path), lines)]
 
 
 def _rows(text: IO[str], path: Path) -> Iterator[Row]:

@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from moveup_contracts.errors import InputError, unknown
-from moveup_contracts.notes import note
 from moveup_offline.files import limits
 from moveup_offline.files.compression import ZIP
-from moveup_offline.files.formats import OpenFile, Row
+from moveup_offline.files.formats import OpenFile, Row, Table
 from moveup_offline.files.formats.header import SAMPLE_ROWS, find_header
 
 ENDINGS: tuple[str, ...] = (".xlsx",)
@@ -23,8 +22,8 @@ def recognises(head: bytes) -> bool:
     return head.startswith((ZIP, b"\xd0\xcf\x11\xe0"))
 
 
-def read(file: OpenFile) -> tuple[Iterator[Row], int]:
-    """The rows of the named sheet, or of the one with the most known names; and their count."""
+def read(file: OpenFile) -> list[Table]:
+    """The named sheet, or else those with about the most known titles."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     path, known, sheet = file.path, file.known, file.options.sheet
@@ -48,12 +47,10 @@ def read(file: OpenFile) -> tuple[Iterator[Row], int]:
         for name, each in sheets.items()
         if each.height
     }
-    if not hits:
-        return iter(()), 0
-    first, *alike = [name for name in hits if hits[name] == max(hits.values())]
-    if alike:
-        note(f"only the sheet {first!r} was read; set input.sheet for {alike[0]!r}", path)
-    return _rows(sheets[first]), sheets[first].height
+    most = max(hits.values(), default=0)
+    alike = [name for name in hits if hits[name] >= 0.6 * most]
+    alike.sort(key=lambda name: hits[name] < most)
+    return [Table(_rows(sheets[name]), sheets[name].height, name) for name in alike]
 
 
 def _require_small(archive: zipfile.ZipFile, path: Path) -> None:
