@@ -126,6 +126,10 @@ def write_trace(path: Path, trace: Trace, region: Region) -> None:
 
 
 def write_skipped(path: Path, source: Path, settings: Settings, fates: RowFates) -> None:
+    copy_skipped(path, settings, fates)
+
+
+def copy_skipped(path: Path, settings: Settings, fates: RowFates) -> None:
     """Copy the faulty rows of the trace, each with its number and the reason, if there are any."""
     if not (faulty := fates.faulty_rows()):
         return

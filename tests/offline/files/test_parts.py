@@ -14,7 +14,7 @@ from moveup_contracts.notes import InputWarning
 from moveup_offline.files import limits
 from moveup_offline.files.calls.locations import Area
 from moveup_offline.files.region import read_region
-from moveup_offline.files.trace import Extract, read_calls, read_trace, write_skipped
+from moveup_offline.files.trace import Extract, copy_skipped, read_calls, read_trace
 from tests.offline.files.exports import STEPS, assert_true_to_the_calls, calls, export
 from tests.offline.files.test_columns import USUAL
 from tests.offline.files.test_formats import workbook
@@ -100,7 +100,7 @@ def test_skipped_rows_are_copied_with_their_file(saved, folder, tmp_path):
     paths, region = saved({"a.csv": EARLY, "b.csv": late}), read_region(folder())
     area = Area(region.sites, region.hospitals, region.zones)
     _, fates = read_calls(Extract.of(paths, (), None, None), region.settings, area)
-    write_skipped(tmp_path / "skipped.csv", paths[0], region.settings, fates)
+    copy_skipped(tmp_path / "skipped.csv", region.settings, fates)
     copies = list(csv.DictReader(io.StringIO((tmp_path / "skipped.csv").read_text())))
     assert [(row["file"], row["row"], row["reason"], row["Incident"]) for row in copies] == [
         (str(paths[1]), "2", "a duplicate of an earlier row", ROWS[9]["id"]),
