@@ -155,4 +155,8 @@ def _scale(measure: Floats, matrix_s: Floats) -> Callable[[Floats], Floats]:
     x, y = np.append(0, x), np.append(0, y)
     far = 1e9
     slope = (y[-1] - y[-2]) / (x[-1] - x[-2])
-    return partial(np.interp, xp=[*x, far], fp=[*y, y[-1] + slope * (far - x[-1])], right=np.inf)
+    return partial(_interpolated, np.append(x, far), np.append(y, y[-1] + slope * (far - x[-1])))
+
+
+def _interpolated(x: Floats, y: Floats, at: Floats) -> Floats:
+    return np.interp(at, x, y, right=np.inf)

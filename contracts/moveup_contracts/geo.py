@@ -1,5 +1,7 @@
 """Distances on the globe."""
 
+from math import cos, radians, sin
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import cKDTree
@@ -43,6 +45,17 @@ class Nearest:
     def find(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Ints, Floats]:
         """The index of the nearest position, and how many metres away it is."""
         away_m, index = self._tree.query(cartesian_m(lat, lon))
+        return index, away_m
+
+    def find_one(self, lat: float, lon: float) -> tuple[int, float]:
+        """As `find`, without the cost of arrays: the service asks this for every position fix."""
+        phi, lam, radius_m = radians(lat), radians(lon), EARTH_RADIUS_M
+        point = (
+            radius_m * (cos(phi) * cos(lam)),
+            radius_m * (cos(phi) * sin(lam)),
+            radius_m * sin(phi),
+        )
+        away_m, index = self._tree.query(point)
         return index, away_m
 
     def within(self, lat: float, lon: float, reach_m: float) -> Ints:

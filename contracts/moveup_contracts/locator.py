@@ -34,10 +34,10 @@ class Locator:
         node = self._exact.get((lat, lon))
         if node is not None:
             return node
-        place, away_m = self._places.find(lat, lon)
+        place, away_m = self._places.find_one(lat, lon)
         if away_m > self._far_m or lat == lon == 0:
             return None
-        return int(self._node[place])
+        return self._node.item(place)
 
     def nearest(self, lat: Floats, lon: Floats) -> Ints:
         return self._node[self._places.find(lat, lon)[0]]

@@ -7,7 +7,7 @@ from itertools import cycle, pairwise
 import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
-from moveup_contracts.arrays import Bools, Floats
+from moveup_contracts.arrays import Bools, Complexes, Floats
 from moveup_contracts.geo import EARTH_RADIUS_M, Nearest
 from moveup_contracts.region import Region
 from moveup_contracts.roads import ROAD_CLASSES, Roads
@@ -138,7 +138,7 @@ class _Plan:
             return onward.item(turn.argmin())
         return None
 
-    def _added(self, points: Floats) -> list[int]:
+    def _added(self, points: Complexes) -> list[int]:
         self._points += points.tolist()
         return list(range(len(self._points) - len(points), len(self._points)))
 

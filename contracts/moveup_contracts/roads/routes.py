@@ -66,7 +66,8 @@ class RoadRoutes:
         router, (near_s, near_node) = self._router, self._nearest_nodes
         if len(router.vertex) * router.size > _KEPT_VERTICES:
             return -1
-        to_go_s, onward = (each.item for each in self._tree(router.vertex.item(node)))
+        tree = self._tree(router.vertex.item(node))
+        to_go_s, onward = tree[0].item, tree[1].item
         last, side_s = router.vertex.item(origin), self._side_s.item
         if not isfinite(whole_s := side_s(origin) + to_go_s(last) + side_s(node)):
             return -1
@@ -130,14 +131,14 @@ class RoadRoutes:
 
     @cached_property
     def _nearest_nodes(self) -> tuple[Floats, Ints]:
-        """For each vertex, the seconds to the nearest node, whichever way streets run; and it."""
+        """For each vertex, the seconds to the node that is reached first, and that node."""
         router = self._router
         # Of the nodes that join the roads at one point, the nearest to it stands for all.
         order = np.argsort(router.snap_m, kind="stable")
         order = order[router.snap_m[order] <= self._settings.max_snap_m]
         vertices, first = np.unique(router.vertex[order], return_index=True)
         seconds, _, source = dijkstra(
-            router.graph, directed=False, indices=vertices, min_only=True, return_predecessors=True
+            router.reverse_graph, indices=vertices, min_only=True, return_predecessors=True
         )
         return seconds, np.append(order[first], -1)[np.searchsorted(vertices, source)]
 

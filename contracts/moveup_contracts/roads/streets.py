@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_contracts.arrays import Bools, Complexes, Floats, Ints
 from moveup_contracts.geo import EARTH_RADIUS_M, east_of
 from moveup_contracts.roads import ROAD_CLASSES, Roads
 
@@ -43,7 +43,7 @@ def streets(roads: Roads, near_lon: float, tolerance_m: float, most_corners: int
     ]
 
 
-def simplified(at_m: Floats, count: Ints, tolerance_m: float) -> Bools:
+def simplified(at_m: Complexes, count: Ints, tolerance_m: float) -> Bools:
     """The corners that Douglas and Peucker keep of some lines, given as complex numbers."""
     kept = np.zeros(len(at_m), bool)
     kept[np.cumsum(count) - 1] = kept[np.cumsum(count) - count] = True
@@ -62,7 +62,7 @@ def simplified(at_m: Floats, count: Ints, tolerance_m: float) -> Bools:
     return kept
 
 
-def _flat_m(lat: Floats, lon: Floats) -> Floats:
+def _flat_m(lat: Floats, lon: Floats) -> Complexes:
     east = east_of(lon[0], lon) * np.cos(np.radians(lat.mean()))
     return EARTH_RADIUS_M * (np.radians(east) + 1j * np.radians(lat - lat[0]))
 

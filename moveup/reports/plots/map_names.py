@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from moveup.reports.plots.canvas import label
-from moveup_contracts.arrays import Floats
+from moveup_contracts.arrays import Complexes, Floats
 
 _PLACE_PT, _STREET_PT = 7.5, 6
 _LETTER = 0.58  # a letter's width, over the size of the type
@@ -41,7 +41,7 @@ class MapNames:
             if name and name not in named and self._along(label(name), xy_km @ (1, 1j)):
                 named.add(name)
 
-    def _along(self, name: str, line: Floats) -> bool:
+    def _along(self, name: str, line: Complexes) -> bool:
         # At this scale few streets are as long as their names, which may stick out at both ends.
         length_km = 0.55 * _LETTER * _STREET_PT * len(name) * self._point_km
         along_km = np.append(0, np.cumsum(abs(np.diff(line))))
@@ -71,7 +71,7 @@ class MapNames:
         )
         return True
 
-    def _take(self, centres: Floats, radius_pt: float) -> None:
+    def _take(self, centres: Complexes, radius_pt: float) -> None:
         self._centres = np.append(self._centres, centres)
         self._radii_km = np.append(
             self._radii_km, np.full(len(centres), radius_pt * self._point_km)

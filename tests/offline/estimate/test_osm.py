@@ -208,6 +208,7 @@ def test_packing_encoding_and_positions_on_ways_change_nothing(tmp_path):
     for node, (lat, lon) in POINTS.items():
         inline = inline.replace(f'ref="{node}"', f'ref="{node}" lat="{lat}" lon="{lon}"')
     contents = [declared.format(code).encode(code) for code in ("utf-16", "iso-8859-1")]
+    contents += [declared.format("UTF-8").encode(code) for code in ("utf-16", "cp1252")]
     contents += [inline, "\n" + declared.format("utf-8"), PLAIN.encode("utf-8-sig")]
     for whole in (PLAIN.encode(), as_pbf(tmp_path, PLAIN)):
         contents += [pack(whole) for pack in (gzip.compress, bz2.compress, zipped)]
@@ -228,6 +229,7 @@ def test_packing_encoding_and_positions_on_ways_change_nothing(tmp_path):
         (PLAIN.replace('"48.04"', '"nan"'), "not on the globe"),
         (PLAIN.replace('ref="5"', ""), "'ref' is missing on line 8"),
         ('<!DOCTYPE osm [<!ENTITY a "b">]>' + PLAIN, "declares an entity"),
+        ('<?xml version="1.0" encoding="zlib"?>' + PLAIN, "not a text encoding"),
         ("<osmChange/>", "changes to a map"),
         (osm_text(POINTS, []), "no roads"),
         (osm_text({}, WAYS), "no roads"),

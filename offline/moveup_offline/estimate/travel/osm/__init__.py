@@ -26,7 +26,7 @@ def read_roads(path: Path, settings: TravelSettings, progress: Progress) -> Road
         content = blocks(bz2.BZ2File(stream) if is_bzip2 else stream, path)
         head = next(content, b"")
         if b"OSMHeader" not in head[:64]:
-            read_xml(chain([head.lstrip()], content), elements, path)
+            read_xml(head, content, elements, path)
         else:
             is_packed = is_bzip2 or not isinstance(stream, io.BufferedReader)
             _read_pbf(chain([head], content) if is_packed else None, elements, path)

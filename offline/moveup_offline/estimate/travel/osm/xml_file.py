@@ -3,21 +3,27 @@
 osmium would keep what an editor has marked as deleted, and lose the nodes that it has added.
 """
 
-from collections.abc import Iterable
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from xml.parsers import expat
 
 from moveup_contracts.errors import InputError
 from moveup_offline.estimate.travel.osm.elements import Elements
 
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
-def read_xml(blocks: Iterable[bytes], elements: Elements, path: Path) -> None:
-    parser, handler = expat.ParserCreate(), _Handler(elements)
+
+def read_xml(head: bytes, blocks: Iterable[bytes], elements: Elements, path: Path) -> None:
+    parser, handler = expat.ParserCreate("utf-8"), _Handler(elements)
     parser.StartElementHandler = handler.start
     parser.EntityDeclHandler = _refuse_entity
     try:
-        for block in blocks:
-            parser.Parse(block)
+        for text in _decoded(head, blocks):
+            parser.Parse(text)
             elements.require_few()
         parser.Parse(b"", True)
         handler.finish()
@@ -30,6 +36,23 @@ def read_xml(blocks: Iterable[bytes], elements: Elements, path: Path) -> None:
         raise unreadable(f"{error} is missing on line {parser.CurrentLineNumber}", path) from None
     except (ValueError, OverflowError, LookupError) as error:
         raise unreadable(f"line {parser.CurrentLineNumber}: {error}", path) from None
+
+
+def _decoded(head: bytes, blocks: Iterable[bytes]) -> Iterator[str]:
+    """A text editor saves a file in another encoding, and leaves its declaration as it was."""
+    encoding = "utf-8-sig"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+        "".encode(encoding)  # refuses a codec that is not for text
+    texts = codecs.iterdecode(chain([head], blocks), encoding, "surrogateescape")
+    for text in chain([next(texts, "").lstrip()], texts):
+        yield text if text.isascii() else _STRAY_BYTE.sub(_as_western, text)
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def unreadable(cause: str, path: Path) -> InputError:
