@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from moveup_contracts.alerts import Alert
 from moveup_contracts.errors import unknown
 from moveup_contracts.events import Event
 from moveup_contracts.moves import Move, MoveState
@@ -14,6 +15,7 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
 from moveup_service.engine import snapshot
+from moveup_service.engine.alerts import unit_alerts
 from moveup_service.engine.budget import earn
 from moveup_service.engine.coverage import Coverage
 from moveup_service.engine.decider import Decider
@@ -30,7 +32,7 @@ from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
 from moveup_service.engine.tracker import Tracker
 from moveup_service.engine.unit_choice import Choice, WaitingCall, ranked
-from moveup_service.engine.view import FleetView, Preview, fleet_view, planned_reach
+from moveup_service.engine.view import FleetView, Preview, fleet_view, planned_reach, present_reach
 
 
 class Outcome(NamedTuple):
@@ -58,6 +60,7 @@ class Engine:
 
     Without `explain`, moves carry no reason and no coverage, which a replay has no use for.
     Any tables will do. They are `outdated` if the region's sites or demand have changed since.
+    Without `own_threshold`, the K that they were built for does not bind.
     """
 
     def __init__(
@@ -68,20 +71,20 @@ class Engine:
         mode: Mode = LIVE,
         explain: bool = True,
         outdated: bool = False,
+        own_threshold: bool = True,
         region_map: RegionMap | None = None,
     ) -> None:
         self.region, self._mode, self._explain = region, mode, explain
         self._map = region_map = region_map.for_region(region) if region_map else RegionMap(region)
+        self._own_threshold = own_threshold
         self._schedule: Schedule | None
         self._heed(tables, outdated)
         self._fleet = fleet = Fleet()
-        for crew in region.roster:
-            home = NOWHERE if crew.home is None else region.sites.index[crew.home]
-            unit = fleet.join(Unit(crew.id, home=home, own_home=home != NOWHERE))
-            unit.unit_class = region_map.class_of(crew.id)
         self._rules = CrewRules(region_map)
         self._ledger = Ledger(fleet, region_map, self._rules, mode)
         self._tracker = Tracker(fleet, region_map, self._ledger, mode)
+        for name in region_map.roster:
+            self._tracker.enrol(name)
         self._decider = Decider(
             fleet, region_map, tables, self._rules, self._ledger, mode=mode, explain=explain
         )
@@ -161,6 +164,17 @@ class Engine:
         self._tracker.unsettled = True
         return self._finish(schedule)
 
+    def forget(self, unit_id: str, now_s: float) -> Outcome:
+        """Drop a unit, until an event names it again."""
+        unit = self._unit(unit_id)
+        schedule = self._advance(now_s)
+        self._ledger.change(unit, MoveState.SUPERSEDED)
+        self._ledger.touch(unit)
+        self._fleet.leave(unit_id)
+        if unit.on_duty:
+            self._tracker.unsettled = self._tracker.homes_stale = True
+        return self._finish(schedule)
+
     def use(self, tables: Tables, now_s: float) -> Outcome:
         """Follow other tables from now on."""
         self._heed(tables, outdated=False)
@@ -170,11 +184,18 @@ class Engine:
     def view(self, now_s: float, *, followed: bool = True) -> FleetView:
         """The fleet if the unanswered moves are followed, or if they are not."""
         units = list(self._fleet.units.values())
-        if not followed:
-            units = [
-                replace(unit, route=self._unadvised(unit)) if unit.move else unit for unit in units
-            ]
-        return fleet_view(units, self._map, self._schedule_at(now_s), now_s)
+        units = units if followed else self._as_they_are(units)
+        coverage_now = self.coverage_now(now_s).expected
+        return fleet_view(units, self._map, self._schedule_at(now_s), now_s, coverage_now)
+
+    def alerts(self, now_s: float) -> list[Alert]:
+        """The units that need a person."""
+        return unit_alerts(self._fleet, self._map, now_s)
+
+    def coverage_now(self, now_s: float, *, priority: int | None = None) -> Coverage:
+        """The expected coverage from where the free units are."""
+        free, schedule = self._as_they_are(self._fleet.available()), self._schedule_at(now_s)
+        return schedule.map.coverage(present_reach(free, self._map, schedule, now_s), priority)
 
     def coverage(
         self, now_s: float, *, followed: bool = True, priority: int | None = None
@@ -215,11 +236,7 @@ class Engine:
         """The units to send to a call, best first. None if it should wait. Nothing changes."""
         if self._map.node_of(lat, lon) == NOWHERE:
             raise Refused("lat", f"the position {lat}, {lon} is outside the region")
-        # A crew does not set off before its move is accepted.
-        free = [
-            replace(unit, route=self._unadvised(unit)) if unit.move else unit
-            for unit in self._fleet.available()
-        ]
+        free = self._as_they_are(self._fleet.available())
         situation = self._decider.situation(free, self._schedule_at(now_s), now_s)
         zone, drive_s = self._map.to_scene_s(situation.schedule.period, situation.nodes, lat, lon)
         call = WaitingCall(priority, zone, max(now_s - received_s, 0))
@@ -263,7 +280,7 @@ class Engine:
 
     def _schedule_at(self, now_s: float) -> Schedule:
         if self._schedule is None or now_s >= self._schedule.until_s:
-            return Schedule(self._map, self.tables, now_s, self._outdated)
+            return Schedule(self._map, self.tables, now_s, self._outdated, self._own_threshold)
         return self._schedule
 
     def _finish(self, schedule: Schedule, decide: bool = True) -> Outcome:
@@ -298,13 +315,20 @@ class Engine:
             raise Refused(field, unknown("site", site_id, sites.ids), index)
         return sites.index[site_id]
 
-    def _free_unit(self, unit_id: str) -> Unit:
-        unit = self._fleet.units.get(unit_id)
-        if unit is None:
+    def _unit(self, unit_id: str) -> Unit:
+        if unit_id not in self._fleet.units:
             raise Refused("unit", unknown("unit", unit_id, self._fleet.units))
+        return self._fleet.units[unit_id]
+
+    def _free_unit(self, unit_id: str) -> Unit:
+        unit = self._unit(unit_id)
         if not unit.free:
             raise Refused("unit", f"unit {unit_id!r} is not free: it is {unit.status}")
         return unit
+
+    def _as_they_are(self, units: list[Unit]) -> list[Unit]:
+        """A crew does not set off before its move is accepted."""
+        return [replace(u, route=self._unadvised(u)) if u.move else u for u in units]
 
     def _unadvised(self, unit: Unit) -> Route:
         unanswered = unit.move and unit.move.state is MoveState.PROPOSED

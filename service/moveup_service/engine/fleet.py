@@ -69,5 +69,9 @@ class Fleet:
         self.units = dict(sorted({**self.units, unit.id: unit}.items()))
         return unit
 
+    def leave(self, unit_id: str) -> None:
+        if unit := self.units.pop(unit_id, None):
+            self.on_duty -= unit.on_duty
+
     def available(self) -> list[Unit]:
         return [unit for unit in self.units.values() if unit.free]

@@ -1,15 +1,17 @@
 """What follows from a region's map alone: the node at a position, motion and coverage."""
 
 from copy import copy
-from math import cos, hypot, radians
+from math import cos, hypot, inf, radians
 
 import numpy as np
 
 from moveup_contracts.arrays import Floats
+from moveup_contracts.events import Status
 from moveup_contracts.geo import EARTH_RADIUS_M, Nearest, distance_m
 from moveup_contracts.paths import Paths
 from moveup_contracts.region import Region
 from moveup_contracts.scenes import Scenes
+from moveup_contracts.settings.tracking import TrackingSettings
 from moveup_service.engine.coverage import PeriodMap
 from moveup_service.engine.motion import NOWHERE, Motion
 
@@ -26,7 +28,9 @@ class RegionMap:
         self.site_position = list(
             zip(region.sites.lat.tolist(), region.sites.lon.tolist(), strict=True)
         )
-        self._rostered = {crew.id: crew.unit_class for crew in region.roster}
+        self.roster = {crew.id: crew for crew in region.roster}
+        self.tracking = limits = TrackingSettings()
+        self.longest_s = {each: getattr(limits, f"{each}_s", 0) or inf for each in Status}
         self._maps: dict[int, PeriodMap] = {}
         self._zones = Nearest(region.zones.lat, region.zones.lon)
         paths = Paths(region)
@@ -40,7 +44,8 @@ class RegionMap:
 
     def class_of(self, unit: str, stated: str = "") -> int:
         """The class that an event gave a unit, or else the roster."""
-        return self.region.class_of(stated or self._rostered.get(unit, ""))
+        crew = self.roster.get(unit)
+        return self.region.class_of(stated or (crew.unit_class if crew else ""))
 
     def map_of(self, period: int) -> PeriodMap:
         if period not in self._maps:

@@ -21,7 +21,12 @@ class Schedule:
     """Holds from a given time until the period, or the rota's turn, ends."""
 
     def __init__(
-        self, region_map: RegionMap, tables: Tables, time_s: float, outdated: bool = False
+        self,
+        region_map: RegionMap,
+        tables: Tables,
+        time_s: float,
+        outdated: bool = False,
+        own_threshold: bool = True,
     ) -> None:
         """The places of `outdated` tables are also swapped for better ones."""
         region = region_map.region
@@ -37,7 +42,8 @@ class Schedule:
             turn, turn_end_s = tables.rota.at(time_s)
             self._homes = _dealt(turn, [len(homes) for homes in self._homes])
         self.until_s = min(period_end_s, turn_end_s)
-        limits = region.settings.policy.threshold, table.threshold if table.levels else None
+        built_for = table.threshold if table.levels and own_threshold else None
+        limits = region.settings.policy.threshold, built_for
         self.threshold = min(inf if limit is None else limit for limit in limits)
         self._swaps = _MOST_SWAPS * outdated
         self._levels: dict[tuple[int, ...], list[Ints]] = {}

@@ -32,18 +32,21 @@ _UNIT_FIELDS = (
 
 
 def dump(fleet: Fleet, region_map: RegionMap, ids: Iterable[str] | None) -> dict[str, Any]:
-    units = fleet.units.values() if ids is None else [fleet.units[name] for name in sorted(ids)]
-    return {
-        "format": FORMAT,
-        **_known(fleet, _FLEET_FIELDS),
-        "units": [_dump_unit(unit, region_map) for unit in units],
-    }
+    # Every engine starts with the roster's units, so a whole dump names those that are gone.
+    units, names = fleet.units, sorted({*fleet.units, *region_map.roster} if ids is None else ids)
+    document = {"format": FORMAT, **_known(fleet, _FLEET_FIELDS)}
+    document["units"] = [_dump_unit(units[name], region_map) for name in names if name in units]
+    if forgotten := [name for name in names if name not in units]:
+        document["forgotten"] = forgotten
+    return document
 
 
 def load(fleet: Fleet, region_map: RegionMap, document: dict[str, Any]) -> None:
     if document["format"] > FORMAT:
         raise ValueError(f"the fleet was saved in format {document['format']}, by a later moveup")
     _fill(fleet, _FLEET_FIELDS, document)
+    for name in document.get("forgotten", ()):
+        fleet.leave(name)
     for saved in document["units"]:
         unit = _load_unit(saved, region_map)
         if (known := fleet.units.get(unit.id)) is None:

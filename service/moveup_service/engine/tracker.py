@@ -29,7 +29,7 @@ class Tracker:
     def apply(self, event: Event, where: PeriodMap, alone: bool) -> None:
         """`alone` tells a dispatcher's own order from one line in a list of the whole fleet."""
         name, time_s, status, lat, lon, site, home, shift_end_s = event[:8]
-        unit = self._fleet.units.get(name) or self._fleet.join(Unit(name))
+        unit = self._fleet.units.get(name) or self.enrol(name)
         current = time_s >= unit.status_s
         if event.unit_class and (current or not unit.stated_class):
             self._class(unit, event.unit_class)
@@ -44,6 +44,13 @@ class Tracker:
         if site is not None or home is not None or shift_end_s is not None:
             self._orders(unit, event, where, current, fixed, alone)
         self._ledger.touch(unit)
+
+    def enrol(self, name: str) -> Unit:
+        """Add a unit, with what the roster says of it."""
+        unit = Unit(name, unit_class=self._map.class_of(name))
+        if (crew := self._map.roster.get(name)) and crew.home is not None:
+            unit.home, unit.own_home = self._site_index[crew.home], True
+        return self._fleet.join(unit)
 
     def _orders(
         self, unit: Unit, event: Event, where: PeriodMap, current: bool, fixed: bool, alone: bool

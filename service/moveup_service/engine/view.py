@@ -1,6 +1,6 @@
 """The fleet as a dispatcher sees it. Times are epoch seconds, and None where there is none."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from math import isfinite
 
@@ -8,6 +8,7 @@ from moveup_contracts.arrays import Ints
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move
 from moveup_service.engine.coverage import Coverage
+from moveup_service.engine.dispatch_rule import is_parked
 from moveup_service.engine.fleet import Unit
 from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.region_map import RegionMap
@@ -56,7 +57,8 @@ class FleetView:
     level: int
     threshold: int | None
     period: str
-    expected_coverage: float
+    expected_coverage: float  # once every unit is at its site
+    coverage_now: float  # from where the free units are
     free_by_class: dict[str, int]
     coverage_by_priority: dict[str, float]
     units: list[UnitView]
@@ -65,7 +67,7 @@ class FleetView:
 
 
 def fleet_view(
-    units: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float
+    units: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float, coverage_now: float
 ) -> FleetView:
     free = [unit for unit in units if unit.free]
     region, classes = region_map.region, [unit.unit_class for unit in free]
@@ -85,13 +87,14 @@ def fleet_view(
         threshold=int(schedule.threshold) if isfinite(schedule.threshold) else None,
         period=schedule.map.period.name,
         expected_coverage=schedule.map.coverage(in_reach).expected,
+        coverage_now=coverage_now,
         free_by_class=free_by_class,
         coverage_by_priority={priority.name: coverage for priority, coverage in by_priority},
         units=views,
         sites=[
             SiteView(
                 name,
-                sum(own[site] for own in wanted),
+                min(sum(own[site] for own in wanted), region_map.capacity[site]),
                 posted[site, True],
                 posted[site, False],
                 {tier.name: own[site] for tier, own in zip(schedule.tiers, wanted, strict=True)},
@@ -115,6 +118,29 @@ def planned_reach(
     if astray:
         nodes, classes = [u.route.node for u in astray], [u.unit_class for u in astray]
         in_reach += schedule.map.in_reach_from(nodes, classes, parked=False)
+    return in_reach
+
+
+def present_reach(
+    free: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float
+) -> Ints:
+    """The units in reach of each point, from their last fixes, or their routes if those are old."""
+    stale_s = region_map.region.settings.policy.stale_s
+    sites, elsewhere = [], defaultdict[bool, list[tuple[int, int]]](list)
+    for unit in free:
+        route, time_s = unit.route, now_s if now_s - unit.fix_s > stale_s else unit.fix_s
+        if route.node == NOWHERE:
+            sites.append(unit.home)
+        elif route.arrive_s <= time_s:
+            sites.append(route.site)
+        else:
+            sites.append(NOWHERE)
+            node = region_map.motion.node_on(route, time_s)
+            elsewhere[is_parked(route, time_s)].append((node, unit.unit_class))
+    in_reach = schedule.map.in_reach(sites, [unit.unit_class for unit in free])
+    for parked, units in elsewhere.items():
+        nodes, classes = zip(*units, strict=True)
+        in_reach += schedule.map.in_reach_from(nodes, classes, parked)
     return in_reach
 
 

@@ -30,5 +30,7 @@ def homeward(situation: Situation) -> list[int]:
                     if home == NOWHERE
                     else situation.region_map.site_node[home]
                 )
-                sites[unit] = situation.nearest_open(unit, sites, near)
+                # If the crew rules allow no other site, the guard of capacities overrules them.
+                if (site := situation.nearest_open(unit, sites, near)) != NOWHERE:
+                    sites[unit] = site
     return sites
