@@ -67,7 +67,7 @@ class Stamps:
 
 def parse_stamps(cells: Cells, zone_names: Mapping[str, float]) -> Stamps:
     """`zone_names` gives the offset of each abbreviation, such as cest, that a cell may end in."""
-    count = len(cells)
+    count, cells = len(cells), _padded(cells)
     stamps = Stamps(
         np.full((len(ORDERS), count), np.nan, np.float32),
         np.full(count, np.nan),
@@ -91,6 +91,17 @@ def parse_stamps(cells: Cells, zone_names: Mapping[str, float]) -> Stamps:
     if stamps.has_no_day.any() and not np.isnan(stamps.days).all():
         stamps.undated[stamps.has_no_day] = False
     return stamps
+
+
+def _padded(cells: Cells) -> Cells:
+    """Clocks such as 080500 or 0805 that were stored as numbers get their leading zeros back."""
+    if not all(len(cell) <= 6 and (cell.isdecimal() or not cell) for cell in cells[:100].tolist()):
+        return cells
+    is_number = np.strings.isdecimal(cells)
+    longest = int(np.strings.str_len(cells[is_number]).max(initial=0))
+    return (
+        np.where(is_number, np.strings.zfill(cells, longest), cells) if longest in (4, 6) else cells
+    )
 
 
 @lru_cache(4_096)

@@ -128,6 +128,10 @@ EXPORTS = {
         f"{PLACE}; Call Date=day; Call Time=call; Dispatch Date=day; Dispatch Time=sent;{STATUSES}",
         "1899-12-30 %H:%M:%S",
     ),
+    "clocks stored as numbers": re.sub(r",0+(?=\d)", ",", export(f"{USUAL}; Jour=day", "%H%M%S")),
+    "whole numbers with a point": export(
+        USUAL, rows=[c | {"priority": f"{c['priority']}.0"} for c in calls()]
+    ),
     "an unknown word for the call": export(f"{PLACE}; Wanneer=call; Dispatched=sent; {STATUSES}"),
     "a first time that is often empty": export(f"{USUAL}; PSAP=handed".replace("Received", "Call")),
     "utc in the first title": export(
@@ -192,6 +196,11 @@ def test_titles_that_their_values_contradict_stop_with_the_swap(trace_of):
         trace_of(text)
     one, other, _ = flags_in(stop.value)
     assert_true_to_the_calls(trace_of(text, one | other))
+
+
+def test_a_call_after_its_statuses_is_not_passed_over(trace_of):
+    with pytest.raises(InputError, match=r"'Received' is time.*only one is in UTC"):
+        trace_of(export(re.sub("=(sent|rolling|there|left|delivered|free)", r"=\1@utc", USUAL)))
 
 
 def test_an_ignored_time_draws_a_warning_with_the_status_that_fits(trace_of):

@@ -112,3 +112,10 @@ def test_the_time_zone_tells_whose_coordinates_are_wrong(tmp_path, call, site):
         tmp_path / "calls.csv", [call], places(site[:1], site[1:]), None, "America/Halifax"
     )
     assert (trace.lat[0], trace.lon[0]) == (41.5, -60.5)
+
+
+@pytest.mark.parametrize(("count", "kept"), [(1, COUNT - 1), (10, COUNT)])
+def test_a_time_that_is_often_missing_follows_from_the_dispatch(trace_of, count, kept):
+    rows = [call | {"call": None} if call["row"] <= count else call for call in calls()]
+    times_s = [call["call"].timestamp() for call in calls()]
+    assert trace_of(export(USUAL, rows=rows)).time_s.tolist() == times_s[-kept:]

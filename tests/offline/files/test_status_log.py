@@ -19,7 +19,7 @@ LOGS = {
     "further statuses": log(
         WORDS | {"ack": "Acknowledged", "patient": "At Patient", "home": "In Quarters"}
     ),
-    "no unit": log(WORDS, "Event No=id; Event Type=status; Event Time=at; Lat=lat; Lon=lon"),
+    "no unit": log(WORDS, "Event No=id; Action=status; Event Time=at; Lat=lat; Lon=lon"),
     "no id": log(WORDS, "Unit=unit; New Status=status; Timestamp=at; Lat=lat; Lon=lon"),
     "a call has no unit yet": log(WORDS, call={"unit": None}),
     "a free unit has no call": log(WORDS, free={"id": None}),

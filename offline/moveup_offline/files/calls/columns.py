@@ -48,7 +48,8 @@ def _is_duration(column: Column) -> bool:
 
 _IDS = [f"{noun} {word}" for noun in _NOUNS.split(", ") for word in ("id", "number")]
 _ID = Role(
-    ", ".join([*_IDS, "call, incident, case, response number, response id, id, number"]),
+    f"{', '.join(_IDS)}, call, incident, case, received number, alarm number, response number, "
+    "response id, id, number",
     f"{_OF_CALL} master id",
     _is_label,
 )
@@ -66,7 +67,7 @@ _LABELS = {
     "priority": Role(
         "final priority, priority, dispatched priority, final urgency, urgency, "
         "dispatched urgency, final category, category, initial priority, initial urgency, "
-        "initial category, response mode",
+        "initial category, response code, response mode",
         f"{_OF_CALL} response class code number id name description priority",
         lambda column: _is_label(column) and len(set(column.values)) <= _MOST_CODES,
     ),
@@ -141,6 +142,9 @@ def _cast_status(casting: Casting, stated: Mapping[str, str]) -> None:
         return "status" in column.title.words and is_short_list and max(per_call, default=0) >= 3
 
     casting.cast("status", STATUS, changes, matters=False)
+    for column in (each for each in casting.spare if casting.is_open("status")):
+        if len(set(column.values)) <= _MOST_CODES and are_steps(column, stated) and changes(column):
+            casting.choose("status", [column])
 
 
 def _cast_zone(casting: Casting, zones: Collection[str]) -> None:

@@ -35,7 +35,7 @@ STATUS_ROLES = {
     ),
     "at_hospital": _timed(
         "arrived hospital, hospital, arrived transporting, transporting closed, transporting end",
-        f"{_OF_STATUS} patient",
+        f"{_OF_STATUS} patient receiving",
     ),
     "available": _timed(
         "available, cleared, cleared hospital, departed hospital, closed",
@@ -80,6 +80,11 @@ def cast_times(casting: Casting) -> None:
     _cast_call_time(casting)
     if not casting.found["time"].has_dates:
         casting.cast("date", _DATE, matters=False)
+        dates = [each for each in casting.spare if each.has_dates and not each.is_numeric]
+        dates = [each for each in dates if not each.has_times and "other" not in each.title.words]
+        if dates and casting.is_open("date") and casting.found["time"].has_times:
+            casting.choose("date", dates)
+            casting.note_guess("date")
     _note_ignored(casting)
 
 
@@ -122,6 +127,9 @@ def _cast_call_time(casting: Casting) -> None:
     """No title says it: take the time that comes before the statuses, or else the dispatch."""
     if "time" in casting:
         return
+    for column in casting.candidates("time", _TIME) * casting.is_open("time"):
+        if column.title.words & {"received", "psap", "call"} and not column.title.unknown:
+            raise _out_of_order(casting, "time", column)
     first = next((casting.found[each] for each in STATUSES if each in casting), None)
 
     def leads(column: Column) -> bool:
@@ -198,7 +206,7 @@ def _out_of_order(casting: Casting, name: str, column: Column) -> InputError:
     return InputError(
         f"by their titles {ours!r} is {name} and {theirs!r} is {other}, but their times come the "
         f"other way round; swap them with {swapped}, or leave one out with "
-        f"{casting.flag(later, '')}",
+        f"{casting.flag(later, '')}. If only one is in UTC, add that to its title",
         casting.path,
     )
 

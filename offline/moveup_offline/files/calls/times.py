@@ -8,7 +8,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
-from moveup_contracts.status_times import STATUSES
+from moveup_contracts.status_times import CALLED, DISPATCHED, STATUSES
 from moveup_contracts.week import DAY_S
 from moveup_offline.files.calls.row_fates import OUT_OF_DATES, RowFates
 from moveup_offline.files.columns.titles import LOCAL, parse_title
@@ -58,13 +58,27 @@ def read_times(sheet: Sheet, time_zone: str, fates: RowFates) -> Floats:
     early_s[0] = by_file_order(early_s[0], late_s[0])
     doubtful = (late_s > early_s).any(axis=0)
     early_s[:, doubtful] = by_sequence(early_s[:, doubtful], late_s[:, doubtful])
-    fates.skip(is_blank(sheet.cells("time")), "no time")
+    no_time = is_blank(sheet.cells("time"))
+    if "status" not in sheet and "dispatched" in sheet:
+        no_time &= ~_timed_by_dispatch(early_s, no_time, fates)
+    fates.skip(no_time, "no time")
     fates.skip(np.isnan(early_s[0]), "a time that cannot be read")
     if "status" in sheet:
         return early_s[[0, -1]]
     if "at_station" in sheet:
         early_s[-2] = np.where(np.isnan(early_s[-2]), early_s[-1], early_s[-2])
     return early_s[: len(STATUSES) + 1]
+
+
+def _timed_by_dispatch(times_s: Floats, no_time: Bools, fates: RowFates) -> Bools:
+    """Where crews often leave the call's time out, skipping those rows would hide the demand."""
+    delay_s = times_s[DISPATCHED] - times_s[CALLED]
+    lacking = no_time & ~np.isnan(times_s[DISPATCHED])
+    if lacking.sum() < max(10, len(lacking) / 20) or np.isnan(delay_s).all():
+        return np.zeros(len(lacking), bool)
+    times_s[CALLED, lacking] = times_s[DISPATCHED, lacking] - np.nanmedian(delay_s)
+    fates.repair(lacking, "a missing time of the call was put the median delay before its dispatch")
+    return lacking
 
 
 def _time_zones(

@@ -1,9 +1,12 @@
 """From the rows that were kept to a trace."""
 
+import re
+
 import numpy as np
 
 from moveup_contracts import status_times
 from moveup_contracts.arrays import Floats, Ints, Texts
+from moveup_contracts.notes import note
 from moveup_contracts.region import Places
 from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.status_times import STATUSES
@@ -43,6 +46,10 @@ def assemble(
         scenes = lat[rows[leading]], lon[rows[leading]]
         jobs_s = with_transports(times_s[:, leading], *scenes, hospitals, curve, sheet)
         measured = *status_times.durations_s(jobs_s), arrival_s - time_s
+        is_timed_from_dispatch = (times_s[status_times.DISPATCHED, leading] == time_s).all()
+        if is_timed_from_dispatch and not np.isnan(arrival_s).all():
+            cause = "the calls have no time before their dispatch, so responses lack the handling"
+            note(f"{cause}; if a column has it, set columns.time", sheet.path)
         derived = dict(zip(DURATIONS, measured, strict=True))
         responses = _responses(sheet, times_s, call, rows, fates)
     else:
@@ -94,6 +101,8 @@ def _texts(sheet: Sheet, column: str, rows: Ints) -> Texts:
     cells = sheet.cells(column)[rows]
     if column != "id":
         cells[is_blank(cells)] = ""
+        whole = np.strings.endswith(cells, ".0")  # as a table with gaps writes whole numbers
+        cells[whole] = [re.sub(r"^(\d+)\.0$", r"\1", cell) for cell in cells[whole].tolist()]
     return cells.astype(object)
 
 

@@ -12,7 +12,7 @@ minutes minute min mins minuten
 hours hour hrs stunden std uren uur
 duration elapsed total interval length dauer duur
 id key uid guid kennung
-number no nr num nbr nummer
+number no nr num nbr nummer ref reference
 code cd
 name label bezeichnung naam nom nombre
 description desc descr text title beschreibung omschrijving
@@ -22,11 +22,11 @@ counter index objectid fid oid row rowid seq sequence lfd volgnummer
 call anruf notruf oproep 911 999 112 111
 incident inc einsatz inzet
 event evt ereignis
-case run job rit auftrag
+case cfs run job rit auftrag
 cad els gms
 master
 unit vehicle veh ambulance ambu amb resource apparatus appliance fahrzeug fzg rettungsmittel
-unit einsatzmittel voertuig wagen eenheid
+unit medic einsatzmittel voertuig wagen eenheid
 callsign radio funkrufname rufname funkkennung funkkenner opta roepnummer roepnaam
 crew besatzung
 first 1st earliest erste erster erstes eerste
@@ -46,25 +46,26 @@ alarm
 dispatched dispatch disp dsp despatch despatched alarmierung alarmiert alarmering gealarmeerd
 dispatched opdracht
 assigned assign assignment asgn allocated allocation alloc disponiert uitgifte
-assigned zuteilung toegewezen
-notified paged toned alerted alert
+assigned zuteilung toegewezen dispositionszeit
+notified paged tone toned alerted alert
 enroute enrte enrt enr responding mobile mobilised mobilized mobilisation activation activated
 enroute rolling ausgeruckt ausrucken ausruck ausrucke ausfahrt anfahrt ubernommen uitruk uitgerukt
-enroute onderweg aanrijdend
+enroute onderweg aanrijdend responded turnout onway outofstation ubernahme startrit aanvangrit
 response resp hilfsfrist reaktion respons aanrij
 arrived arrive arrival arriving arr arv arrv ankunft eintreffen eintreff eingetroffen angekommen
-arrived aankomst aangekomen
+arrived aankomst aangekomen erreicht attendance
+scene scn onsite onlocation atincident
 scene onscene einsatzort einsatzstelle notfallort vorort eo terplaatse haaladres ophaaladres
 departed depart departure dep left leave leaving abfahrt ab vertrek vertrokken
 transporting transport transported trans trnsp xport convey conveying conveyed conveyance loaded
-transporting aufgenommen vervoer
+transporting tran aufgenommen vervoer
 patient pt pat
 hospital hosp destination dest facility krankenhaus klinik kh zielort ziel ziekenhuis zkh
-hospital bestemming brengadres afleveradres
+hospital transportziel ater ated atae seh bestemming brengadres afleveradres
 receiving
 handover turnaround offload wall ubergabe overdracht
 available avail avl inservice backinservice free frei einsatzbereit freimeldung vrij vrijmelding
-available vrijmeld freimelde
+available insvc returnedtoservice returntoservice green vrijmeld freimelde
 available beschikbaar inzetbaar
 cleared clear clr released
 closed close complete completed completion finished abschluss abgeschlossen beendet afgesloten
