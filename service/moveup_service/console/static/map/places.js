@@ -18,7 +18,9 @@ const ASIDE = [0, 1, -1].flatMap((down) => [0, 1, -1].map((across) => [across, d
 export function mountPlaces(map, store, locate) {
   const region = store.state.region;
   const sites = region.sites.map((site) => {
-    const pin = Object.assign(stamp("site-pin"), { title: site.name });
+    const title = site.closed ? `${site.name} (closed)` : site.name;
+    const pin = Object.assign(stamp("site-pin"), { title });
+    pin.classList.toggle("closed", site.closed);
     pin.dataset.site = site.id;
     fill(pin, { ".label": site.label });
     return { pin, label: find(".label", pin), at: locate(site), first: false };
