@@ -12,8 +12,16 @@ export function mountDemand(map, store, locate, bounds) {
   const style = { renderer, interactive: false, stroke: false, fillColor: "#000", fillOpacity: 1 };
   const corner = bounds.getSouthWest();
   const area = corner.distanceTo(bounds.getNorthWest()) * corner.distanceTo(bounds.getSouthEast());
-  for (const zone of store.state.region.zones) {
-    const radius = Math.sqrt((INK * area * zone.demand) / Math.PI);
-    if (radius) L.circle(locate(zone), { ...style, radius }).addTo(map);
-  }
+  const dots = L.layerGroup().addTo(map);
+  /** @type {import("../types.js").Region | null} */
+  let shown = null;
+  store.watch(({ region }) => {
+    if (region === shown) return;
+    shown = region;
+    dots.clearLayers();
+    for (const zone of region.zones) {
+      const radius = Math.sqrt((INK * area * zone.demand) / Math.PI);
+      if (radius) L.circle(locate(zone), { ...style, radius }).addTo(dots);
+    }
+  });
 }

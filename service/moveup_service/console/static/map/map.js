@@ -81,4 +81,5 @@ export function mountMap(store) {
     setText(find("span", note), `Preview: ${posting}`);
     setText(find("b", note), `Coverage then: ${percent(preview.after.expected)}`);
   });
+  return { map, locate };
 }

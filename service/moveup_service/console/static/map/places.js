@@ -12,11 +12,9 @@ const HOSPITAL_REM = 1.2;
 /** A hospital steps aside for a site, or another hospital. */
 const ASIDE = [0, 1, -1].flatMap((down) => [0, 1, -1].map((across) => [across, down]));
 
-/** @param {import("../leaflet.js").Map} map @param {import("../store.js").Store} store
- * @param {import("./map.js").Locate} locate
- * @returns {{symbols: Layout, advisedNames: Layout, otherNames: Layout}} */
-export function mountPlaces(map, store, locate) {
-  const region = store.state.region;
+/** @param {import("../types.js").Region} region @param {HTMLElement} pane
+ * @param {import("./map.js").Locate} locate */
+function pinsOf(region, pane, locate) {
   const sites = region.sites.map((site) => {
     const title = site.closed ? `${site.name} (closed)` : site.name;
     const pin = Object.assign(stamp("site-pin"), { title });
@@ -29,10 +27,24 @@ export function mountPlaces(map, store, locate) {
     pin: Object.assign(stamp("hospital-pin"), { title: hospital.name }),
     at: locate(hospital),
   }));
-  map.createPane("places").append(...[...hospitals, ...sites].map(({ pin }) => pin));
+  pane.replaceChildren(...[...hospitals, ...sites].map(({ pin }) => pin));
+  return { sites, hospitals };
+}
+
+/** @param {import("../leaflet.js").Map} map @param {import("../store.js").Store} store
+ * @param {import("./map.js").Locate} locate
+ * @returns {{symbols: Layout, advisedNames: Layout, otherNames: Layout}} */
+export function mountPlaces(map, store, locate) {
+  const pane = map.createPane("places");
+  let shown = store.state.region;
+  let { sites, hospitals } = pinsOf(shown, pane, locate);
 
   onPick(map, "site", (site) => store.update({ site }));
   store.watch((state) => {
+    if (state.region !== shown) {
+      shown = state.region;
+      ({ sites, hospitals } = pinsOf(shown, pane, locate));
+    }
     const waiting = state.picture.moves.filter((move) => move.state === "proposed");
     const advised = new Set(waiting.map((move) => move.site));
     for (const [index, { site, kind }] of siteStates(state).entries()) {

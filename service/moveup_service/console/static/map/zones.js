@@ -55,11 +55,12 @@ export function mountZones(map, store) {
   map.createPane("zones");
   const renderer = L.canvas({ pane: "zones" });
   const note = find("#zone-note");
-  const shapes = zones.map(({ outline, name, demand }, zone) =>
+  const shapes = zones.map(({ outline, name }, zone) =>
     L.polygon(outline, { renderer, weight: 0.6, fillOpacity: 1, smoothFactor: 0 })
-      .on("mouseover", () =>
-        setText(note, `${name}: ${shown().zones[zone]}% covered, ${percent(demand, 2)} of calls`),
-      )
+      .on("mouseover", () => {
+        const share = percent(store.state.region.zones[zone].demand, 2);
+        setText(note, `${name}: ${shown().zones[zone]}% covered, ${share} of calls`);
+      })
       .on("mouseout", () => setText(note, ""))
       .addTo(map),
   );
