@@ -7,7 +7,7 @@ from moveup_offline.estimate.travel.drive_model import SHORT_S, DriveModel
 from moveup_offline.estimate.travel.drives import Drives
 
 _LEAST_DRIVES = 6
-_HOME_CORRELATION = 0.5
+_SURE_FIT, _FAIR_FIT, _CLEAR_LEAD = 0.75, 0.5, 0.3  # correlations
 _FLEET_WEIGHT = 20  # how many drives' worth the rest of the fleet counts for, in judging one unit
 _FEW_WITHOUT = 0.1
 
@@ -16,22 +16,21 @@ def first_homes(rested: Drives, model: DriveModel, units: int) -> tuple[Bools, I
     """Whether each unit has a home, and the site that looks most like it, whatever the speeds.
 
     Some site always fits a few drives by chance, so one is chosen on half of them, and judged on
-    the others.
+    the others. A central site fits any unit's drives somewhat, so it must fit this unit's better.
     """
-    home, agreement, count = np.zeros(units, int), np.zeros(units), np.zeros(units)
+    x = np.log(model.expected_s(rested, rested.from_sites) + SHORT_S)
+    y = np.log((rested.drive_s + SHORT_S) / model.factors(rested))
+    home, count, fits = np.zeros(units, int), np.zeros(units), np.zeros((2, units))
+    for_all = _correlations(x, y) if len(y) else np.zeros(0)
     for unit in range(units):
-        own = rested.where(rested.unit == unit)
-        if len(own) >= _LEAST_DRIVES:
-            x, y = (
-                np.log(model.expected_s(own, own.from_sites) + SHORT_S),
-                np.log(own.drive_s + SHORT_S),
-            )
-            even, odd = (_correlations(x[half::2], y[half::2]) for half in (0, 1))
+        if len(own := np.flatnonzero(rested.unit == unit)) >= _LEAST_DRIVES:
+            even, odd = (_correlations(x[own[half::2]], y[own[half::2]]) for half in (0, 1))
             home[unit], count[unit] = (even + odd).argmax(), len(own)
-            agreement[unit] = (even[odd.argmax()] + odd[even.argmax()]) / 2
-    in_fleet = agreement @ count / max(count.sum(), 1)
-    agreement = (agreement * count + in_fleet * _FLEET_WEIGHT) / (count + _FLEET_WEIGHT)
-    has_home = agreement >= _HOME_CORRELATION
+            fit = (even[odd.argmax()] + odd[even.argmax()]) / 2
+            fits[:, unit] = fit, fit - for_all[home[unit]]
+    in_fleet = fits @ count[:, None] / max(count.sum(), 1)
+    fit, lead = (fits * count + in_fleet * _FLEET_WEIGHT) / (count + _FLEET_WEIGHT)
+    has_home = (fit >= _SURE_FIT) | ((fit >= _FAIR_FIT) & (lead >= _CLEAR_LEAD))
     if count[~has_home].sum() < _FEW_WITHOUT * count.sum():
         has_home[:] = True
     return has_home, np.where(count > 0, home, -1)

@@ -1,9 +1,9 @@
-"""Time out of service, which no export records. It shows when a unit that seems free, and that is
-clearly the nearest to a call, is passed over."""
+"""Time out of service, which no export records. It shows when a unit that seems free, and that should
+clearly have gone to a call, is passed over."""
 
 import numpy as np
 
-from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.region import Region
 from moveup_offline.estimate.factors import layered
 from moveup_offline.estimate.fleet.rules import allowed_classes, unit_classes
@@ -19,7 +19,45 @@ _LEAST_CASES, _LEAST_SHARE = 200, 0.015
 def enter_out_of_service(
     sheet: Worksheet, region: Region, past: PastCalls, home: Ints, freed_at: Ints
 ) -> None:
-    """For a fleet in which each unit has a `home`. `freed_at` is a node for each response."""
+    """`home` is a site or -1 for each unit, and `freed_at` a node for each response."""
+    if (home >= 0).all():
+        which, (calls, passed_over) = (
+            "nearest free unit by far",
+            _by_nearness(region, past, home, freed_at),
+        )
+        usual = 0.0
+    else:
+        which, (calls, passed_over, usual) = (
+            "only free unit of a preferred class",
+            _by_class(region, past),
+        )
+    if len(calls) < _LEAST_CASES or (share := passed_over.mean() - usual) < _LEAST_SHARE:
+        return
+    hour = past.hour[calls] % 24
+    observed, cases = np.bincount(hour, passed_over, 24), np.bincount(hour, minlength=24)
+    factors = layered(observed, cases * passed_over.mean(), 1, np.arange(24) // 4, np.arange(24))
+    shares = np.minimum(share * factors, 0.5).round(3).tolist()
+    basis = f"the {which} was not sent to {passed_over.sum():,} of {len(calls):,} calls"
+    sheet.measure("fleet.out_of_service", shares if np.ptp(shares) else shares[:1], basis)
+    sheet.assume("fleet.out_of_service_s", "an export does not show how long each spell lasts")
+
+
+def _by_class(region: Region, past: PastCalls) -> tuple[Ints, Bools, float]:
+    """The calls for which one preferred unit was free, whether it was passed over, and how often
+    dispatchers break the preference anyway: when there are several."""
+    assert past.activity
+    kind, free = unit_classes(region, past.activity), np.zeros(len(past.trace), int)
+    known, broken = (past.unit >= 0) & ~np.isnan(past.dispatched_s), np.zeros(len(free), bool)
+    for index, priority in enumerate(region.priorities):
+        own, preferred = known & (past.priority == index), priority.preferred[kind]
+        free[own] = past.activity.free(past.dispatched_s[own], np.flatnonzero(preferred))
+        broken[own] = ~preferred[past.unit[own]]
+    usual = broken[free > 1].sum() / max((free > 1).sum(), 1)
+    return np.flatnonzero(free == 1), broken[free == 1], float(usual)
+
+
+def _by_nearness(region: Region, past: PastCalls, home: Ints, freed_at: Ints) -> tuple[Ints, Bools]:
+    """The calls to which one free unit was clearly the nearest, and whether it was passed over."""
     assert past.activity
     calls = np.flatnonzero((past.unit >= 0) & (past.priority >= 0) & ~np.isnan(past.dispatched_s))
     calls = calls[-(_MOST_PAIRS // len(home)) :]
@@ -34,17 +72,7 @@ def enter_out_of_service(
     # A unit that went along with the main one was not passed over.
     units = len(home) + 1
     went = np.isin(calls * units + best, past.responses.call * units + past.activity.unit % units)
-    passed_over, hour = ~went[clear], past.hour[calls[clear]] % 24
-    if len(hour) < _LEAST_CASES or (share := passed_over.mean()) < _LEAST_SHARE:
-        return
-    observed, cases = np.bincount(hour, passed_over, 24), np.bincount(hour, minlength=24)
-    by_hour = share * layered(observed, cases * share, 1, np.arange(24) // 4, np.arange(24))
-    shares = np.minimum(by_hour, 0.5).round(3).tolist()
-    basis = (
-        f"the nearest free unit by far was not sent to {passed_over.sum():,} of {len(hour):,} calls"
-    )
-    sheet.measure("fleet.out_of_service", shares if np.ptp(shares) else shares[:1], basis)
-    sheet.assume("fleet.out_of_service_s", "an export does not show how long each spell lasts")
+    return calls[clear], ~went[clear]
 
 
 def _trips_s(

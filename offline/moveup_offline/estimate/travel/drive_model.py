@@ -105,14 +105,14 @@ class DriveModel:
         spread = max(0.87 * self.noise, 0.05)  # what is left of it, with `SHORT_S` added
         return np.exp(-((off / spread - spread / 2) ** 2) / 2) / spread + _STRAY
 
-    def fitted(self, drives: Drives, length: Floats, hours: float) -> "DriveModel":
-        """Each part in turn, given the others, on drives of a known length."""
-        model = self._with_sirens(drives, length).with_speeds(drives, length)
+    def fitted(self, drives: Drives, length: Floats, trust: Floats, hours: float) -> "DriveModel":
+        """Each part in turn, given the others, on drives of a known length. `trust` is [drive]."""
+        model = self._with_sirens(drives, length).with_speeds(drives, length, trust)
         expected_s = model.expected_s(drives, length)
         real_s = _without_slips(drives.drive_s, expected_s)
         # The mean of a lognormal factor with this spread is 1, and its variance that of the errors.
         weight = 1 / (expected_s + SHORT_S)
-        variance = weight @ (real_s - expected_s) ** 2 / (weight @ expected_s**2 + 1)
+        variance = float(weight @ (real_s - expected_s) ** 2 / (weight @ expected_s**2 + 1))
         model = replace(model, noise=min(float(np.sqrt(np.log1p(variance))), 1))
         if len(drives) < _LEAST_FOR_HOURS:
             return model
@@ -122,20 +122,20 @@ class DriveModel:
         expected *= observed.sum() / expected.sum()
         return replace(model, traffic=through_the_week(observed, expected, variance, hours))
 
-    def with_speeds(self, drives: Drives, length: Floats) -> "DriveModel":
+    def with_speeds(self, drives: Drives, length: Floats, trust: Floats) -> "DriveModel":
         first, factors = self.speeds.parameters, self.factors(drives)
         if not len(first):
             return self
         before_s = self.expected_s(drives, length)
         before_s = before_s * np.median(drives.drive_s / (before_s + 1))
         real_s = _without_slips(drives.drive_s, before_s)
-        weight = 1 / np.sqrt((before_s + SHORT_S) * real_s.mean())
+        weight = np.sqrt(trust / (before_s + SHORT_S) / real_s.mean())
 
         def residuals(values: Floats) -> Floats:
             errors_s = self.speeds.with_parameters(values).seconds(length) * factors - real_s
             # The mean has to be right, since the fleet's load follows from it. A slight pull to
             # the start settles what is left open, such as the top speed when all drives are short.
-            bias = 5 * errors_s.sum() / real_s.mean() / np.sqrt(len(real_s))
+            bias = 5 * (trust @ errors_s) / real_s.mean() / np.sqrt(trust.sum())
             return np.concatenate([errors_s * weight, [bias], 0.3 * (values - first)])
 
         low, high = self.speeds.bounds

@@ -11,7 +11,7 @@ from moveup_contracts.week import WEEK_S, hours_of_week
 from moveup_offline.estimate.factors import as_rows
 from moveup_offline.estimate.past_calls import PastCalls
 from moveup_offline.estimate.travel.drive_model import Curve, DriveModel, Rescaling, Speeds
-from moveup_offline.estimate.travel.origins import LEAST_DRIVES, Origins
+from moveup_offline.estimate.travel.origins import LEAST_DRIVES, Origins, trust_in
 from moveup_offline.estimate.worksheet import Worksheet
 
 _FOLDS = 4
@@ -74,7 +74,8 @@ def checked(unfitted: DriveModel, origins: Origins) -> DriveCheck | None:
     drives, length = origins.drives.where(known), origins.length[known]
     fold, held_out_s = np.arange(len(drives)) * _FOLDS // len(drives), np.zeros(len(drives))
     for held_out in (fold == each for each in range(_FOLDS)):
-        model = origins.model.with_speeds(drives.where(~held_out), length[~held_out])
+        trust = trust_in(~sure[~held_out])
+        model = origins.model.with_speeds(drives.where(~held_out), length[~held_out], trust)
         held_out_s[held_out] = model.expected_s(drives, length)[held_out]
     error_s, before_s = (
         held_out_s - drives.drive_s,

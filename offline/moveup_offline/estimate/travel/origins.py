@@ -16,6 +16,7 @@ from moveup_offline.estimate.travel.drive_model import Curve, DriveModel
 from moveup_offline.estimate.travel.drives import STILL_THERE_S, Drives
 
 LEAST_DRIVES = 30
+_GUESSES_WORTH = 200
 _RESTED_S = 1_500
 _ROUNDS_AT_HOME, _ROUNDS_POSTED, _STEPS = 3, 10, 4
 
@@ -66,10 +67,16 @@ def find_origins(
             return None
         if not turn and (known & ~posted).sum() >= LEAST_DRIVES:
             known &= ~posted
-        model = model.fitted(drives.where(known), length[known], hours)
+        model = model.fitted(drives.where(known), length[known], trust_in(posted[known]), hours)
         scores = home_scores(rested, drives, model, units)
         home = scores.argmax(axis=1)
     return Origins(model, drives, length, posted, has_home, scores, filled)
+
+
+def trust_in(guessed: Bools) -> Floats:
+    """A start that was guessed from a drive's time tends to confirm the speeds that it was guessed
+    with. So all such drives together count only as much as a few with a known start."""
+    return np.where(guessed, min(_GUESSES_WORTH / max(guessed.sum(), 1), 1), 1.0)
 
 
 def to_sites_s(region: Region, model: DriveModel) -> Floats:
