@@ -23,7 +23,7 @@ from moveup_offline.estimate.worksheet import Worksheet
 _SPELLS = 3_000
 _USED = 0.2  # of the time, at some number of free units
 _KEPT = (1, 2, 3, 5, 8)
-_CLEARLY_BETTER = 3  # in log-likelihood
+_CLEARLY_BETTER = 0.5  # in log-likelihood, for the root of the drives
 
 
 def enter_posts(
@@ -43,19 +43,7 @@ def enter_posts(
         [site for site in np.argsort(-row, kind="stable").tolist() if site in ranked][:free]
         for free, row in enumerate(filled[: np.flatnonzero(common)[-1] + 1], start=1)
     ]
-    best = PostingHabit([ranked], 0, False)
-    score = trial.log_likelihood(best)
-    changes: list[dict[str, Any]] = [
-        {"freed_to_nearest": True},
-        *({"keep_filled": n} for n in (*_KEPT, MAX_UNITS) if n < len(ranked) or n == MAX_UNITS),
-    ]
-    for change in [
-        *changes,
-        {"keep_filled": MAX_UNITS, "freed_to_nearest": True, "posts": by_level},
-    ]:
-        other = replace(best, **change)
-        if (other_score := trial.log_likelihood(other)) > score + _CLEARLY_BETTER:
-            best, score = other, other_score
+    best = _simplest_that_fits(trial, ranked, by_level)
     basis = f"it best explains {len(trial.levels):,} drives"
     posts = [[region.sites.ids[site] for site in row] for row in best.posts]
     sheet.measure("as_is.posts", posts, "the sites that were filled most often come first")
@@ -63,6 +51,23 @@ def enter_posts(
     if best.keep_filled < MAX_UNITS:
         sheet.measure("as_is.keep_filled", best.keep_filled, "likewise")
     sheet.measure("as_is.freed_to_nearest", best.freed_to_nearest, "likewise")
+
+
+def _simplest_that_fits(
+    trial: "_Trial", ranked: list[int], by_level: list[list[int]]
+) -> PostingHabit:
+    """More moves, and more posts to state, have to earn their place."""
+    changes: list[dict[str, Any]] = [{"freed_to_nearest": True}]
+    changes += ({"keep_filled": count} for count in _KEPT if count < len(ranked))
+    changes += {"keep_filled": MAX_UNITS}, {"keep_filled": MAX_UNITS, "posts": by_level}
+    best = PostingHabit([ranked], 0, False)
+    score = trial.log_likelihood(best)
+    for change in changes:
+        other = replace(best, **change)
+        margin = _CLEARLY_BETTER * np.sqrt(min(len(trial.levels), _SPELLS)) + 2 * len(other.posts)
+        if (other_score := trial.log_likelihood(other)) > score + margin:
+            best, score = other, other_score
+    return best
 
 
 class _Trial:

@@ -111,7 +111,7 @@ class DriveModel:
         expected_s = model.expected_s(drives, length)
         real_s = _without_slips(drives.drive_s, expected_s)
         # The mean of a lognormal factor with this spread is 1, and its variance that of the errors.
-        weight = 1 / (expected_s + SHORT_S)
+        weight = trust / (expected_s + SHORT_S)
         variance = float(weight @ (real_s - expected_s) ** 2 / (weight @ expected_s**2 + 1))
         model = replace(model, noise=min(float(np.sqrt(np.log1p(variance))), 1))
         if len(drives) < _LEAST_FOR_HOURS:
