@@ -7,8 +7,16 @@ from typing import Any
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.settings import Overrides
-from moveup_offline.estimate.folder import require_free, with_own_roster, write_faults, write_folder
+from moveup_offline.estimate.columns_read import columns_read
+from moveup_offline.estimate.folder import (
+    ROSTER_FILE,
+    require_free,
+    with_own_roster,
+    write_faults,
+    write_folder,
+)
 from moveup_offline.estimate.held_back import held_back
+from moveup_offline.estimate.implausible import remark_on
 from moveup_offline.estimate.learning import learn
 from moveup_offline.estimate.new_region import Sources, survey
 from moveup_offline.estimate.summary import heading, summary_of
@@ -32,8 +40,10 @@ def made_region(
     progress("Learning from the calls", 1)
     learnt = replace(learnt, region=replace(learnt.region, check=check))
     summary = summary_of(found, learnt, sources, sheet)
+    summary["columns"] = columns_read(found, sources, folder / ROSTER_FILE)
+    summary["implausible"] = remark_on(sheet, found)
     write_folder(folder, learnt.region, sheet.comments | {"": heading(summary, sources)})
-    write_faults(folder, sources, found)
+    write_faults(folder, found)
     return learnt.region, summary
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from moveup.api.init import made_region
+from moveup.cli.columns import print_columns
 from moveup.cli.options import (
     JsonOption,
     SetOption,
@@ -33,12 +34,17 @@ _HABITS = {
 
 def command(
     trace: Annotated[
-        Path | None,
-        typer.Argument(metavar="[TRACE]", help="Past calls. Without any, give --zones or --roads."),
+        list[Path] | None,
+        typer.Argument(
+            metavar="[TRACE]...",
+            help="Past calls: files, folders or zips. Without any, give --zones or --roads.",
+        ),
     ] = None,
     *,
     sites: Annotated[Path, typer.Option(help="The stations and other places to wait at.")],
-    hospitals: Annotated[Path, typer.Option(help="The hospitals.")],
+    hospitals: Annotated[
+        Path | None, typer.Option(help="The hospitals. Without them, units are freed at the scene.")
+    ] = None,
     time_zone: Annotated[str, typer.Option(help="The region's, such as America/New_York.")],
     out: Annotated[Path, typer.Option(help="The folder to write.")],
     where: WhereOption = None,
@@ -60,7 +66,7 @@ def command(
     """Make a region from call history."""
     if not trace and (where or since or until):
         raise InputError("--where, --since and --until choose rows of a trace, and none is given")
-    calls = Extract(trace, where or (), since, until) if trace else None
+    calls = Extract.of(trace, where or (), since, until) if trace else None
     sources = Sources(sites, hospitals, calls, zones, resolution, travel, roads, osrm)
     with showing_progress() as progress:
         given = {"time_zone": time_zone} | overrides(settings)
@@ -68,6 +74,7 @@ def command(
     if as_json:
         print_json(summary)
         return
+    print_columns(summary["columns"])
     if calls:
         _print_rows(summary, out)
     _print_region(summary)
@@ -76,7 +83,7 @@ def command(
         print("\nThe latest calls were held back, and replayed by what the earlier ones taught.")
         print_reality(region.check)
     _print_to_check(summary, out)
-    replay = ["moveup", "replay", str(out), *([str(trace)] if trace else [])]
+    replay = ["moveup", "replay", str(out), *map(str, trace or ())]
     for condition in where or ():
         replay += "--where", condition
     print(f"\nNext: {shlex.join(replay + (['--since', until] if until else []))}")

@@ -1,10 +1,21 @@
 """How the simulated CAD system reaches an engine."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from moveup_contracts.events import Event
 from moveup_contracts.moves import Move
-from moveup_service.engine import Engine
+from moveup_service.engine import Engine, Refused
+
+
+class Question(NamedTuple):
+    """A call for which a unit is sought."""
+
+    lat: float
+    lon: float
+    priority: int
+    code: str  # of the priority
+    received_s: float
+    now_s: float
 
 
 class Driver(Protocol):
@@ -16,6 +27,9 @@ class Driver(Protocol):
 
     def answer(self, move: Move, accept: bool, now_s: float) -> list[Move]:
         """Accept or reject a move, and give the moves that this leads to."""
+
+    def rank(self, question: Question) -> list[str]:
+        """The units that the engine would send, best first."""
 
 
 class InProcess:
@@ -29,3 +43,11 @@ class InProcess:
 
     def answer(self, move: Move, accept: bool, now_s: float) -> list[Move]:
         return self._engine.answer(move.id, accept, now_s).moves
+
+    def rank(self, question: Question) -> list[str]:
+        lat, lon, priority, _, received_s, now_s = question
+        try:
+            choices = self._engine.rank(lat, lon, priority, received_s, now_s)
+        except Refused:  # the call lies far outside the region
+            return []
+        return [choice.unit for choice in choices]

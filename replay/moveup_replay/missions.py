@@ -51,7 +51,7 @@ class Missions:
         cancelled_s *= rng.gamma(2, settings.calls.cancelled_s / 2, count) + 0.001
         second_units_s: list[tuple[float, ...]] = [()] * count
         for call in np.flatnonzero(seconds >= 1).tolist():
-            held_s = rng.gamma(2, settings.calls.second_unit_s / 2, int(seconds[call]))
+            held_s = rng.gamma(2, settings.calls.second_unit_s / 2, int(seconds[call])) + 0.001
             second_units_s[call] = tuple(held_s.tolist())
         self.ready_s = (trace.time_s + self.handling_s).round(3)
         self.order: Ints = np.argsort(self.ready_s, kind="stable")

@@ -11,6 +11,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.events import Event
 from moveup_contracts.moves import Move, MoveKind, MoveState
 from moveup_contracts.tables import Tables
+from moveup_replay.drivers import Question
 
 
 class Remote:
@@ -39,12 +40,17 @@ class Remote:
         path = f"/v1/moves/{move.id}/{'accept' if accept else 'reject'}"
         return _moves(self._request("POST", path), now_s)
 
+    def rank(self, question: Question) -> list[str]:
+        call = {"lat": question.lat, "lon": question.lon, "priority": question.code or None}
+        call |= {"received": _iso(question.received_s), "time": _iso(question.now_s)}
+        return [each["unit"] for each in self._request("POST", "/v1/dispatch", call)["units"]]
+
     def _wire(self, event: Event) -> dict[str, Any]:
         self._sent += 1
         fields = {name: value for name, value in event._asdict().items() if value is not None}
         if "unit_class" in fields:
             fields["class"] = fields.pop("unit_class")
-        time = datetime.fromtimestamp(fields.pop("time_s"), UTC).isoformat()
+        time = _iso(fields.pop("time_s"))
         return {"id": f"replay-{self._run}-{self._sent}", "time": time, **fields}
 
     def _request(self, method: str, path: str, body: Any = None) -> dict[str, Any]:
@@ -75,6 +81,10 @@ def client_for(url: str, token: str | None) -> httpx.Client:
         return httpx.Client(base_url=url, headers={"Authorization": f"Bearer {token}"}, timeout=60)
     except httpx.InvalidURL as error:
         raise InputError(f"--url is not an address: {error}") from error
+
+
+def _iso(time_s: float) -> str:
+    return datetime.fromtimestamp(time_s, UTC).isoformat()
 
 
 def _moves(document: dict[str, Any], now_s: float) -> list[Move]:

@@ -1,5 +1,8 @@
 """Replaying calls through an engine in this process."""
 
+from dataclasses import replace
+
+from moveup_contracts.policies import AS_IS, BASELINE
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
@@ -27,6 +30,8 @@ def simulate(
     Pass one `region_map` to every replay of a region, so that its routes are worked out once.
     """
     policy = policy or region.settings.policy.name
+    if policy in (BASELINE, AS_IS):  # crews that keep to their habits need no feed
+        conditions = replace(conditions, feed=None)
     region = region.changed(
         {"policy.name": policy, "policy.auto_accept": not conditions.reject_share}
     )

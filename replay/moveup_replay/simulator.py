@@ -22,15 +22,17 @@ from moveup_contracts.roster import Duty
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_contracts.week import WEEK_S
+from moveup_replay.dispatchers import ByAdvice, ByRule, Candidates, Dispatcher
 from moveup_replay.dispatches import Dispatches
 from moveup_replay.drivers import Driver
 from moveup_replay.interruptions import interruptions
 from moveup_replay.missions import Mission, Missions
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.traffic import Traffic
+from moveup_replay.untidy_feed import FeedHabits, UntidyFeed
 from moveup_replay.vehicles import Staffing, Stop, Vehicle
 from moveup_replay.waiting_calls import WaitingCalls
-from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, must_wait, trip_s, unit_sent
+from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, must_wait
 
 Start = tuple[int, bool, int]
 """A free unit's node, whether it is parked, and its class."""
@@ -47,8 +49,10 @@ class Conditions:
 
     reject_share: float = 0.0
     seed: int = 0
-    fix_every_s: float = inf
-    """How often free units report their position."""
+    feed: FeedHabits | None = None
+    """Without it the engine hears every status at once, and crews do as they accepted."""
+    choose_units: bool = False
+    """Calls get the unit that the engine ranks first, and not the one that the rule names."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.reject_share <= 1:
@@ -66,9 +70,15 @@ class Simulator:
         watch: Watch | None = None,
     ) -> None:
         """`trace` must be `completed`."""
-        self._watch, self._driver, self._conditions = watch, driver, conditions
+        if feed := conditions.feed:
+            driver = UntidyFeed(driver, feed, conditions.seed, self._wake_at)
+        self._watch, self._driver = watch, driver
+        self._unheeded = conditions.reject_share, feed.ignore_share if feed else 0
         self._region_map, self._motion, self._calls = region_map, region_map.motion, len(trace)
         self._region = region = region_map.region
+        self._dispatcher: Dispatcher = ByRule(region)
+        if conditions.choose_units:
+            self._dispatcher = ByAdvice(region, trace, driver)
         self._staffing = Staffing(region_map, tables)
         self.vehicles = {vehicle.id: vehicle for vehicle in self._staffing.vehicles}
         self.free: list[Vehicle] = []
@@ -88,8 +98,8 @@ class Simulator:
         self._moves: list[MoveRecord] = []
         first_s, self._traffic_until_s = self._next.ready_s, -inf
         self._changeover(None, first_s // 60 * 60)
-        if conditions.fix_every_s < inf:
-            self._at(first_s, self._report_positions, None)
+        if feed and feed.fix_s:
+            self._at(first_s, self._report_positions, feed.fix_s)
         self._interruptions = interruptions(region, len(self.vehicles), first_s, conditions.seed)
         self._plan_interruption()
 
@@ -129,10 +139,10 @@ class Simulator:
             return now_s
         self._next, now_s = next(self._coming, None), mission.ready_s
         if self._watch:
-            self._watch(mission.call, list(zip(*self._starts(now_s), strict=True)))
+            self._watch(mission.call, list(zip(*self._candidates(now_s)[1:], strict=True)))
         self._waiting.add(mission)
-        if events := self._dispatch_waiting(now_s):
-            self._send(events, now_s)
+        if events := self._dispatch_waiting([], now_s):
+            self._deliver(events, now_s)
         return now_s
 
     def stand_down(self, vehicle: Vehicle, now_s: float) -> None:
@@ -148,47 +158,55 @@ class Simulator:
         time_s = int(time_s * 1_000 + 0.5) / 1_000
         heappush(self._agenda, (time_s, next(self._order), action, subject))
 
-    def _starts(self, now_s: float) -> tuple[list[int], list[bool], list[int]]:
-        node_on, routes = self._motion.node_on, [vehicle.route for vehicle in self.free]
-        return (
-            [node_on(route, now_s) for route in routes],
-            [is_parked(route, now_s) for route in routes],
-            [vehicle.unit_class for vehicle in self.free],
-        )
+    def _wake_at(self, time_s: float) -> None:
+        self._at(time_s, self._deliver, [])
 
-    def _dispatch_waiting(self, now_s: float) -> list[Event]:
-        events, waiting, free = [], self._waiting, self.free
-        while waiting.count and (mission := waiting.take([each.unit_class for each in free])):
-            events.append(self._dispatch(mission, now_s))
-            priority = self._region.priorities[mission.priority]
-            for held_s in mission.second_units_s:
-                if not must_wait(priority, [each.unit_class for each in free]):
-                    events.append(self._dispatch(mission, now_s, held_s))
+    def _candidates(self, now_s: float) -> Candidates:
+        nodes, parked, classes, node_on = [], [], [], self._motion.node_on
+        for vehicle in self.free:
+            nodes.append(node_on(vehicle.route, now_s))
+            parked.append(is_parked(vehicle.route, now_s))
+            classes.append(vehicle.unit_class)
+        return Candidates(self.free, nodes, parked, classes)
+
+    def _dispatch_waiting(self, events: list[Event], now_s: float) -> list[Event]:
+        """Gives what the engine has yet to hear: the `events`, and the dispatches that follow."""
+        waiting, classes = self._waiting, [each.unit_class for each in self.free]
+        while waiting.count and (mission := waiting.take(classes)):
+            for second_s in (None, *mission.second_units_s):
+                if second_s and must_wait(self._region.priorities[mission.priority], classes):
+                    break
+                if events and self._dispatcher.asks_engine(mission, classes):
+                    self._deliver(events, now_s)
+                    events = []
+                events.append(self._dispatch(mission, now_s, second_s))
+                classes = [each.unit_class for each in self.free]
         return events
 
-    def _dispatch(self, mission: Mission, now_s: float, second_s: float | None = None) -> Event:
+    def _dispatch(self, mission: Mission, now_s: float, second_s: float | None) -> Event:
         """Send a call its unit, or a second one that it holds for `second_s`."""
         self._heed_traffic(now_s)
-        priority, (nodes, parked, classes) = (
-            self._region.priorities[mission.priority],
-            self._starts(now_s),
+        priority, free = self._region.priorities[mission.priority], self._candidates(now_s)
+        drives_s = self._traffic.to_call_s(mission.call, free.nodes, free.parked)
+        sent = self._dispatcher.choose(mission, free, drives_s, now_s)
+        vehicle, node, parked, sirens_s = (
+            self.free.pop(sent),
+            free.nodes[sent],
+            free.parked[sent],
+            drives_s[sent],
         )
-        drives_s = self._traffic.to_call_s(mission.call, nodes)
-        trips_s = trip_s(priority, np.array(parked), drives_s)
-        sent = int(unit_sent(priority, np.array(classes), trips_s))
-        vehicle, node, sirens_s = self.free.pop(sent), nodes[sent], drives_s.item(sent)
-        chute_s = mission.chute_s if parked[sent] else mission.chute_on_road_s
+        chute_s = mission.chute_s if parked else mission.chute_on_road_s
         drive_s = sirens_s * priority.standard.drive_factor * mission.drive_luck
         if second_s is None:
             site = vehicle.route.site if vehicle.route.arrive_s <= now_s else NOWHERE
-            start = vehicle.index, node, site, parked[sent]
+            start = vehicle.index, node, site, parked
             self.dispatches.note((mission.call, now_s, *start, sirens_s, chute_s, drive_s))
         vehicle.leave_route(now_s)
         arrive_s = now_s + (chute_s + drive_s)
-        if (held_s := second_s or mission.cancelled_s) or second_s is not None:
+        if held_s := second_s or mission.cancelled_s:
             part = min(max(held_s - chute_s, 0) / max(drive_s, 1e-9), 1)
             stops = [(arrive_s, Status.ON_SCENE, mission.zone)] * (part == 1 and bool(second_s))
-            end, free_s = self._part_way(node, mission.zone, part), now_s + held_s
+            end, free_s = self._motion.node_between(node, mission.zone, part), now_s + held_s
         else:
             stops, free_s = self._stops(mission, arrive_s)
             end = stops[-1][2]
@@ -212,12 +230,6 @@ class Simulator:
             (leave_s + carry_s, Status.AT_HOSPITAL, mission.hospital),
         )
         return stops, leave_s + (carry_s + mission.handover_s)
-
-    def _part_way(self, start: int, end: int, part: float) -> int:
-        if part in (0, 1):
-            return end if part else start
-        position = self._motion.between(self._position[start], self._position[end], part)
-        return start if (node := self._region_map.node_of(*position)) == NOWHERE else node
 
     def _heed_traffic(self, now_s: float) -> None:
         if now_s >= self._traffic_until_s:
@@ -301,8 +313,8 @@ class Simulator:
         event = Event(vehicle.id, now_s, Status.AVAILABLE, *position, self._region.sites.ids[site])
         return event._replace(unit_class=self._region.classes[vehicle.unit_class] or None)
 
-    def _report_positions(self, _: None, now_s: float) -> None:
-        self._at(now_s + self._conditions.fix_every_s, self._report_positions, None)
+    def _report_positions(self, every_s: float, now_s: float) -> None:
+        self._at(now_s + every_s, self._report_positions, every_s)
         fixes = [
             Event(vehicle.id, now_s, None, *self._motion.position_on(vehicle.route, now_s))
             for vehicle in self.free
@@ -310,21 +322,24 @@ class Simulator:
         self._send(fixes or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
 
     def _send(self, events: list[Event], now_s: float) -> None:
-        if self._waiting.count:
-            events += self._dispatch_waiting(now_s)
-        moves = self._driver.send(events, now_s)
+        self._deliver(
+            self._dispatch_waiting(events, now_s) if self._waiting.count else events, now_s
+        )
+
+    def _deliver(self, events: list[Event], now_s: float) -> None:
+        moves, (rejected, ignored) = self._driver.send(events, now_s), self._unheeded
         while moves:
             move = moves.pop(0)
+            followed = not ignored or self._rng.random() >= ignored
             if move.state is MoveState.PROPOSED:
-                share = self._conditions.reject_share
-                accept = not share or self._rng.random() >= share
+                accept = not rejected or self._rng.random() >= rejected
+                followed &= accept
                 if newer := self._driver.answer(move, accept, now_s):
                     superseded = {each.unit for each in newer}
                     moves = [each for each in moves if each.unit not in superseded] + newer
-                if not accept:
-                    self._moves.append(MoveRecord.of(move, now_s, move.drive_s, followed=False))
-                    continue
-            if (drive_s := self.follow(move.unit, move.site, now_s)) is not None:
+            if not followed:
+                self._moves.append(MoveRecord.of(move, now_s, move.drive_s, followed=False))
+            elif (drive_s := self.follow(move.unit, move.site, now_s)) is not None:
                 self._moves.append(MoveRecord.of(move, now_s, drive_s, followed=True))
 
     def follow(self, unit: str, site_id: str, now_s: float) -> float | None:

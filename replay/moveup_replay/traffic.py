@@ -4,6 +4,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.region import Region
+from moveup_contracts.roads.router import router_for, side_street_s
 from moveup_contracts.scenes import Scenes
 from moveup_contracts.trace import Trace
 from moveup_contracts.travel import Travel
@@ -22,6 +23,7 @@ class Traffic:
         hospital = np.append(region.hospitals.node, 0).astype(int)[trace.hospital]
         calls = np.arange(len(trace))
         self._carry_s = {each: each.from_s(calls, hospital) for each in scenes.values()}
+        self._side_s = _side_streets_s(region)
         self._factors, level = np.unique(
             by_hour_of_week(region.settings.week.traffic), return_inverse=True
         )
@@ -37,8 +39,13 @@ class Traffic:
         self._scenes, self._factor = self._by_period[index], period.travel_factor * self.hourly
         return min(period_ends_s, hour_ends_s)
 
-    def to_call_s(self, call: int, nodes: list[int]) -> Floats:
-        return self._factor * np.array(self._scenes.to_call_s(call, nodes))
+    def to_call_s(self, call: int, nodes: list[int], parked: list[bool]) -> list[float]:
+        """A unit that is not parked is on the road, and spared the way there from its node."""
+        factor, drives_s = self._factor, self._scenes.to_call_s(call, nodes)
+        if side_s := self._side_s:
+            starts = zip(drives_s, nodes, parked, strict=True)
+            drives_s = [s if stands else max(s - side_s[node], s / 2) for s, node, stands in starts]
+        return drives_s if factor == 1 else [factor * each for each in drives_s]
 
     def to_hospital_s(self, call: int) -> float:
         return self._factor * self._carry_s[self._scenes].item(call)
@@ -57,3 +64,13 @@ class Traffic:
 def scenes_of(region: Region, trace: Trace, travel: Travel) -> Scenes:
     lat = trace.lat if region.settings.calls.exact_places else np.full(len(trace), np.nan)
     return Scenes(region, trace.zone, lat, trace.lon, travel)
+
+
+def _side_streets_s(region: Region) -> list[float]:
+    """From each zone's centre to the road, where the roads are known."""
+    travel = region.travel
+    if not (travel.roads and region.settings.calls.exact_places):
+        return []
+    side_s = side_street_s(router_for(travel.roads, travel.lat, travel.lon).snap_m, travel.curve)
+    side_s[len(region.zones) :] = 0
+    return np.nan_to_num(side_s, posinf=0).tolist()

@@ -5,11 +5,13 @@ from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.roster import Duty
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
+from moveup_replay.drivers import Question
 from moveup_replay.simulator import Conditions, Simulator
+from moveup_replay.untidy_feed import FeedHabits
 from moveup_replay.vehicles import Vehicle
 from moveup_service.engine import FleetView, RegionMap
 
-_CONDITIONS = Conditions(fix_every_s=30)
+_CONDITIONS = Conditions(feed=FeedHabits(fix_s=30))
 _DRIVING = (Status.DISPATCHED, Status.TRANSPORTING)
 
 
@@ -71,6 +73,9 @@ class TrainingCrews:
         return []
 
     def answer(self, move: Move, accept: bool, now_s: float) -> list[Move]:
+        return []
+
+    def rank(self, question: Question) -> list[str]:
         return []
 
     def _busy_fixes(self, now_s: float) -> list[Event]:

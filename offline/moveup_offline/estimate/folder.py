@@ -10,7 +10,7 @@ from moveup_contracts.region import Region
 from moveup_offline.estimate.new_region import Sources, Survey
 from moveup_offline.files.atomic import replacing, write_text
 from moveup_offline.files.region import write_region
-from moveup_offline.files.trace import write_skipped
+from moveup_offline.files.trace import copy_skipped
 from moveup_offline.files.units import read_units
 
 SKIPPED_FILE, ROSTER_FILE = "skipped.csv", "units.csv"
@@ -21,9 +21,9 @@ _WRITTEN = ("zones.csv", "sites.csv", "hospitals.csv", "travel.csv", SKIPPED_FIL
 def require_free(folder: Path, sources: Sources) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError("--out must be a folder, and this is a file", folder)
-    calls = sources.calls.path if sources.calls else None
+    calls = sources.calls.paths if sources.calls else ()
     written = {(folder / name).resolve() for name in _WRITTEN}
-    for path in (calls, sources.sites, sources.hospitals, sources.zones, sources.travel):
+    for path in (*calls, sources.sites, sources.hospitals, sources.zones, sources.travel):
         if path and path.resolve() in written:
             raise InputError("init would write over this file; choose another --out", path)
 
@@ -34,7 +34,7 @@ def with_own_roster(found: Survey, folder: Path) -> Survey:
         return found
     path, region = folder / ROSTER_FILE, found.region
     try:
-        region = replace(region, roster=read_units(path, region.sites, region.settings.input))
+        region = replace(region, roster=read_units(path, region.sites, region.settings))
         note("was kept; delete it to have the roster learnt from the calls", path)
     except InputError as error:
         note(f"was kept, but does not fit the new region: {error.cause}", path)
@@ -54,10 +54,10 @@ def write_folder(folder: Path, region: Region, comments: dict[str, str]) -> None
         roster.unlink(missing_ok=True)
 
 
-def write_faults(folder: Path, sources: Sources, found: Survey) -> None:
+def write_faults(folder: Path, found: Survey) -> None:
     (folder / SKIPPED_FILE).unlink(missing_ok=True)
-    if sources.calls and found.fates:
-        write_skipped(folder / SKIPPED_FILE, sources.calls.path, found.region.settings, found.fates)
+    if found.fates:
+        copy_skipped(folder / SKIPPED_FILE, found.region.settings, found.fates)
 
 
 def _has_own_roster(folder: Path) -> bool:

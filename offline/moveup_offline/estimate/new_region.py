@@ -35,7 +35,7 @@ class Sources:
     """What the agency has. Of `travel`, `roads` and `osrm`, the first that is given is used."""
 
     sites: Path
-    hospitals: Path
+    hospitals: Path | None
     calls: Extract | None = None
     zones: Path | None = None
     resolution: int | None = None
@@ -70,7 +70,8 @@ def survey(sources: Sources, settings: Settings, progress: Progress) -> Survey:
     roads = read_roads(sources.roads, settings.travel, progress) if sources.roads else None
     witness = zones or trace or roads or sites
     sites = placed_near(sites, witness.lat, witness.lon, sources.sites)
-    hospitals = placed_near(hospitals, witness.lat, witness.lon, sources.hospitals)
+    if sources.hospitals:
+        hospitals = placed_near(hospitals, witness.lat, witness.lon, sources.hospitals)
     if not zones and trace:
         zones, trace = _zoned(trace, sources.resolution)
     elif not zones and roads:

@@ -1,5 +1,7 @@
-"""Time out of service, which no export records. It shows when a unit that seems free, and that should
-clearly have gone to a call, is passed over."""
+"""Time out of service, which no export records.
+
+It shows when a unit that seems free, and that should clearly have gone to a call, is passed over.
+"""
 
 import numpy as np
 
