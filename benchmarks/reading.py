@@ -44,6 +44,16 @@ def export_lines(count: int) -> Iterator[str]:
         yield f'{row},M{row % 60},{stamps},"({lat:.12f}, {lon:.12f})"' + ",Station,3,B04" * 8
 
 
+def log_lines(count: int) -> Iterator[str]:
+    """A row for each change of status."""
+    steps = {"RECEIVED": 0, "DP": 120, "ER": 150, "AR": 500, "TR": 1_500, "TA": 2_100, "AV": 3_000}
+    yield "Incident,Unit,Status,Timestamp,Latitude,Longitude"
+    for row, time_s, lat, lon in _calls(count // len(steps)):
+        for status, offset_s in steps.items():
+            moment = datetime.fromtimestamp(time_s + offset_s, UTC)
+            yield f"{row},M{row % 60},{status},{moment:%Y-%m-%d %H:%M:%S},{lat:.6f},{lon:.6f}"
+
+
 def _calls(count: int) -> Iterator[tuple[int, float, float, float]]:
     """One call in a thousand has no position, so that skipped rows are written too."""
     rng = np.random.default_rng(0)
@@ -74,7 +84,8 @@ def measure(lines: Callable[[int], Iterator[str]], count: int) -> tuple[float, f
 
 
 def main() -> None:
-    for name, lines in (("plain trace", plain_lines), ("CAD export", export_lines)):
+    cases = {"plain trace": plain_lines, "CAD export": export_lines, "log of statuses": log_lines}
+    for name, lines in cases.items():
         tenth_s, _, _ = measure(lines, ROWS // 10)
         seconds, baseline_s, mb = measure(lines, ROWS)
         took = f"{seconds:.1f} s, {seconds / baseline_s:.1f} times csv.reader"

@@ -78,3 +78,8 @@ def test_a_column_with_each_calls_last_status_makes_no_log(trace_of):
     rows = [call | {"status": ends[call["row"] % 3]} for call in calls()]
     trace = trace_of(export("id=id; time=call; Status=status; zone=zone", rows=rows))
     assert (len(trace), trace.responses) == (COUNT, None)
+
+
+def test_a_log_whose_status_is_not_found_draws_a_warning(trace_of):
+    with pytest.warns(InputWarning, match=r"columns\.status=NAME"):
+        trace_of(log(named("Q0,Q1,Q2,Q3,Q4,Q5,Q6")).replace("Status", "Wat"))

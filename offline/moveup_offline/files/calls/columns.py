@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from moveup_contracts.notes import note
 from moveup_contracts.settings import Settings
+from moveup_contracts.status_times import STATUSES
 from moveup_offline.files.calls.status_log import STATUS, are_steps
 from moveup_offline.files.calls.time_columns import TIME_ROLES, cast_times
 from moveup_offline.files.columns.roles import Casting, Role, anything
@@ -118,7 +120,18 @@ def find_columns(
     _cast_id(casting)
     for name, role in _DETAILS.items():
         casting.cast(name, role, matters=False)
+    _note_if_log(casting)
     return casting
+
+
+def _note_if_log(casting: Casting) -> None:
+    if "id" in casting and casting.is_open("status") and not set(STATUSES) & set(casting.found):
+        keys = [casting.found[role].cells.tolist() for role in ("id", "unit") if role in casting]
+        times = casting.found["time"].cells.tolist()
+        rows = {(*key, at) for *key, at in zip(*keys, times, strict=True) if key[0]}
+        if len(rows) > 3 * len({row[:-1] for row in rows}):
+            cause = "each id stands at several times, as in a log of statuses"
+            note(f"{cause}; if it is one, add --set columns.status=NAME", casting.path)
 
 
 def _cast_status(casting: Casting, stated: Mapping[str, str]) -> None:
