@@ -36,6 +36,7 @@ from moveup_contracts.settings.service import (
 )
 from moveup_contracts.settings.study import CompareSettings, FractionalSettings
 from moveup_contracts.settings.time_zones import TimeZone
+from moveup_contracts.settings.tracking import TrackingSettings
 from moveup_contracts.settings.travel import TravelSettings
 
 REGION_FORMAT = 2
@@ -66,6 +67,7 @@ class Settings(Section):
     fair: FairSettings = FairSettings()
     policy: PolicySettings = PolicySettings()
     crew: CrewSettings = CrewSettings()
+    tracking: TrackingSettings = TrackingSettings()
     areas: tuple[AreaSettings, ...] = ()
     columns: ColumnSettings = ColumnSettings()
     input: InputSettings = InputSettings()
