@@ -9,6 +9,7 @@ from pydantic import Field, SecretStr, field_validator
 
 from moveup_contracts.events import Status
 from moveup_contracts.settings.base import Positive, Seconds, Section
+from moveup_contracts.settings.oidc import OidcSettings
 from moveup_contracts.settings.operations import ClockTime
 
 Days = Annotated[Positive, Field(le=36_500)]
@@ -24,6 +25,7 @@ class ServiceSettings(Section):
     fix_retention_days: Days | None = None
     """Position fixes are deleted after this, but for those just before and after a status. By
     default 7, or `retention_days` for a log that was begun in the database's first format."""
+    oidc: OidcSettings = OidcSettings()
 
 
 class FeedSettings(Section):

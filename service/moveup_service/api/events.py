@@ -76,7 +76,7 @@ async def _take(
         if credentials is None and "webhook-signature" in request.headers:
             actor = _signer(request, body)
         else:
-            actor = admitted(service, credentials, Role.CAD).name
+            actor = admitted(request, credentials, Role.CAD).name
         batch = Batch()
         try:
             batch = read(body)

@@ -25,6 +25,8 @@ tokens = Table(
     Column("region", Text),  # null: every region
     _required("created_s", Double),
     Column("revoked_s", Double),
+    Column("expires_s", Double),
+    Column("subject", Text),  # the provider's id of a person who signed in
 )
 
 # A write locks its region's row, so that replicas take turns.

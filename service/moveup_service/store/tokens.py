@@ -6,12 +6,15 @@ import time
 from enum import StrEnum
 from typing import NamedTuple
 
-from sqlalchemy import bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from moveup_contracts.errors import InputError
-from moveup_service.store.database import Database
+from moveup_service.store.database import Database, take_turn
 from moveup_service.store.prepared_statements import Prepared
 from moveup_service.store.schema import tokens
+
+PREFIX = "mu_"
+LONGEST_NAME = 200
 
 
 class Role(StrEnum):
@@ -27,10 +30,20 @@ class Token(NamedTuple):
     role: str
     region: str | None  # None: every region of the database
     created_s: float
-    revoked_s: float | None
+    revoked_s: float | None = None
+    expires_s: float | None = None
+    subject: str | None = None  # at the OpenID Connect provider, for a person's session
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_s is not None and self.expires_s <= time.time()
+
+    @property
+    def works(self) -> bool:
+        return self.revoked_s is None and not self.expired
 
     def opens(self, region: str) -> bool:
-        return self.revoked_s is None and self.region in (None, region)
+        return self.works and self.region in (None, region)
 
 
 _ALL = select(*(tokens.c[field] for field in Token._fields))
@@ -38,14 +51,37 @@ _BY_DIGEST = Prepared(_ALL.where(tokens.c.digest == bindparam("digest")))
 
 
 def create_token(
-    database: Database, role: Role, name: str | None = None, region: str | None = None
+    database: Database,
+    role: Role,
+    name: str | None = None,
+    region: str | None = None,
+    *,
+    expires_s: float | None = None,
+    sole: bool = False,
 ) -> tuple[str, Token]:
-    """The secret, which cannot be shown again, and what is stored about it."""
-    secret, token_id = f"mu_{secrets.token_urlsafe(32)}", secrets.token_hex(4)
-    token = Token(token_id, name or f"{role}-{token_id}", role, region, time.time(), None)
+    """The secret, which cannot be shown again, and what is stored about it.
+
+    If it is to be the `sole` one of its name, no token that works may have that name.
+    """
+    token_id = secrets.token_hex(4)
+    name = name or f"{role}-{token_id}"
+    token = Token(token_id, name, role, region, time.time(), expires_s=expires_s)
     with database.writing() as connection:
-        connection.execute(insert(tokens).values(digest=_digest(secret), **token._asdict()))
-    return secret, token
+        if sole:
+            _require_free(connection, name)
+        return _add(connection, token), token
+
+
+def open_session(
+    database: Database, subject: str, name: str, role: Role, region: str, session_s: float
+) -> str:
+    """The secret of a token for a person who has signed in. Sessions that ran out are deleted."""
+    now_s = time.time()
+    token = Token(secrets.token_hex(4), name, role, region, now_s, None, now_s + session_s, subject)
+    with database.writing() as connection:
+        over = tokens.c.subject.is_not(None) & (tokens.c.expires_s < now_s)
+        connection.execute(delete(tokens).where(over))
+        return _add(connection, token)
 
 
 def find_token(database: Database, secret: str) -> Token | None:
@@ -60,20 +96,43 @@ def list_tokens(database: Database) -> list[Token]:
 
 
 def revoke_token(database: Database, id_or_name: str) -> Token:
+    """A person's name revokes all their sessions."""
     known = list_tokens(database)
-    found = [token for token in known if id_or_name in (token.id, token.name)]
-    found = [token for token in found if token.revoked_s is None] or found[-1:]
+    found = [token for token in known if token.id == id_or_name]
+    found = found or [token for token in known if token.name == id_or_name]
+    found = found or [token for token in known if _plain(token.name) == _plain(id_or_name)]
+    found = [token for token in found if token.works] or found[-1:]
     if not found:
         # What was given is not repeated: it may be the secret itself.
         raise InputError("no token has that id or name; `moveup token list` shows them")
-    if len(found) > 1:
+    if len({token.subject or token.id for token in found}) > 1:
         raise InputError(f"{len(found)} tokens have that name; give the id of one")
-    token = found[0]._replace(revoked_s=found[0].revoked_s or time.time())
+    revoked_s = found[0].revoked_s or time.time()
     with database.writing() as connection:
-        connection.execute(
-            update(tokens).where(tokens.c.id == token.id).values(revoked_s=token.revoked_s)
-        )
-    return token
+        these = tokens.c.id.in_([token.id for token in found])
+        connection.execute(update(tokens).where(these).values(revoked_s=revoked_s))
+    return found[0]._replace(revoked_s=revoked_s)
+
+
+def _add(connection: Connection, token: Token) -> str:
+    secret = PREFIX + secrets.token_urlsafe(32)
+    connection.execute(insert(tokens).values(digest=_digest(secret), **token._asdict()))
+    return secret
+
+
+def _require_free(connection: Connection, name: str) -> None:
+    # No index can see to this: the first format let names repeat, and the log refers to them.
+    take_turn(connection, b"tokens")
+    for token in (Token(*row) for row in connection.execute(_ALL).all()):
+        if token.works and _plain(token.name) == _plain(name):
+            raise InputError(
+                f"the token {token.id} is already named {token.name!r}; "
+                "choose another name, or revoke that token"
+            )
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.split()).casefold()
 
 
 def _digest(secret: str) -> str:

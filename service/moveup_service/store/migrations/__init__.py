@@ -8,13 +8,12 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import func, inspect, select
+from sqlalchemy import inspect
 
 from moveup_contracts.errors import InputError
-from moveup_service.store.database import PATIENCE_S, Database, StoreDown
+from moveup_service.store.database import PATIENCE_S, Database, StoreDown, take_turn
 
 VERSION_TABLE = "moveup_format"
-_MIGRATION_LOCK = int.from_bytes(b"moveup")
 
 
 @contextmanager
@@ -56,8 +55,7 @@ def _upgrade(database: Database, create: bool) -> None:
     config = Config()
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     with database.writing() as connection:
-        if not database.file:
-            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        take_turn(connection, b"moveup")
         if not create and not inspect(connection).has_table(VERSION_TABLE):
             raise InputError("is not a moveup database", database.name)
         config.attributes["connection"] = connection

@@ -1,4 +1,4 @@
-"""Classes and calls in events; live changes, alerts, learnt estimates and a life for fixes."""
+"""Classes and calls in events; live changes, alerts, learnt estimates; fixes and tokens end."""
 
 from alembic import op
 from sqlalchemy import BigInteger, Boolean, Column, Double, Integer, Text
@@ -10,6 +10,8 @@ down_revision = "1"
 def upgrade() -> None:
     for name in ("unit_class", "call", "priority"):
         op.add_column("events", Column(name, Text))
+    op.add_column("tokens", Column("expires_s", Double))
+    op.add_column("tokens", Column("subject", Text))
     op.add_column("versions", Column("made_for", Text, nullable=False, server_default=""))
     op.add_column("versions", Column("follows", Integer))
     op.add_column("versions", Column("learnt", Text))

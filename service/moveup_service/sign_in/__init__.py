@@ -1,0 +1,1 @@
+"""People and systems that an OpenID Connect provider vouches for."""
