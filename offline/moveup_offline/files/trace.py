@@ -125,10 +125,6 @@ def write_trace(path: Path, trace: Trace, region: Region) -> None:
     write_csv(path, list(columns), zip(*columns.values(), strict=True))
 
 
-def write_skipped(path: Path, source: Path, settings: Settings, fates: RowFates) -> None:
-    copy_skipped(path, settings, fates)
-
-
 def copy_skipped(path: Path, settings: Settings, fates: RowFates) -> None:
     """Copy the faulty rows of the trace, each with its number and the reason, if there are any."""
     if not (faulty := fates.faulty_rows()):

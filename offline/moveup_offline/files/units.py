@@ -12,7 +12,6 @@ from moveup_contracts.region import Sites
 from moveup_contracts.roster import Crew, Shift
 from moveup_contracts.settings import Settings
 from moveup_contracts.settings.base import MAX_UNITS
-from moveup_contracts.settings.importing import InputSettings
 from moveup_contracts.settings.operations import DAYS
 from moveup_contracts.settings.priorities import folded
 from moveup_contracts.week import DAY_S, week_second
@@ -59,9 +58,7 @@ _ROLES = {
 }
 
 
-def read_units(path: Path, sites: Sites, settings: Settings | InputSettings) -> tuple[Crew, ...]:
-    if isinstance(settings, InputSettings):
-        settings = Settings(input=settings)
+def read_units(path: Path, sites: Sites, settings: Settings) -> tuple[Crew, ...]:
     casting, rows = _cast(path, settings)
     sheet = whole_sheet(collect(path, settings.input, casting.header, casting.indices, rows))
     sheet.refuse(sheet.cells("id") == "", "id", "")
