@@ -1,17 +1,18 @@
 """Replaying calls under several policies."""
 
 from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 
-from moveup.api.build import build
+from moveup.api.build import build, tables_from
 from moveup.api.fit import ready_for_lookahead
 from moveup_contracts.errors import InputError
+from moveup_contracts.plans import Plan
 from moveup_contracts.policies import AS_IS, BASELINE, POLICIES, known_policy
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
-from moveup_offline.files.tables import read_tables
 from moveup_offline.files.trace import read_trace
 from moveup_replay.calls import completed, generated_calls
 from moveup_replay.remote import Remote, client_for
@@ -22,12 +23,14 @@ from moveup_service.engine import RegionMap
 
 DEFAULT_CALLS = 20_000
 
+TraceFiles = str | Path | Sequence[str | Path]
+
 
 def replay(
     region: Region,
-    trace: str | Path | None = None,
+    trace: TraceFiles | None = None,
     *,
-    tables: Tables | str | Path | None = None,
+    tables: Tables | Plan | str | Path | None = None,
     policies: Sequence[str] | None = None,
     where: Sequence[str] = (),
     since: str | None = None,
@@ -61,9 +64,10 @@ def replay(
             records[remote.policy] = simulator.run(progress, "Replaying through the service")
     elif tables is None:  # a policy is fitted below, and only if it is replayed
         tables = build(region.changed({"policy.name": BASELINE}), progress=progress)
-    elif not isinstance(tables, Tables):
-        tables = read_tables(Path(tables), region)
+    else:
+        tables = tables_from(region, tables, progress)
     names = names or _usual_policies(region, tables)
+    tables.note_ignored_rota(region, names)
     if any(POLICIES[name].fitted and name not in records for name in names):
         tables = ready_for_lookahead(region, tables, progress)
     for name in [BASELINE, region.baseline, *names]:
@@ -76,7 +80,7 @@ def replay(
 
 def calls_for(
     region: Region,
-    trace: str | Path | None,
+    trace: TraceFiles | None,
     where: Sequence[str] = (),
     since: str | None = None,
     until: str | None = None,
@@ -95,9 +99,10 @@ def calls_for(
     if calls is not None:
         raise InputError("--calls is for generated calls; shorten a trace with --since and --until")
     patterns = [where] if isinstance(where, str) else where
-    return completed(
-        read_trace(Path(trace), region, patterns, since, until, progress), region, seed
-    )
+    paths = [Path(each) for each in ([trace] if isinstance(trace, str | PathLike) else trace)]
+    if not paths:
+        raise InputError("the list of trace files is empty")
+    return completed(read_trace(paths, region, patterns, since, until, progress), region, seed)
 
 
 def policies_of(region: Region, asked: Sequence[str] | None = None) -> list[str]:

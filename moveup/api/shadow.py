@@ -23,7 +23,7 @@ _WARM_UP_S = DAY_S
 
 def shadow_export(
     region: Region,
-    export: Path,
+    export: Sequence[Path],
     tables: Path | None = None,
     where: Sequence[str] = (),
     since: str | None = None,
@@ -35,7 +35,7 @@ def shadow_export(
     try:
         history = from_export(region, ready, trace, lambda *jobs: Jobs(*jobs).shifts_s())
     except InputError as error:
-        raise InputError(error.cause, export) from None
+        raise InputError(error.cause, export[0]) from None
     return shadow(region, ready, history, progress)
 
 

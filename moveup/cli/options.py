@@ -12,6 +12,12 @@ RegionArgument = Annotated[Path, typer.Argument(metavar="REGION", help="The regi
 TraceArgument = Annotated[
     Path | None, typer.Argument(metavar="[TRACE]", help="Past calls. Default: generate some.")
 ]
+TracesArgument = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="[TRACE]...", help="Past calls: files, folders or zips. Default: generate some."
+    ),
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Override a setting. Repeatable."),
@@ -34,7 +40,10 @@ UntilOption = Annotated[
 CallsOption = Annotated[int | None, typer.Option("--calls", help="How many calls to generate.")]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The seed of all that is random.")]
 TablesOption = Annotated[
-    Path | None, typer.Option("--tables", help="A file from `moveup build`. Default: build now.")
+    Path | None,
+    typer.Option(
+        "--tables", help="A file from `moveup build` or `moveup locate`. Default: build now."
+    ),
 ]
 ReportOption = Annotated[
     Path | None, typer.Option("--report", help="Write a self-contained HTML report here.")

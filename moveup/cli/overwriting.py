@@ -7,8 +7,9 @@ from typing import Any
 
 from moveup_contracts.errors import InputError
 from moveup_offline.files.region import is_region_file
+from moveup_offline.files.rows import could_be_table
 
-_OUTPUTS = ("calls_out", "out", "report", "write_model", "calls_out")
+_OUTPUTS = ("out", "report", "write_model", "calls_out")
 _RENEWED = ("previous",)  # yesterday's tables are there to be replaced
 
 
@@ -34,7 +35,11 @@ def _check(path: Path, option: str, inputs: list[Path]) -> None:
     if path.is_dir():
         raise InputError(f"cannot be written: {option} takes a file, and this is a folder", path)
     target = path.resolve()
-    if target in inputs or (target.parent in inputs and is_region_file(target)):
+    # A region's folder may hold results too, but every table in a trace's folder is read.
+    folder = target.parent
+    is_table = target.exists() and could_be_table(target.name)
+    is_trace = is_table and not (folder / "moveup.toml").exists()
+    if target in inputs or (folder in inputs and (is_region_file(target) or is_trace)):
         raise InputError(f"{option} would write over a file that this command uses", path)
 
 

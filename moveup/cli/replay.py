@@ -18,7 +18,7 @@ from moveup_replay.result import Replay
 
 def command(
     region: options.RegionArgument,
-    trace: options.TraceArgument = None,
+    trace: options.TracesArgument = None,
     policy: Annotated[
         list[str] | None, typer.Option(help=f"{', '.join(POLICIES)}. Repeatable.")
     ] = None,
@@ -46,7 +46,7 @@ def command(
     with showing_progress() as progress:
         result = replay(
             load(region, options.overrides(settings)),
-            trace,
+            trace or None,
             tables=tables,
             policies=policy,
             where=where or (),

@@ -24,7 +24,8 @@ _SHOWN_MOVES = 8
 def command(
     region: options.RegionArgument,
     trace: Annotated[
-        Path | None, typer.Argument(metavar="[TRACE]", help="A CAD export: a row per response.")
+        list[Path] | None,
+        typer.Argument(metavar="[TRACE]...", help="A CAD export: files, folders or zips."),
     ] = None,
     db: Annotated[
         str | None, typer.Option(metavar="PATH_OR_URL", help="Read the service's log instead.")

@@ -25,7 +25,7 @@ _BAR_WIDTH = 24
 
 def command(
     region: options.RegionArgument,
-    trace: options.TraceArgument = None,
+    trace: options.TracesArgument = None,
     budget: Annotated[
         float | None,
         typer.Option(help="Relocations per unit per 24 h. Default: policy.moves_per_day."),
@@ -54,12 +54,12 @@ def command(
     with showing_progress() as progress:
         result = tune(
             loaded,
-            calls_for(loaded, trace, where or (), since, until, calls, seed, progress),
+            calls_for(loaded, trace or None, where or (), since, until, calls, seed, progress),
             policies=policy,
             budget=budget,
             workers=workers,
             scheduler=scheduler,
-            generated=trace is None,
+            generated=not trace,
             progress=progress,
         )
     for warning in result.warnings:

@@ -17,12 +17,14 @@ def write_fair_report(path: Path, region: Region, plan: FairPlan) -> None:
         [[each.utilities.get(zone, 0) for zone in region.zones.ids] for each in plan.configurations]
     )
     fairest, efficient = (mix.shares @ utilities for mix in (plan.bernoulli_nash, plan.utilitarian))
+    measure = "Calls on time" if plan.utility == "coverage" else "Mean utility"
     write_page(
         path,
         "fair",
         region,
         plan=plan,
-        front=fairness(plan),
-        map=zone_map(region, by_chance(fairest, "Calls on time")),
-        change=zone_map(region, by_change(fairest - efficient, "Calls on time")),
+        front=fairness(plan, measure),
+        measure=measure,
+        map=zone_map(region, by_chance(fairest, measure)),
+        change=zone_map(region, by_change(fairest - efficient, measure)),
     )

@@ -1,13 +1,16 @@
 """The report of a location plan."""
 
+from collections import Counter
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from moveup.reports.coverage import Reach, sites_map
+from moveup.reports.coverage import SiteCover, at_homes, sites_map
 from moveup.reports.fair import write_fair_report
 from moveup.reports.page import write_page
 from moveup.reports.plots.reach_times import reach_times
+from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.plans import Plan, PlanPeriod
 from moveup_contracts.region import Region
 from moveup_contracts.studies import FairPlan
@@ -41,13 +44,16 @@ def _period(region: Region, plan: Plan, planned: PlanPeriod, has_fleet: bool) ->
     # A model may have sized the fleet, and worked out how busy it would be.
     busy = plan.figures.get(f"busy_fraction_{period.name}", plan.figures.get("busy_fraction"))
     period = replace(period, units=len(planned.homes), busy_fraction=busy or period.busy_fraction)
-    reach = Reach(region, period)
+    cover, units = SiteCover(region, period), at_homes(planned.homes, planned.tiers)
+    groups: dict[str, Floats | Bools] = {"A unit in reach": cover.in_reach(units)}
+    groups |= {"Expected coverage": cover.chance(units)} if has_fleet else {}
+    able = (unit.site for unit in compress(units, cover.suitable(units)[0]))
     return {
         "period": period,
-        "units": planned.sites,
         "expected": planned.expected_coverage,
-        "once": reach.share(planned.sites),
-        "twice": reach.share(planned.sites, at_least=2),
-        "map": has_fleet and reach.map(planned.sites),
-        "plot": reach_times(region, period, planned.sites),
+        "once": cover.mean(cover.in_reach(units)),
+        "twice": cover.mean(cover.in_reach(units, at_least=2)),
+        "groups": [(title, list(cover.by_group(own))) for title, own in groups.items()],
+        "maps": cover.maps(units) if has_fleet else {},
+        "plot": reach_times(region, period, Counter(able)),
     }

@@ -33,7 +33,7 @@ def by_calls_saved(saved: Ints, has_calls: Bools) -> Shading:
     return Shading("Late calls", classes, np.where(has_calls, of_zone, len(words) - 1))
 
 
-def by_chance(chance: Floats, title: str = "Chance of a free unit in reach") -> Shading:
+def by_chance(chance: Floats, title: str = "Expected coverage") -> Shading:
     """NaN stands for a zone without calls."""
     words = ["95% or more", "85 to 95%", "70 to 85%", "50 to 70%", "Under 50%", "None", "No calls"]
     colours = [*_GOOD_TO_BAD, _BLANK]

@@ -79,7 +79,7 @@ def zone(region: Region, index: int) -> str:
 
 def heading(key: str) -> str:
     """A figure's name in a result, as a heading."""
-    return re.sub("_s$", ", in seconds", key).replace("_", " ").capitalize()
+    return sentence(re.sub("_s$", ", in seconds", key).replace("_", " "))
 
 
 def policy(name: str) -> str:

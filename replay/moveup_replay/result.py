@@ -11,8 +11,7 @@ from moveup_contracts.errors import InputError, unknown
 from moveup_contracts.policies import BASELINE
 from moveup_contracts.reality import RealityCheck
 from moveup_contracts.region import Region
-from moveup_contracts.tables import Tables
-from moveup_contracts.text_table import paragraph
+from moveup_contracts.tables import Tables, as_html
 from moveup_contracts.trace import Trace
 from moveup_replay import summary_tables
 from moveup_replay.call_columns import Columns, call_columns
@@ -142,8 +141,7 @@ class Replay:
         }
 
     def _repr_html_(self) -> str:
-        warnings = "".join(paragraph(f"Warning: {each}") for each in self.warnings)
-        return warnings + "".join(each.html() for each in summary_tables.of_replay(self))
+        return as_html(summary_tables.of_replay(self), self.warnings)
 
 
 def _warnings(standards: CallStandards, before: Records, check: RealityCheck | None) -> list[str]:

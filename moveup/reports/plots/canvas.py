@@ -86,11 +86,13 @@ def label(name: str) -> str:
 
 
 def shortened(names: list[str]) -> list[str]:
-    """Without the words that all of them start with, but for one: "Station 4" is enough."""
+    """Without the words that all of them start with. A number keeps one: "Station 4"."""
     parts = [name.split() for name in names]
-    shared = takewhile(lambda column: len(set(column)) == 1, zip(*parts, strict=False))
-    dropped = max(len(list(shared)) - 1, 0) if len(set(names)) > 1 else 0
-    return [" ".join(own[dropped:]) for own in parts]
+    shared = len(list(takewhile(lambda same: len(set(same)) == 1, zip(*parts, strict=False))))
+    if len(set(names)) < 2:
+        return names
+    whole = all(len(own) > shared and own[shared][0].isalpha() for own in parts)
+    return [" ".join(own[max(shared - (not whole), 0) :]) for own in parts]
 
 
 def percents() -> FuncFormatter:

@@ -7,7 +7,7 @@ from moveup_contracts.studies import FairPlan, Welfare
 
 
 @plot(height_in=3.8)
-def fairness(axes: Axes, plan: FairPlan) -> None:
+def fairness(axes: Axes, plan: FairPlan, measure: str) -> None:
     def draw(name: str, welfares: list[Welfare], form: str, colour: str, size: float) -> None:
         across, up = zip(
             *((each.utilitarian, each.bernoulli_nash) for each in welfares), strict=True
@@ -19,6 +19,6 @@ def fairness(axes: Axes, plan: FairPlan) -> None:
     draw("Fairest", [plan.bernoulli_nash.welfare], "D", BLUE, 7)
     draw("Most efficient", [plan.utilitarian.welfare], "s", ORANGE, 7)
     draw("Best for the worst", [plan.egalitarian.welfare], "^", GREEN, 8)
-    axes.set(xlabel="Efficiency: calls on time", ylabel="Fairness: Bernoulli-Nash welfare")
+    axes.set(xlabel=f"Efficiency: {measure.lower()}", ylabel="Fairness: Bernoulli-Nash welfare")
     axes.xaxis.set_major_formatter(percents())
     legend_above(axes)

@@ -25,7 +25,7 @@ def real_by_area(axes: Axes, areas: Sequence[tuple[str, Match]]) -> None:
     axes.hlines(rows, real, simulated, color=RULE, lw=5)
     for (name, colour), late, marker in ((REAL, real, "o"), (SIMULATED, simulated, "D")):
         axes.plot(late, rows, marker, c=colour, label=name, clip_on=False)
-    as_rows(axes, shortened([name for name, _ in areas]), row_in=0.26)
+    as_rows(axes, shortened([name.removeprefix("Near ") for name, _ in areas]), row_in=0.26)
     axes.set(xlim=(0, max(*real, *simulated, 0.01) * 1.05), xlabel="Late calls")
     axes.xaxis.set_major_formatter(percents())
     legend_above(axes)

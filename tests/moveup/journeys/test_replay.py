@@ -1,3 +1,5 @@
+import csv
+
 import pytest
 
 import moveup
@@ -55,6 +57,7 @@ def test_replay_scores_the_chosen_rows_of_a_trace(town, cli, tmp_path):
     ("options", "cause"),
     [
         (["--policy", "tabel"], "the nearest known one is 'table'"),
+        (["--policy", "as_is"], "moveup init"),
         (["missing.csv"], "missing.csv"),
         (["--tables", "missing.json"], "missing.json"),
         (["--reject-share", "nan"], "from 0 to 1"),
@@ -82,3 +85,20 @@ def test_utrecht_agrees_with_a_separate_simulator(shared_data):
     late = {name: 1 - score.on_time for name, score in result.policies.items()}
     assert late == pytest.approx({"static": 0.071, "dmexclp": 0.047, "table": 0.036}, abs=0.009)
     assert result.policies["table"].moves_per_unit_day == pytest.approx(20, abs=2)
+
+
+def test_several_files_are_one_trace_whose_calls_can_be_written_out(town, cli, tmp_path):
+    (folder := tmp_path / "calls").mkdir()
+    for day, name in (2, "=1+1"), (3, "B"):
+        (folder / f"{day}.csv").write_text(f"id,time,zone\n{name},2026-03-0{day} 08:00,Z1\n")
+    files, out = sorted(folder.iterdir()), tmp_path / "out.csv"
+    assert cli("replay", town, *files, "--policy", "static", "--calls-out", out).code == 0
+    rows = list(csv.DictReader(out.read_text().splitlines()))
+    result = moveup.replay(moveup.load(town), files, policies=["static"])
+    assert [row["call"] for row in rows] == ["'=1+1", "B"]
+    assert list(rows[0]) == list(result.columns())
+    for row, response_s in zip(rows, result.columns("static")["response_s"], strict=True):
+        stages_s = (float(row[f"{stage}_s"]) for stage in ("handling", "wait", "chute", "drive"))
+        assert sum(stages_s) == pytest.approx(response_s, abs=0.01)
+    assert "Why calls were late" in result._repr_html_()
+    assert "would write over" in cli("replay", town, folder, "--calls-out", files[0]).err

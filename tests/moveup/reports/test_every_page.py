@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 
 from benchmarks.browser import CHROMIUM, chromium
+from moveup.api.locate import locate
 from moveup.cli import main
 from moveup.reports import write_build_report, write_locate_report
+from moveup.reports.coverage import SiteCover, at_homes
 from moveup_contracts.plans import Plan, PlanPeriod
+from moveup_contracts.tables import Table, Tables, Tier
 from moveup_offline.files.region import write_region
 from moveup_offline.files.safe_csv import write_csv
 from tests.moveup.reports.pages import Page
 from tests.needs import need
+from tests.replay.made_up import TWO_PRIORITIES, tiered
 from tests.service.engine.towns import nested, road
 
 NAME = '</title><script>alert("x")</script> {{ 7 * 7 }} & co'
@@ -128,3 +132,34 @@ def test_a_report_that_cannot_be_written_is_bad_input(cli, tmp_path):
     ran = cli("replay", folder, "--calls", 60, "--report", folder)
     assert ran.code == 2 and "cannot be written" in ran.err
     assert list(tmp_path.iterdir()) == [folder]
+
+
+@pytest.fixture(scope="module")
+def two_classes():
+    red, green = TWO_PRIORITIES
+    fleet = {"fleet.classes": {"ALS": 2, "BLS": 2}, "travel.noise": 0.3}
+    return tiered(priorities=[red | {"needs": "ALS"}, green], **fleet)
+
+
+def test_each_class_has_its_own_table_and_each_priority_its_own_cover(tmp_path):
+    red, green = TWO_PRIORITIES
+    fleet = {"fleet.classes": {"ALS": 1, "BLS": 1}}
+    region = tiered(priorities=[red | {"needs": "ALS"}, green], **fleet)
+    tiers = [Tier(classes=[c], levels=[[s]], homes=[s]) for c, s in (("ALS", "S1"), ("BLS", "S4"))]
+    write_build_report(tmp_path / "a.html", region, Tables(tables=[Table.of_tiers("all", tiers)]))
+    text = Page(tmp_path / "a.html").text()
+    # The ALS unit is free half of the time, and reaches three zones in 300 s but not the hills.
+    assert "Priority red 90.0% 100.0% 25.0% Hills 90.0% 100.0% 0.0%" in text
+    assert re.search(r"Free ALS units .*? 1 S1 .*Free BLS units .*? 1 S4 ", text)
+
+
+def test_the_zones_of_a_map_add_up_to_what_the_model_promises(two_classes, tmp_path):
+    plan = locate(two_classes, "mexclp")
+    cover, (period,) = SiteCover(two_classes, two_classes.periods[0]), plan.periods
+    chance = cover.chance(at_homes(period.homes, period.tiers))
+    assert cover.mean(chance) == pytest.approx(period.expected_coverage)
+    assert next(cover.by_group(chance)).share == pytest.approx(
+        plan.figures["expected_coverage_red"]
+    )
+    write_locate_report(tmp_path / "a.html", two_classes, plan)
+    assert "Site ALS BLS" in Page(tmp_path / "a.html").text()
