@@ -24,7 +24,6 @@ from moveup_offline.files.numbers import (
     is_blank,
     parse_numbers,
 )
-from moveup_offline.files.rows import DEFAULT_INPUT, read_rows
 from moveup_offline.files.safe_csv import unescape
 
 _BLOCK_ROWS = 512  # small enough to stay in the processor's cache
@@ -119,13 +118,6 @@ class Sheet:
         for index in np.flatnonzero((found < 0) & (cells != ""))[:1]:
             raise self.error(index, unknown(kind, cells[index][:60], ids))
         return found
-
-
-def read_sheet(path: Path, aliases: Aliases, options: InputSettings = DEFAULT_INPUT) -> Sheet:
-    """The columns of `aliases` that a file has. It must have rows, and none with cells to spare."""
-    rows = read_rows(path, all_names(aliases), options)
-    _, header = next(rows)
-    return whole_sheet(collect(path, options, header, match_columns(header, aliases, path), rows))
 
 
 def whole_sheet(sheet: Sheet) -> Sheet:

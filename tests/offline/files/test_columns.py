@@ -277,3 +277,11 @@ def test_a_duration_has_the_unit_of_its_title_or_its_size(trace_of, title, cell,
 def test_degrees_may_lack_their_marks(trace_of, lat, lon):
     trace = trace_of(f"time;Latitude;Longitude\n2025-05-14 19:00;{lat};{lon}\n")
     np.testing.assert_allclose([trace.lat[0], trace.lon[0]], [52.05, 5.025])
+
+
+def test_a_mistyped_title_in_a_setting_is_never_passed_over(trace_of):
+    mistyped = {"columns.on_scene": "Ther"}
+    with pytest.raises(InputError, match="nearest known one is 'There'"):
+        trace_of(export(f"{PLACE}; Received=call; There=there"), mistyped)
+    with pytest.warns(InputWarning, match=r"no column with the title in columns\.on_scene"):
+        trace_of(export(f"{PLACE}; Time=call"), mistyped)

@@ -17,8 +17,9 @@ from moveup_contracts.settings import parse_settings
 from moveup_contracts.settings.importing import InputSettings
 from moveup_offline.files import limits
 from moveup_offline.files.places import read_sites
+from moveup_offline.files.rows import DEFAULT_INPUT, read_rows
 from moveup_offline.files.safe_csv import write_csv
-from moveup_offline.files.sheet import read_sheet
+from moveup_offline.files.sheet import collect, match_columns
 
 pytestmark = pytest.mark.filterwarnings("ignore::moveup_contracts.notes.InputWarning")
 
@@ -28,6 +29,12 @@ RECORDS = [
     {"id": "08", "name": "Noord", "lat": 52.5, "lon": -4.75},
 ]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def read_sheet(path, columns, options=DEFAULT_INPUT):
+    rows = read_rows(path, columns, options)
+    _, header = next(rows)
+    return collect(path, options, header, match_columns(header, columns, path), rows)
 
 
 def workbook(**sheets):

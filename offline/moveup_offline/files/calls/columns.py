@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from moveup_contracts.notes import note
+from moveup_contracts.notes import note, some
 from moveup_contracts.settings import Settings
 from moveup_contracts.status_times import STATUSES
 from moveup_offline.files.calls.status_log import STATUS, are_steps
@@ -105,7 +105,13 @@ def find_columns(
     casting = Casting(columns, "columns", path)
     header = casting.header
     casting.state({role: title for role, title in earlier.items() if title in header})
-    casting.state(settings.columns.titles(), is_plain="time" in map(fold, header))
+    titles, is_plain = settings.columns.titles(), "time" in map(fold, header)
+    casting.state(titles, is_plain)
+    unmet = [
+        f"columns.{role}" for role in titles if role not in casting.stated | set(casting.absent)
+    ]
+    if unmet and not set(header) <= set(ROLES):
+        note(f"there is no column with the title in {some(unmet)}, so that is not used", path)
     if "time" in casting.absent:
         raise casting.missing("time")
     _cast_status(casting, settings.input.statuses)

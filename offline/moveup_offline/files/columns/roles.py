@@ -117,7 +117,7 @@ class Casting:
                 self.found[role] = min(alike, key=lambda each: each.text != title)
             if alike or not title:
                 self.stated.add(role)
-            elif not is_plain:
+            elif not is_plain and fold(role) not in map(fold, self.header):
                 cause = f"setting {self.section}.{role}: {unknown('column', title, self.header)}"
                 self.absent[role] = MissingColumnError(cause, self.path)
 

@@ -17,7 +17,9 @@ _LONGEST_WORD = max(map(len, _MEANINGS))
 _LONGEST_TITLE = 120
 _WHOLE = CODES | {fold(label): meaning for meaning, label in NEMSIS.values() if label}
 _PIECE = re.compile(r"\d+|[A-ZÀ-Þ]+(?![a-zß-ÿ])|[A-ZÀ-Þ]?[^\W\dA-ZÀ-Þ_]+")
-_ELEMENT = re.compile(r"(e(?:times|response|scene|dispatch|disposition))[\W_]?(\d\d)(?!\d)", re.I)
+_SECTIONS = "times|response|scene|dispatch|disposition|patient|situation|vitals|arrest|outcome"
+_SECTIONS += "|medications|procedures|payment|record|injury|crew|history|exam|airway|other"
+_ELEMENT = re.compile(rf"(?:(?<![a-z])|(?-i:(?=e[A-Z])))e(?:{_SECTIONS})[\W_]?\d\d(?!\d)", re.I)
 _FMS_STATUS = re.compile(r"(?<![a-z])(?:fms[\W_]*)?(?:status|fms|s)[\W_]*([1-478])(?!\d).*", re.I)
 _CLOCK_FORMAT = re.compile(r"[(\[]?\b(?:hh?:mm(?::ss)?|mm?:ss)\b[)\]]?", re.I)
 _ZONE = re.compile(
