@@ -1,12 +1,14 @@
 """Replaying calls under several policies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from moveup.api.build import build, tables_from
 from moveup.api.fit import ready_for_lookahead
 from moveup_contracts.errors import InputError
+from moveup_contracts.notes import note
 from moveup_contracts.plans import Plan
 from moveup_contracts.policies import AS_IS, BASELINE, POLICIES, known_policy
 from moveup_contracts.progress import Progress, quiet
@@ -15,10 +17,12 @@ from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_offline.files.trace import read_trace
 from moveup_replay.calls import completed, generated_calls
+from moveup_replay.records import Records
 from moveup_replay.remote import Remote, client_for
 from moveup_replay.result import Replay
 from moveup_replay.simulate import simulate
 from moveup_replay.simulator import Conditions, Simulator
+from moveup_replay.untidy_feed import FeedHabits
 from moveup_service.engine import RegionMap
 
 DEFAULT_CALLS = 20_000
@@ -38,6 +42,8 @@ def replay(
     calls: int | None = None,
     seed: int = 0,
     reject_share: float = 0,
+    choose_units: bool = False,
+    feed: Mapping[str, float] | None = None,
     url: str | None = None,
     token: str | None = None,
     progress: Progress = quiet,
@@ -46,10 +52,12 @@ def replay(
 
     The arguments are the options of `moveup replay`. Without `tables` it builds them.
     """
-    conditions = Conditions(reject_share, seed)
+    conditions = Conditions(reject_share, seed, FeedHabits.of(feed) if feed else None, choose_units)
+    if choose_units and len(region.priorities) == 1:
+        note("--choose-units changes nothing without [[priorities]]: the quickest unit goes")
     names = policies_of(region, policies) if policies else []
     given = calls_for(region, trace, where, since, until, calls, seed, progress)
-    region_map, records = RegionMap(region), {}
+    region_map, served = RegionMap(region), {}
     if url:
         if tables is not None:
             raise InputError("with --url the service's own tables are used; leave out --tables")
@@ -61,21 +69,26 @@ def replay(
             names = names or list(dict.fromkeys([region.baseline, remote.policy]))
             tables.require_fit(region)
             simulator = Simulator(region_map, tables, given, remote, conditions)
-            records[remote.policy] = simulator.run(progress, "Replaying through the service")
+            served[remote.policy] = simulator.run(progress, "Replaying through the service")
     elif tables is None:  # a policy is fitted below, and only if it is replayed
         tables = build(region.changed({"policy.name": BASELINE}), progress=progress)
     else:
         tables = tables_from(region, tables, progress)
     names = names or _usual_policies(region, tables)
     tables.note_ignored_rota(region, names)
-    if any(POLICIES[name].fitted and name not in records for name in names):
+    # The service's own policy is replayed here too if its moves are to be told from its choices.
+    if any(POLICIES[name].fitted and (choose_units or name not in served) for name in names):
         tables = ready_for_lookahead(region, tables, progress)
-    for name in [BASELINE, region.baseline, *names]:
-        if name not in records:
-            records[name] = simulate(
-                region, tables, given, name, conditions, region_map=region_map, progress=progress
-            )
-    return Replay.of(region, tables, given, conditions, records, names, generated=trace is None)
+
+    def replayed(name: str, choosing: bool) -> Records:
+        if name in served and choosing == choose_units:
+            return served[name]
+        own = replace(conditions, choose_units=choosing)
+        return simulate(region, tables, given, name, own, region_map=region_map, progress=progress)
+
+    usual = {n: replayed(n, False) for n in dict.fromkeys([region.baseline, BASELINE, *names])}
+    chosen = {name: replayed(name, True) for name in names if choose_units}
+    return Replay.of(region, tables, given, conditions, usual, names, trace is None, chosen)
 
 
 def calls_for(

@@ -50,13 +50,15 @@ ReportOption = Annotated[
 ]
 
 
-def overrides(assignments: list[str] | None) -> dict[str, Any]:
+def overrides(
+    assignments: list[str] | None, usage: str = "--set takes section.key=value"
+) -> dict[str, Any]:
     """The values of `--set`, by dotted key. A value that is not TOML is text."""
     values = {}
     for assignment in assignments or ():
         key, equals, text = assignment.partition("=")
         if not equals or not key.strip():
-            raise InputError(f"--set takes section.key=value, not {assignment!r}")
+            raise InputError(f"{usage}, not {assignment!r}")
         try:
             values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
         except tomllib.TOMLDecodeError:

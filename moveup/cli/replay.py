@@ -14,6 +14,7 @@ from moveup.cli.scoreboard import show
 from moveup_contracts.policies import POLICIES
 from moveup_offline.files.safe_csv import write_csv
 from moveup_replay.result import Replay
+from moveup_replay.untidy_feed import FeedHabits
 
 
 def command(
@@ -29,6 +30,17 @@ def command(
     calls: options.CallsOption = None,
     seed: options.SeedOption = 0,
     reject_share: Annotated[float, typer.Option(help="The share of moves that is rejected.")] = 0,
+    choose_units: Annotated[
+        bool,
+        typer.Option("--choose-units", help="Send the unit that POST /v1/dispatch would name."),
+    ] = False,
+    feed: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE",
+            help=f"A habit of an untidy feed: {', '.join(FeedHabits.model_fields)}. Repeatable.",
+        ),
+    ] = None,
     url: Annotated[
         str | None, typer.Option(help="Drive this service, started with --clock events.")
     ] = None,
@@ -55,6 +67,8 @@ def command(
             calls=calls,
             seed=seed,
             reject_share=reject_share,
+            choose_units=choose_units,
+            feed=options.overrides(feed, "--feed takes key=value"),
             url=url,
             token=token,
             progress=progress,

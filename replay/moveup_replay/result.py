@@ -123,6 +123,8 @@ class Replay:
             "generated": self.generated,
             "threshold_s": self.region.standard.limit_s,
             "baseline": self.region.baseline,
+            "choose_units": self.conditions.choose_units,
+            "feed": self.conditions.feed.model_dump() if self.conditions.feed else None,
             "policies": policies,
             "reality": self.reality and self.reality.as_dict(),
             "model_error": self._model_error(),

@@ -87,6 +87,9 @@ def _scoreboard(result: "Replay", scores: Mapping[str, Score]) -> TextTable:
     if check:
         source = "of these calls" if result.reality else "calls that init held back"
         notes.append(f"Model off by: {check.policy} less reality, on {check.calls:,} {source}.")
+    if feed := result.conditions.feed:
+        habits = ", ".join(f"{k}={v:g}" for k, v in feed.model_dump(exclude_defaults=True).items())
+        notes.append(f"Advice came through an untidy feed: {habits or 'no habit'}.")
     notes += [f"Skipped {count:,}: {reason}" for reason, count in result.skipped.items()]
     header = ["", *scores, *(["Model off by"] if check else [])]
     return TextTable(title, header, [row for row in rows if any(row[1:])], note="\n".join(notes))

@@ -7,6 +7,7 @@ from moveup.api.fit import fitted
 from moveup_offline.files.tables import write_tables
 from moveup_replay.calls import generated_calls
 from moveup_replay.nightly_gate import compare_tables
+from tests.replay.made_up import TWO_PRIORITIES
 
 
 @pytest.mark.parametrize(
@@ -58,6 +59,8 @@ def test_replay_scores_the_chosen_rows_of_a_trace(town, cli, tmp_path):
     [
         (["--policy", "tabel"], "the nearest known one is 'table'"),
         (["--policy", "as_is"], "moveup init"),
+        (["--feed", "lost_share=2"], "lost_share"),
+        (["--feed", "lost"], "--feed takes"),
         (["missing.csv"], "missing.csv"),
         (["--tables", "missing.json"], "missing.json"),
         (["--reject-share", "nan"], "from 0 to 1"),
@@ -102,3 +105,23 @@ def test_several_files_are_one_trace_whose_calls_can_be_written_out(town, cli, t
         assert sum(stages_s) == pytest.approx(response_s, abs=0.01)
     assert "Why calls were late" in result._repr_html_()
     assert "would write over" in cli("replay", town, folder, "--calls-out", files[0]).err
+
+
+def test_the_choice_of_unit_is_replayed_beside_the_usual_dispatch(town):
+    region = moveup.load(town, {"priorities": TWO_PRIORITIES})
+    same = {"tables": moveup.build(region), "policies": ["static", "dmexclp"], "calls": 300}
+    usual, chosen = (moveup.replay(region, choose_units=on, **same) for on in (False, True))
+    assert chosen.before == usual.policies["static"]
+    assert (chosen.records["static"].unit != usual.records["static"].unit).any()
+    parts, whole = chosen.gain_parts["dmexclp"], chosen.policies["dmexclp"].gain
+    assert parts.moves == usual.policies["dmexclp"].gain
+    assert parts.moves.on_time.value + parts.choice.on_time.value == pytest.approx(
+        whole.on_time.value
+    )
+
+
+def test_crews_that_ignore_every_move_make_none(town, cli):
+    options = "--calls", 60, "--policy", "table", "--feed", "ignore_share=1", "--json"
+    result = cli("replay", town, *options).json
+    assert result["policies"]["table"]["moves_per_unit_day"] == 0
+    assert result["policies"]["table"]["rejected_moves"] > 0 < result["feed"]["ignore_share"]
