@@ -1,7 +1,10 @@
 """How far shadow mode's figures from a CAD export are from those of a log of the same fleet."""
 
 from collections.abc import Iterator
-from typing import Any, cast
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
 
 import moveup
 from benchmarks.measure import SHARED_DATA
@@ -10,10 +13,13 @@ from moveup_contracts.events import Event
 from moveup_contracts.moves import Move
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
+from moveup_contracts.trace import Responses, Trace
+from moveup_offline.estimate.learning import learn
 from moveup_offline.estimate.workload import Jobs
+from moveup_offline.estimate.worksheet import Worksheet
 from moveup_replay.drivers import InProcess
 from moveup_replay.shadow.export import from_export
-from moveup_replay.shadow.history import from_log
+from moveup_replay.shadow.history import History, from_log
 from moveup_replay.shadow.watcher import shadow
 from moveup_replay.simulator import Conditions, Simulator
 from moveup_service.engine import Engine, RegionMap
@@ -39,26 +45,46 @@ class Recorder(InProcess):
         return iter(self.sent)
 
 
-def both_ways(region: Region, tables: Tables, followed: str, calls: int) -> dict[str, Any]:
-    """The summaries by source, for a simulated fleet that follows a policy."""
+def simulated(region: Region, tables: Tables, followed: str, calls: int) -> tuple[History, Trace]:
+    """The log and the export of a fleet that follows a policy."""
     fleet = region.changed({"policy.name": followed, "policy.auto_accept": True})
-    log = Recorder(fleet, tables)
-    Simulator(
-        RegionMap(fleet), tables, calls_for(fleet, None, calls=calls), log, Conditions()
-    ).run()
+    log, given = Recorder(fleet, tables), calls_for(fleet, None, calls=calls)
+    records = Simulator(RegionMap(fleet), tables, given, log, Conditions()).run()
     trace = Logged.calls(cast(Logged, log))
-    histories = {
-        "log": from_log(region, log.sent, log.accepted, trace),
-        "export": from_export(region, tables, trace, lambda *jobs: Jobs(*jobs).shifts_s()),
-    }
-    return {source: shadow(region, tables, each).summary() for source, each in histories.items()}
+    responses = cast(Responses, trace.responses)
+    # An export also says when a unit set off.
+    sent_s = given.time_s + records.handling_s + records.wait_s
+    chute_s = np.interp(responses.dispatched_s, np.sort(sent_s), records.chute_s[sent_s.argsort()])
+    left_s = np.fmin(responses.dispatched_s + chute_s, responses.on_scene_s)
+    export = replace(trace, responses=replace(responses, en_route_s=left_s))
+    return from_log(region, log.sent, log.accepted, trace), export
+
+
+def exported(region: Region, tables: Tables, export: Trace) -> History:
+    return from_export(region, tables, export, lambda *jobs: Jobs(*jobs).shifts_s())
+
+
+def _with_habit(region: Region, export: Trace) -> Region:
+    """With the roster and the habit that `init` learns, and all else as it was, to compare."""
+    sheet = Worksheet({"time_zone": region.settings.time_zone})
+    learnt = learn(region, export, sheet, may_scale=False).region
+    settings = region.settings.model_copy(update={"as_is": learnt.settings.as_is})
+    return replace(region, settings=settings, roster=learnt.roster)
 
 
 def main() -> None:
     region = moveup.load(SHARED_DATA / "utrecht" / "region", {"travel.noise": 0.3})
     tables = moveup.build(region)
     for followed in ("static", "table"):
-        for source, summary in both_ways(region, tables, followed, 2_000).items():
+        log, export = simulated(region, tables, followed, 2_000)
+        known = _with_habit(region, export)
+        learnt = f"export, with the habit {known.settings.as_is.habit!r} from init"
+        for source, own, history in (
+            ("log", region, log),
+            ("export alone", region, exported(region, tables, export)),
+            (learnt, known, exported(known, tables, export)),
+        ):
+            summary = shadow(own, tables, history).summary()
             without, advised = summary["coverage"].values()
             print(
                 f"a fleet on {followed}, from its {source}: coverage {without:.1%} without the "

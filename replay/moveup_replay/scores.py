@@ -141,11 +141,6 @@ def _penalties(standards: CallStandards, response_s: Floats) -> Floats:
     return standards.weight * penalty(standards.region.settings, response_s, late_by_s)
 
 
-def in_time(region: Region, response_s: Floats) -> Floats:
-    """1 for a response that is on time, and 0 for a late one."""
-    return (response_s <= region.settings.response.threshold_s).astype(float)
-
-
 def p90(response_s: Floats) -> float:
     return float(np.quantile(response_s, 0.9))
 

@@ -199,7 +199,8 @@ def _assumptions(responses: Responses, rows: Ints, homeless: int, posted: int) -
     if posted:
         where += (
             f" A unit without a home in units.csv ({posted:,} here) is taken to be posted as "
-            "the settings of [as_is] say."
+            "the settings of [as_is] say. Those are never exactly the real habit, so a gain of "
+            "about a point or less may not be there."
         )
     if homeless:
         where += (

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.shadow_guess import both_ways
+from benchmarks.shadow_guess import exported, simulated
 from moveup.api.build import build
 from moveup_contracts.errors import InputError
 from moveup_contracts.events import Event, Status
@@ -124,12 +124,24 @@ def test_no_events_are_refused():
 @pytest.mark.parametrize("policy", ["dmexclp", "table", "lookahead"])
 def test_a_fleet_that_follows_the_advice_agrees_with_it_and_has_nothing_to_gain(policy):
     region = generated_region(zones=60, sites=8, units=7)
-    summary = both_ways(region.changed({"policy.name": policy}), build(region), policy, calls=200)[
-        "log"
-    ]
+    region, tables = region.changed({"policy.name": policy}), build(region)
+    summary = shadow(region, tables, simulated(region, tables, policy, 200)[0]).summary()
     assert summary["agreement"] > 0.9
     without, advised = summary["coverage"].values()
     assert advised == pytest.approx(without, abs=0.005)
+
+
+def test_an_export_shows_no_gain_for_a_fleet_whose_habit_is_the_table():
+    region = generated_region(zones=60, sites=8, units=7)
+    tables = build(region)
+    export = simulated(region, tables, "table", 200)[1]
+    known = region.changed({"as_is.habit": "table", "as_is.posts": tables.tables[0].levels})
+
+    def gain(own):
+        coverage = shadow(own, tables, exported(own, tables, export)).summary()["coverage"]
+        return coverage["with_advice"] - coverage["without_advice"]
+
+    assert gain(known) == pytest.approx(0, abs=0.003) and gain(region) > 0.01
 
 
 STEPS = st.tuples(
