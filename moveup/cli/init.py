@@ -82,6 +82,8 @@ def command(
     if region.check:
         print("\nThe latest calls were held back, and replayed by what the earlier ones taught.")
         print_reality(region.check)
+    if doubt := region.settings.as_is.doubt:
+        print(f"\n{doubt}.")
     _print_to_check(summary, out)
     replay = ["moveup", "replay", str(out), *map(str, trace or ())]
     for condition in where or ():

@@ -6,6 +6,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from moveup_contracts.settings.base import MAX_UNITS, Section
 
+_ENOUGH_DAYS = 14
+
 Factor = Annotated[float, Field(ge=0.01, le=100)]
 
 
@@ -44,6 +46,18 @@ class AsIsSettings(Section):
     """With `posts`: the nearest waiting unit moves up if one of this many first posts is empty."""
     freed_to_nearest: bool = False
     """A freed unit takes the nearest of the empty posts, and not the most important."""
+    days: Annotated[float, Field(gt=0)] | None = None
+    """How many days of calls `init` learnt from. Reports warn if they are few."""
+
+    @property
+    def doubt(self) -> str | None:
+        """Why other days may well differ, as a sentence without its full stop."""
+        if self.days is None or self.days >= _ENOUGH_DAYS:
+            return None
+        return (
+            f"The region was learnt from only {self.days:g} days, too few to tell an ordinary day "
+            "from a holiday or bad weather: run `init` on four weeks or more"
+        )
 
     @model_validator(mode="after")
     def _posts_are_given(self) -> Self:

@@ -14,7 +14,7 @@ from moveup_offline.estimate.learning import learn
 from moveup_offline.estimate.new_region import Survey
 from moveup_offline.estimate.worksheet import Worksheet
 
-_SHARE, _LONGEST_S, _MOST_CALLS = 0.25, 4 * WEEK_S, 20_000
+_SHARE, _LONGEST_S, _MOST_CALLS = 0.25, 4 * WEEK_S, 6_000
 _LEAST_CALLS = 100
 
 

@@ -86,6 +86,7 @@ def _with_drives(sheet: Worksheet, region: Region, past: PastCalls, may_scale: b
             enter_posts(sheet, region, past, origins, freed_at)
         elif origins and origins.has_home.all():
             sheet.measure("as_is.habit", "homes", "each unit's drives fit one site, in units.csv")
+        sheet.measure("as_is.days", round(past.timeline.hours / 24, 1), "of calls")
         enter_out_of_service(sheet, region, past, home, freed_at)
     return Learnt(region, checked(unfitted, origins) if origins else None)
 

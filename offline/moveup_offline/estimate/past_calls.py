@@ -66,7 +66,8 @@ class PastCalls:
 
     @cached_property
     def dispatched_s(self) -> Floats:
-        return self.of_main(self.responses.dispatched_s)
+        """When the main response began: where that is not recorded, when its unit set off."""
+        return self.of_main(np.fmin(self.responses.dispatched_s, self.responses.en_route_s))
 
     @cached_property
     def rest_s(self) -> Floats:

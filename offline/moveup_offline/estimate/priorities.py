@@ -13,7 +13,7 @@ from moveup_offline.estimate.factors import layered
 from moveup_offline.estimate.worksheet import Worksheet
 
 _COMMON = 0.02  # of the calls
-_CALLS_TO_RANK = 100
+_CALLS_TO_PLACE, _CALLS_TO_RANK, _CLEARLY = 10, 100, 1.2
 _LONGEST_NAME = 200
 
 
@@ -38,7 +38,7 @@ def priorities_in(trace: Trace, settings: Settings) -> list[dict[str, str]]:
         added = some([names[at] for at in new])
         note(f"the trace has priorities that were not given, so they come last: {added}")
     new = _by_speed(
-        [names.index(name) for name in by_urgency(names[at] for at in new)], code, trace.response_s
+        [names.index(name) for name in by_urgency(names[at] for at in new)], code, trace
     )
     stated = [folded(name) for name in settings.calls.priorities]
     new.sort(key=lambda at: [*stated, folded(names[at])].index(folded(names[at])))
@@ -55,16 +55,29 @@ def _codes(cells: Texts) -> tuple[list[str], Ints]:
     return list(spelt.values()), np.array([index[cell] for cell in cells.tolist()], int)
 
 
-def _by_speed(order: list[int], code: Ints, response_s: Floats) -> list[int]:
-    """In some services 1 is the most urgent, and in others the least. Response times tell."""
-    known = ~np.isnan(response_s)
-    times_s = {at: response_s[known & (code == at)] for at in order}
-    common_s = np.array([np.median(t) for t in times_s.values() if len(t) >= _CALLS_TO_RANK])
-    if not (np.maximum.accumulate(common_s) > 1.2 * common_s).any():
-        return order
-    # A code with a handful of calls must not come first by luck.
-    usual_s = np.full(10, np.median(response_s[known]))
-    return sorted(order, key=lambda at: float(np.median(np.append(times_s[at], usual_s))))
+def _by_speed(order: list[int], code: Ints, trace: Trace) -> list[int]:
+    """In some services 1 is the most urgent, and in others the least. The time to dispatch tells,
+    or else the response: that can be slow for the worst calls, if few units may take them."""
+    counts, sent_s = np.bincount(code), np.full(len(trace), np.nan)
+    if responses := trace.responses:
+        np.fmin.at(sent_s, responses.call, responses.dispatched_s)
+    for times_s in (sent_s - trace.time_s, trace.response_s):
+        own_s = {at: times_s[(code == at) & ~np.isnan(times_s)] for at in order}
+        # A code with a handful of calls must not come first by luck.
+        median_s = {at: np.median(own) for at, own in own_s.items() if len(own) >= _CALLS_TO_PLACE}
+        common_s = np.array([s for at, s in median_s.items() if counts[at] >= _CALLS_TO_RANK])
+        if len(common_s) and common_s.max() > _CLEARLY * common_s.min():
+            if _rises(common_s):
+                break
+            turned = [at for at in reversed(order) if at in median_s]
+            if not _rises(np.array([median_s[at] for at in turned])):
+                turned.sort(key=median_s.__getitem__)
+            return turned + [at for at in order if at not in median_s]
+    return order
+
+
+def _rises(times_s: Floats) -> bool:
+    return bool((np.maximum.accumulate(times_s) <= _CLEARLY * times_s).all())
 
 
 def enter_priorities(sheet: Worksheet, region: Region, trace: Trace) -> None:

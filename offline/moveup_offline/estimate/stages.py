@@ -97,7 +97,10 @@ def enter_stages(sheet: Worksheet, region: Region, past: PastCalls) -> None:
 
 def _handling(region: Region, past: PastCalls) -> Stage:
     """A wait for a unit is no part of it, since a replay adds that by itself."""
-    delay_s = past.dispatched_s - past.trace.time_s
+    delay_s = past.of_main(past.responses.dispatched_s) - past.trace.time_s
+    if np.isnan(delay_s).all():  # the export only says when units set off
+        delay_s = past.dispatched_s - past.trace.time_s - region.settings.response.chute_s
+        delay_s = np.maximum(delay_s, 0)
     if activity := past.activity:
         kind, spare = unit_classes(region, activity), np.zeros(len(delay_s))
         for index, priority in enumerate(region.priorities):

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from moveup_contracts.errors import InputError
 from moveup_contracts.region import Region
 from moveup_contracts.settings import Overrides, Settings, parse_settings
 
@@ -33,7 +34,11 @@ class Worksheet:
         if priorities and (self.settings.priorities or not self.is_stated("priorities")):
             given = [each.model_dump(exclude_unset=True) for each in self.settings.priorities]
             lists["priorities"] = [*given, *priorities]
-        self.settings = self.settings.changed(lists).changed(self._waiting)
+        settings = self.settings.changed(lists)
+        for key in self._waiting:
+            if (name := key.partition(".")[0]) != "areas" and not getattr(settings, name):
+                raise InputError(f"setting {key}: the calls show no {name}; give them as a list")
+        self.settings = settings.changed(self._waiting)
 
     def applied(self, region: Region) -> Region:
         return replace(region, settings=self.settings)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -67,3 +69,15 @@ def test_a_few_calls_change_little():
     updated = reestimate(region, Trace.of(START_S + np.arange(3.0), zone=np.array([1, 5, -1])))
     assert updated.settings == region.settings
     assert abs(updated.periods[0].demand - region.periods[0].demand).sum() < 0.5
+
+
+def test_new_calls_move_each_prioritys_share_and_demand():
+    priorities = [{"name": "1", "share": 0.5}, {"name": "2", "share": 0.5}]
+    region = generated_region(zones=20, sites=4, units=10, settings={"priorities": priorities})
+    urgent = np.arange(4_000) % 4 == 0
+    calls = Trace.of(START_S + 600.0 * np.arange(4_000), zone=np.where(urgent, 3, 7))
+    named = replace(calls, priority=np.where(urgent, "1", "2").astype(object))
+    first, second = reestimate(region, named).periods[0].priority_demand
+    assert (first[3], second[7]) == pytest.approx((0.25, 0.75), abs=0.01)
+    unnamed = reestimate(region, calls).periods[0].priority_demand
+    assert unnamed.sum(axis=1) == pytest.approx([0.5, 0.5])

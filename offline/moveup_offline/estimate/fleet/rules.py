@@ -10,7 +10,7 @@ from moveup_offline.estimate.worksheet import Worksheet
 
 _LEAST_CALLS = 30
 _NEVER, _NEARLY_ALWAYS = 0.05, 0.75  # of what chance would give, and of the way from there to all
-_LEAST_HELD, _MOST_RESERVE = 6, 10
+_LEAST_HELD, _MOST_RESERVE = 10, 10
 
 
 def unit_classes(region: Region, activity: Activity) -> Ints:
@@ -91,7 +91,7 @@ def _reserve(past: PastCalls, activity: Activity, own: Bools, allowed: Ints) -> 
     if len(time_s) < _LEAST_CALLS:
         return 0
     everyone = np.arange(len(activity.names))
-    ready_s = time_s + np.median(sent_s - time_s)
+    ready_s = np.minimum(time_s + np.median(sent_s - time_s), sent_s)
     at_ready = activity.free(ready_s, everyone)[activity.free(ready_s, allowed) > 0]
     at_dispatch = activity.free(sent_s + 0.5, everyone) + 1
     reserve = 0

@@ -45,7 +45,7 @@ def observed_drives(region: Region, past: PastCalls, freed_at: Ints) -> Drives:
     """Those of each call's main response, in order of time. `freed_at` is [response]."""
     trace, responses, travel = past.trace, past.responses, region.travel
     assert past.activity
-    drive_s = past.of_main(responses.on_scene_s - responses.en_route_s)
+    drive_s = past.of_main(responses.on_scene_s) - _set_off_s(region, past)
     usable = (drive_s >= _PLAUSIBLE_S[0]) & (drive_s <= _PLAUSIBLE_S[1]) & (past.unit >= 0)
     call = np.flatnonzero(usable & ~np.isnan(past.dispatched_s))
     call = call[-min(_MOST_DRIVES, _MOST_LENGTHS // len(region.sites)) :]
@@ -67,6 +67,18 @@ def observed_drives(region: Region, past: PastCalls, freed_at: Ints) -> Drives:
     who = past.unit[call], past.priority[call], past.hour[call]
     from_freed[node < 0] = np.nan
     return Drives(call, *who, drive_s[call], rest_s, node, from_freed, from_sites)
+
+
+def _set_off_s(region: Region, past: PastCalls) -> Floats:
+    """Where an export does not tell the chute from the drive, the region's chute is taken off."""
+    responses, delays = past.responses, region.settings.response
+    chute_s = np.where(past.rest_s <= STILL_THERE_S, delays.chute_on_road_s, delays.chute_s)
+    en_route_s = past.of_main(responses.en_route_s)
+    if (responses.en_route_s > responses.dispatched_s).any() or np.isnan(
+        responses.dispatched_s
+    ).all():
+        return np.where(np.isnan(en_route_s), past.dispatched_s + chute_s, en_route_s)
+    return past.dispatched_s + chute_s
 
 
 def freed_nodes(region: Region, past: PastCalls, hospital: Ints) -> Ints:

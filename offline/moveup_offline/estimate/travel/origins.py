@@ -37,6 +37,8 @@ def find_origins(
 ) -> Origins | None:
     """None if too few drives have a start that can be found."""
     assert past.activity
+    if len(drives) < LEAST_DRIVES:
+        return None
     units, hours, rng = len(past.activity.names), past.timeline.hours, np.random.default_rng(0)
     each = np.arange(len(drives))
     at_once = np.where(drives.rest_s <= STILL_THERE_S, drives.from_freed, np.nan)
