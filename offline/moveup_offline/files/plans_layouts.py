@@ -1,4 +1,4 @@
-"""The ways in which people lay out a compliance table or a plan. docs/evaluate.md shows each."""
+"""How people lay out a compliance table or a plan. docs/reference/files.md shows each."""
 
 import re
 from collections.abc import Iterator
