@@ -66,6 +66,8 @@ def free_mixes(units: Ints, busy_fraction: float) -> tuple[Ints, Floats]:
         free = np.arange(n + 1)
         ways = gammaln(n + 1) - gammaln(free + 1) - gammaln(n - free + 1)
         logs = ways + xlog1py(free, -busy_fraction) + xlogy(n - free, busy_fraction)
+        if len(units) == 1:  # exact, where a difference of sums would round
+            return free[:, None], np.exp(logs)
         # Of fewer than 1, 2 … free units, and of at least so many. Logarithms keep both tails.
         fewer = np.logaddexp.accumulate(logs)[:-1]
         enough = np.logaddexp.accumulate(logs[::-1])[::-1][1:]
