@@ -59,11 +59,17 @@ groups:
         annotations:
           summary: Moves expire without an answer.
       - alert: MoveupLowCoverage
-        expr: moveup_expected_coverage < 0.5 or moveup_level == 0
+        expr: moveup_coverage_now < 0.5 or moveup_level == 0
         for: 10m
         labels: {severity: ticket}
         annotations:
-          summary: Few units have been free for ten minutes.
+          summary: For ten minutes, the free units have been too few or far from the calls.
+      - alert: MoveupUnitNeedsChecking
+        expr: moveup_alerts{kind!~"feed_.*|positions_silent|build_failed"} > 0
+        for: 30m
+        labels: {severity: ticket}
+        annotations:
+          summary: "The alert {{ $labels.kind }} has stood for half an hour. The console names the unit."
       - alert: MoveupBuildFailed
         expr: moveup_last_build_failed == 1 or moveup_alerts{kind="build_failed"} > 0
         labels: {severity: ticket}

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from fastapi import APIRouter, FastAPI
 
-from moveup.api.service_builds import fitted_tables, next_tables, unfitted_tables
+from moveup.api.service_builds import fitted_tables, next_tables, planned_tables, unfitted_tables
+from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
@@ -17,7 +18,7 @@ from moveup_service.background import Chore
 from moveup_service.engine import LIVE, Mode
 from moveup_service.nightly.rebuild import CallSource
 from moveup_service.nightly.schedule import Nightly
-from moveup_service.nightly.upkeep import Upkeep
+from moveup_service.nightly.upkeep import Builders, Upkeep
 from moveup_service.service import Service
 from moveup_service.signing_keys import require_keys
 from moveup_service.store.database import Database
@@ -33,7 +34,7 @@ ROUTERS: tuple[APIRouter, ...] = (console.router,)
 def service_for(
     region: Region,
     database: Database,
-    tables: Tables | None = None,
+    tables: Tables | Plan | None = None,
     *,
     clock: Callable[[], float] | None = time.time,
     mode: Mode = LIVE,
@@ -43,8 +44,9 @@ def service_for(
     require_keys(region.settings)
     service = Service(region, database, clock=clock, mode=mode)
     starting.start(service.replica, tables)
-    service.upkeep = Upkeep(service.replica, unfitted_tables, fitted_tables)
-    if service.replica.outgrown and tables is None and service.replica.head.heard_s is None:
+    first = partial(planned_tables, tables if isinstance(tables, Plan) else None)
+    service.upkeep = Upkeep(service.replica, Builders(first, unfitted_tables, fitted_tables))
+    if service.replica.head.heard_s is None:
         service.upkeep.wait_for_first(_FIRST_TABLES_S, progress)
     service.warm_up()
     return service

@@ -1,5 +1,6 @@
 """The service's builds. They run in a process of their own, which alone imports the solver."""
 
+from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
@@ -11,6 +12,12 @@ def unfitted_tables(region: Region, previous: Tables | None, progress: Progress)
     from moveup_offline.solver.method import Method
 
     return build_tables(region, Method("fast", None, progress), previous)
+
+
+def planned_tables(plan: Plan | None, region: Region, progress: Progress) -> Tables:
+    from moveup.api.build import tables_from
+
+    return tables_from(region, plan, progress) if plan else unfitted_tables(region, None, progress)
 
 
 def fitted_tables(region: Region, tables: Tables, progress: Progress) -> Tables:

@@ -16,7 +16,7 @@ from moveup.cli.database import DbOption
 from moveup.cli.options import JsonOption, RegionArgument, SetOption, TablesOption, overrides
 from moveup.cli.output import print_json, showing_progress
 from moveup_contracts.progress import Progress
-from moveup_offline.files.tables import read_tables
+from moveup_offline.files.plans import read_table_or_plan
 from moveup_service import server
 from moveup_service.engine import LIVE, SHADOW
 from moveup_service.logs import log_as_json
@@ -44,7 +44,7 @@ def command(
     log_as_json()
     warnings.showwarning = lambda message, *_, **__: logger.warning(str(message))
     region = load(folder, overrides(assignments))
-    given = read_tables(tables, region) if tables else None
+    given = read_table_or_plan(tables, region) if tables else None
     with server.bound(host, port) as listener, opened(db) as database:
         with showing_progress() if sys.stderr.isatty() else _logged_progress() as progress:
             ticking, mode = time.time if clock == "wall" else None, SHADOW if shadow else LIVE

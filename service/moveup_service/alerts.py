@@ -15,7 +15,7 @@ def current(replica: Replica, turn: Turn) -> dict[Key, Alert]:
     now_s = max(turn.now_s, turn.head.now_s)  # another replica's clock may be ahead
     raised = [] if settings.console.by_hand else turn.head.feed.alerts(now_s, settings.feed)
     raised += filter(None, [replica.build_failure])
-    return {(each.kind, each.unit): each for each in raised}
+    return {(each.kind, each.unit): each for each in (*raised, *turn.engine.alerts(now_s))}
 
 
 def announce(replica: Replica, turn: WritingTurn) -> set[Key]:

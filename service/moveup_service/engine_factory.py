@@ -31,9 +31,13 @@ class EngineFactory:
         with self._lock:
             others = [each for each in self._maps.items() if each[0] != key]
             self._maps = dict([*others, (key, region_map)][-_MAPS_KEPT:])
-        outdated = conditions.outdates(stored.made_for)
         return Engine(
-            region, stored.tables, mode=self._mode, outdated=outdated, region_map=region_map
+            region,
+            stored.tables,
+            mode=self._mode,
+            outdated=conditions.outdates(stored.made_for),
+            own_threshold="policy.threshold" not in conditions.settings,
+            region_map=region_map,
         )
 
 

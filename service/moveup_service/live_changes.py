@@ -147,7 +147,10 @@ def _tried(replica: Replica, change: Callable[[Conditions, float], Conditions]) 
     """On a spare engine, which also does the slow work of a first decision away from the lock."""
     with replica.reading() as turn:
         fleet, before = turn.engine.dump(), turn.engine.coverage(turn.now_s).expected
-    spare = replica.factory.engine(turn.active, change(turn.conditions, turn.now_s))
+    try:
+        spare = replica.factory.engine(turn.active, change(turn.conditions, turn.now_s))
+    except InputError as error:
+        raise Refused("body", error.cause) from None
     spare.load(fleet)
     unmoved = spare.coverage(turn.now_s).expected
     return _effect(before, unmoved, spare, spare.replan(turn.now_s), turn.now_s)

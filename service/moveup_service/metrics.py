@@ -89,7 +89,8 @@ class Metrics:
             failed = ended[:1] == [BuildOutcome.FAILED]
             return [
                 _gauge("level", "Free units.", view.level),
-                _gauge("expected_coverage", "A fraction of demand.", view.expected_coverage),
+                _gauge("expected_coverage", "Once all are at their sites.", view.expected_coverage),
+                _gauge("coverage_now", "From where the free units are.", view.coverage_now),
                 _gauges("coverage_by_priority", "Expected.", "priority", view.coverage_by_priority),
                 _gauges("free_by_class", "Free units.", "class", self._by_known_class(view)),
                 _gauge("open_moves", "Proposed or accepted.", len(view.moves)),

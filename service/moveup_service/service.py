@@ -98,6 +98,8 @@ class Service:
                 move = find_move(turn.connection, turn.head.region, move_id)
                 if move is None:
                     raise NotFound(f"there is no move {move_id!r}") from None
+                if accept and move.state is MoveState.ARRIVED and not move.drive_s:
+                    return AnsweredMove(**dict(move), moves=[])  # the unit already stood there
                 raise Declined(f"move {move_id} is closed: {_fate(move)}") from None
             # Read before the commit, so that nothing can fail once the answer is stored.
             earlier = find_move(turn.connection, turn.head.region, move_id)
@@ -112,6 +114,14 @@ class Service:
             outcome = command(turn.engine, turn.now_s)
             turn.note(action, note)
             return turn.record(outcome)
+
+    def forget(self, unit: str, actor: str) -> Outcome:
+        try:
+            return self.order(
+                actor, "unit removed", unit, lambda engine, now: engine.forget(unit, now)
+            )
+        except Refused as error:
+            raise NotFound(error.cause) from None
 
     def keep_time(self) -> None:
         """Catch up with other replicas, do what has fallen due, and recover from a failure."""

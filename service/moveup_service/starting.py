@@ -8,6 +8,7 @@ import structlog
 from pydantic_core import to_json
 
 from moveup_contracts.errors import InputError
+from moveup_contracts.plans import Plan
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_service import table_versions
@@ -23,25 +24,30 @@ _OPERATIONAL = dict.fromkeys(("service", "feed", "webhooks", "nightly", "console
 logger = structlog.get_logger()
 
 
-def start(replica: Replica, given: Tables | None) -> None:
-    """Keep the active tables, unless the region or the `given` tables are new.
+def start(replica: Replica, stated: Tables | Plan | None) -> None:
+    """Keep the active tables, unless the region, or the stated tables or plan, are new.
 
     It builds nothing: `replica.outgrown` is left to say that it should be done.
     """
-    region = replica.region
+    region, given = replica.region, stated if isinstance(stated, Tables) else None
     if given is None:
         region.require_room()
     else:
         table_versions.require_usable(given, region)
+        table_versions.warn_of(given, region)
     _join(replica)
     origin = _given_origin(given) if given else _files_origin(region, _not_built_on(region))
+    if isinstance(stated, Plan):
+        origin += " " + hashlib.sha256(stated.model_dump_json().encode()).hexdigest()
     with replica.database.reading() as connection:
         head = log.read_head(connection, replica.name)
         active = versions.read_version(connection, replica.name, head.version or 0)
         standing = active and versions.read_version(connection, replica.name, active.standing or 0)
         first = versions.last_from(connection, replica.name, "start")
     usable = standing is not None and fits(standing.tables, region)
-    same = head.origin == origin or _same_in_first_format(head.origin, region, given, first)
+    same = head.origin == origin or (
+        stated is given and _same_in_first_format(head.origin, region, given, first)
+    )
     if not usable or not (same or head.pinned):
         replica.outgrown = Outgrown(active and active.standing, origin)
     elif not same:
@@ -96,8 +102,6 @@ def _leave(turn: WritingTurn, given: Tables | None, origin: str) -> None:
         turn.note("tables unpinned", f"version {turn.head.version}: {cause}")
     turn.close_orphans(open_moves(turn.connection, turn.head.region))
     if given:
-        for warning in given.warnings:
-            logger.warning(warning)
         turn.head.origin = origin
         stored = StoredTables(given, turn.conditions.lasting.tables_key, turn.active.learnt)
         table_versions.put_in_force(turn, table_versions.keep(turn, stored, "start"))

@@ -70,8 +70,7 @@ def return_to_standing(replica: Replica, wanted: Need) -> bool:
 
 
 def install(replica: Replica, built_for: Need, tables: Tables) -> None:
-    for warning in tables.warnings:
-        logger.warning(warning)
+    warn_of(tables, replica.region)
     with replica.writing("start" if built_for.work is Work.START else "upkeep") as turn:
         active = turn.active
         if need(replica, turn) != built_for:
@@ -90,6 +89,12 @@ def install(replica: Replica, built_for: Need, tables: Tables) -> None:
             tables = succeeding(tables, active.tables)
             stand_in = StoredTables(tables, built_for.key, active.learnt, active.standing)
             switch(turn, keep(turn, stand_in, "change"))
+
+
+def warn_of(tables: Tables, region: Region) -> None:
+    for warning in tables.warnings:
+        logger.warning(warning)
+    tables.note_ignored_rota(region, [region.settings.policy.name])
 
 
 def keep(turn: WritingTurn, stored: StoredTables, source: str) -> StoredTables:

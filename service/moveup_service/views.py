@@ -74,6 +74,7 @@ def _summary(replica: Replica, turn: Turn, view: FleetView) -> dict[str, Any]:
         "threshold": view.threshold,
         "period": view.period,
         "expected_coverage": view.expected_coverage,
+        "coverage_now": view.coverage_now,
         "coverage_by_priority": view.coverage_by_priority,
         "free_by_class": view.free_by_class,
         "tables_version": turn.head.version or 0,

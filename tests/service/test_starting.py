@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import moveup
 from moveup.api import serve as wiring
 from moveup_contracts.errors import InputError
 from moveup_contracts.lookahead import Lookahead
@@ -125,3 +126,16 @@ def test_a_trial_may_go_live_but_not_the_other_way_round(start, db, trial):
     start(db)
     with pytest.raises(InputError, match="live service"):
         start(db, **trial)
+
+
+def test_a_location_plan_gets_its_tables_once_and_its_closed_sites_stay_closed(
+    start, sqlite, region
+):
+    plan = moveup.locate(region.changed({"locate.max_sites": 3}))
+    api = start(sqlite, tables=plan)
+    closure = {"kind": "site_closed", "site": plan.open_sites[0], "end": "2100-01-01T00:00:00Z"}
+    assert start(sqlite, tables=plan).read("/v1/state")["tables_version"] == 1
+    ok(api.post("/v1/overrides", json=closure))
+    api.build()
+    (table,) = api.read("/v1/tables/active")["tables"]
+    assert {*np.concatenate(table["levels"])} == {*plan.open_sites[1:]}

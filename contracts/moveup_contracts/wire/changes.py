@@ -70,3 +70,10 @@ class SettingsPatch(Wire):
 
     policy: dict[str, Any] = Field(default_factory=dict)
     crew: dict[str, Any] = Field(default_factory=dict)
+
+
+class Removed(Wire):
+    unit: str
+    level: int
+    moves: list[WireMove]
+    """The new ones."""

@@ -65,8 +65,10 @@ class Summary(Heartbeat):
     period: str
     expected_coverage: float
     """Once every unit is at its site. Each call counts by its own standard."""
+    coverage_now: float
+    """Likewise, from where the free units are."""
     coverage_by_priority: dict[str, float]
-    """Likewise, counting only the units that may take the priority."""
+    """As `expected_coverage`, counting only the units that may take the priority."""
     free_by_class: dict[str, int]
     """Units without a class are under an empty name."""
     tables_version: int

@@ -9,9 +9,11 @@ from moveup_contracts.wire.changes import (
     LiveSettings,
     OverrideAnswer,
     OverrideList,
+    Removed,
     SettingsAnswer,
     SettingsPatch,
 )
+from moveup_contracts.wire.moves import WireMove
 from moveup_service import live_changes
 from moveup_service.api.access import Admin, Dispatcher, Reader, Running
 from moveup_service.api.paging import Id
@@ -56,3 +58,10 @@ def change_settings(
 ) -> SettingsAnswer:
     """A changed value holds until it is changed again, here or in the region's files."""
     return live_changes.change_settings(service.replica, patch, token.name, preview)
+
+
+@router.delete("/units/{id:path}", responses=documented(403, 404))
+def remove_unit(service: Running, token: Dispatcher, id: Id) -> Removed:
+    """Forget a unit, until an event names it again. Its history stays."""
+    outcome = service.forget(id, token.name)
+    return Removed(unit=id, level=outcome.level, moves=[*map(WireMove.of, outcome.moves)])

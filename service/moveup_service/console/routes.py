@@ -50,7 +50,7 @@ Simulated = Annotated[Pace | None, Depends(_pace)]
 def get_map(service: Running, _: Reader) -> Response:
     with service.reading() as turn:
         region = turn.engine.region
-    return _json(documents.region_document(region))
+    return _json(documents.region_document(service.region, region))
 
 
 @router.get("/picture")

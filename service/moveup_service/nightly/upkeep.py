@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import wait
 from functools import partial
+from typing import NamedTuple
 
 import structlog
 
@@ -26,15 +27,17 @@ _RETRY_S = 600
 logger = structlog.get_logger()
 
 
+class Builders(NamedTuple):
+    """Each must pickle."""
+
+    first: Callable[[Region, Progress], Tables]
+    near_to: Callable[[Region, Tables | None, Progress], Tables]
+    fit: Callable[[Region, Tables, Progress], Tables]
+
+
 class Upkeep:
-    def __init__(
-        self,
-        replica: Replica,
-        build: Callable[[Region, Tables | None, Progress], Tables],
-        fit: Callable[[Region, Tables, Progress], Tables],
-    ) -> None:
-        """`build` stays near to the given tables, and `fit` adds to them. Both must pickle."""
-        self._replica, self._build, self._fit = replica, build, fit
+    def __init__(self, replica: Replica, builders: Builders) -> None:
+        self._replica, self._builders = replica, builders
         self._job: tuple[Need, ChildProcess[Tables], float] | None = None  # with its start
         self._met: tuple[int, bool] | None = None  # the terms under which nothing was needed
         self._failed: tuple[Need, float] | None = None
@@ -75,13 +78,13 @@ class Upkeep:
     def _task(self, need: Need, turn: Turn) -> Callable[[Progress], Tables]:
         if need.work is Work.START:
             region = self._replica.factory.region(turn.active, turn.conditions.lasting)
-            return partial(self._build, region, None)
+            return partial(self._builders.first, region)
         region, tables = turn.engine.region, turn.engine.tables
         if need.work is Work.FIT:
-            return partial(self._fit, region, tables)
+            return partial(self._builders.fit, region, tables)
         named = {site for table in tables.tables for level in table.levels for site in level}
         near = tables if named <= {*region.sites.ids} else None
-        return partial(self._build, within_plan(region, tables), near)
+        return partial(self._builders.near_to, within_plan(region, tables), near)
 
     def _collect(self, need: Need, child: ChildProcess[Tables], started_s: float) -> None:
         replica = self._replica

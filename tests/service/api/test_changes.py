@@ -5,6 +5,7 @@ import pytest
 
 from moveup_contracts.policies import POLICIES
 from moveup_contracts.wire.base import utc
+from moveup_service import views
 from moveup_service.store.tokens import Role
 from tests.service.kit import NOON_S, ok
 
@@ -149,6 +150,14 @@ def test_settings_change_on_every_replica_until_the_files_change_them(api, start
     assert restarted["changed"] == ["policy.name", "crew.max_per_shift"]
 
 
+def test_a_higher_k_holds_before_its_tables_are_built(start, sqlite):
+    api = start(sqlite, {"policy.threshold": 3}, tables=None)
+    ok(api.patch("/v1/settings", json={"policy": {"threshold": 6}}))
+    assert api.read("/v1/state")["threshold"] == 6
+    api.build()
+    assert len(api.read("/v1/tables/active")["tables"][0]["levels"]) == 6
+
+
 @pytest.mark.parametrize(
     "patch, cause",
     [
@@ -172,4 +181,16 @@ def test_changes_take_a_role(start, sqlite):
     assert api.patch("/v1/settings", json={}).status_code == 403
     assert override(api, "site_closed", site="S1").is_success
     api.headers.update(api.bearer(Role.VIEWER))
-    assert api.delete("/v1/overrides/o-1").status_code == 403
+    for path in ("/v1/overrides/o-1", "/v1/units/A"):
+        assert api.delete(path).status_code == 403
+
+
+def test_a_removed_unit_is_gone_everywhere_and_its_history_stays(api, start, db):
+    other, move = start(db), api.free("A/1", zone=59)
+    seen = other.read("/v1/state")["sequence"]
+    assert ok(api.delete("/v1/units/A%2F1"))["level"] == 0
+    assert other.read("/v1/state")["units"] == start(db).read("/v1/state")["units"] == []
+    assert views.change_since(other.service.replica, seen).removed == ["A/1"]
+    assert api.read(f"/v1/moves/{move['id']}")["state"] == "superseded"
+    assert api.delete("/v1/units/A%2F1").status_code == 404
+    assert ("unit removed", "Ada") in actions(api)

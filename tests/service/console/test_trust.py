@@ -56,10 +56,10 @@ def test_a_silent_feed_and_stale_positions_show_until_it_speaks(room, visit):
     expect(alarms(page)).to_be_empty()
 
     room.now_s += 660
-    expect(alarms(page)).to_contain_text("Nothing from the CAD for 11 min")
+    expect(alarms(page)).to_contain_text("No current status from the CAD for 11 min")
     expect(marker).to_have_css("border-top-style", "dashed")
 
-    room.send({"unit": "A1", **room.at(1)})
+    room.send({"unit": "A1", "status": "available", **room.at(1)})
     expect(alarms(page)).to_be_empty()
     expect(marker).to_have_css("border-top-style", "solid")
 

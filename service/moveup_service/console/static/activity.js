@@ -20,6 +20,9 @@ function calm({ picture, lost }) {
     return ["warning", "No advice", "There is no news to base it on."];
   }
   if (!picture.level) return ["warning", "No unit is free", "There is nobody to move."];
+  if (picture.alerts.some(({ unit }) => unit !== null)) {
+    return ["warning", "No move to advise", "But a unit needs checking: see above the map."];
+  }
   return ["yes", "Nothing to move", "A card appears here when a unit should go somewhere."];
 }
 

@@ -33,11 +33,11 @@ export async function open(path, options) {
   throw new Refusal(response.status, problem.detail ?? `The service answered ${response.status}`);
 }
 
-/** GET a document, or POST `body`.
- * @param {string} path @param {object} [body] @param {number} [timeoutMs]
+/** GET a document, or send `body`.
+ * @param {string} path @param {object} [body] @param {number} [timeoutMs] @param {string} [method]
  * @returns {Promise<any>} */
-export async function request(path, body, timeoutMs = TIMEOUT_MS) {
-  const posting = body && { method: "POST", body: JSON.stringify(body) };
+export async function request(path, body, timeoutMs = TIMEOUT_MS, method = "POST") {
+  const posting = body && { method, body: JSON.stringify(body) };
   const stop = new AbortController();
   const timer = setTimeout(() => stop.abort(), timeoutMs);
   try {

@@ -1,4 +1,4 @@
-// The two tabs beside the map: the table's present level, and the units.
+// The tabs beside the map. It draws two of them: the table's present level, and the units.
 
 import { element, fill, find, setAttribute, showList, stamp } from "./dom.js";
 import { crews, doing, drawBadge, siteStates } from "./fleet.js";
@@ -11,7 +11,7 @@ const MOST_PIPS = 4;
 
 /** @param {Store} store */
 export function mountBoard(store) {
-  const tabs = [find("#table-tab"), find("#units-tab")];
+  const tabs = [find("#table-tab"), find("#units-tab"), find("#changes-tab")];
   for (const [index, tab] of tabs.entries()) {
     tab.addEventListener("click", () => {
       for (const each of tabs) {
@@ -22,7 +22,8 @@ export function mountBoard(store) {
       store.update({});
     });
     tab.addEventListener("keydown", ({ key }) => {
-      if (key === "ArrowLeft" || key === "ArrowRight") tabs[1 - index].click();
+      if (key === "ArrowLeft") tabs.at(index - 1)?.click();
+      if (key === "ArrowRight") tabs[(index + 1) % tabs.length].click();
     });
   }
   pickFrom(find("#site-rows"), (site) => store.update({ site }));
@@ -56,7 +57,7 @@ function pickFrom(list, pick) {
 /** @param {State} state */
 function drawLevel({ picture: { level, threshold, units, wanted }, region }) {
   const free = units.filter(({ status }) => status === "available");
-  const tiers = Object.keys(wanted[0]).map(
+  const tiers = Object.keys(Object.values(wanted)[0]).map(
     (tier) => `${free.filter((unit) => unit.tier === tier).length} ${tier}`,
   );
   const above = threshold !== null && level > threshold;
@@ -114,9 +115,10 @@ function drawUnits(store) {
     (node, crew) => {
       drawBadge(find(".unit", node), crew);
       setAttribute(find("button", node), "aria-pressed", crew.id === unit);
+      const alerted = picture.alerts.some((alert) => alert.unit === crew.id) && "Check";
       const held = crew.held_until_s && `Held ${duration(crew.held_until_s - picture.time_s)}`;
       const stale = crew.stale && crew.status !== "off_duty" ? "Stale" : "";
-      fill(node, { ".name": doing(crew, store), ".state": held || stale });
+      fill(node, { ".name": doing(crew, store), ".state": alerted || held || stale });
     },
   );
 }

@@ -5,7 +5,8 @@
 // below it, and a card that does slide takes no answer for a moment.
 
 import { control, fill, find, setAttribute, setIcon, setText, stamp } from "./dom.js";
-import { duration, epochSeconds, outcome } from "./words.js";
+import { crews } from "./fleet.js";
+import { duration, epochSeconds, outcome, staleness } from "./words.js";
 
 /** @import { Live } from "./live.js" */
 /** @import { Store } from "./store.js" */
@@ -81,8 +82,10 @@ export class Cards {
     const closed = this.#open().filter((slot) => !ids.has(slot.move.id));
     const heights = closed.map(({ node }) => node.getBoundingClientRect().height);
     for (const [index, slot] of closed.entries()) this.#close(slot, heights[index]);
-    for (const move of waiting) if (!this.#slots.has(move.id)) this.#add(move);
-    for (const slot of this.#open()) this.#drawExpiry(slot);
+    for (const move of waiting) {
+      const slot = this.#slots.get(move.id) ?? this.#add(move);
+      if (slot.closedMs === null) this.#drawNews(slot.node, move);
+    }
     setText(find("#waiting"), waiting.length ? `${waiting.length}` : "");
     this.#settle();
   }
@@ -97,12 +100,8 @@ export class Cards {
     const site = fullName(store.sites.get(move.site)) ?? move.site;
     fill(card, {
       ".kind": move.from_site ? `Move from ${store.siteName(move.from_site)}` : "Needs a site",
-      ".drive": `${duration(move.drive_s)} drive`,
       ".who": move.unit,
       ".where": site,
-      ".why span": move.reason,
-      // A unit without a site already covers some ground, which the reason's figures leave out.
-      ".why small": !move.from_site && move.reason.includes("→") ? "(without → with it)" : "",
     });
     card.dataset.move = move.id;
     card.setAttribute("aria-label", `${move.unit} to ${site}`);
@@ -121,17 +120,28 @@ export class Cards {
     }
     this.#slots.set(move.id, slot);
     find("#cards").append(node);
+    return slot;
   }
 
-  /** @param {Slot} slot */
-  #drawExpiry({ move, node }) {
+  /** What may change while a card waits. @param {HTMLElement} node @param {Move} move */
+  #drawNews(node, move) {
     const { picture, region } = this.#store.state;
     const age_s = picture.time_s - epochSeconds(move.time);
     const left_s = Math.max(region.expire_s - age_s, 0);
     const note = picture.shadow
       ? `Advised ${duration(age_s)} ago`
       : `${duration(left_s)} to answer`;
-    fill(node, { ".expiry span": note });
+    const crew = crews(picture).get(move.unit);
+    const doubt = crew?.stale && crew.fix_s !== null;
+    find(".doubt", node).hidden = !doubt;
+    fill(node, {
+      ".drive": `${duration(move.drive_s)} drive`,
+      ".why span": move.reason,
+      // A unit without a site already covers some ground, which the reason's figures leave out.
+      ".why small": !move.from_site && move.reason.includes("→") ? "(without → with it)" : "",
+      ".doubt": doubt ? `Stale position: ${staleness(crew, picture.time_s)}` : "",
+      ".expiry span": note,
+    });
     find(".expiry", node).style.setProperty("--left", `${left_s / region.expire_s}`);
   }
 

@@ -90,8 +90,10 @@ export function siteStates({ picture, region }) {
   /** @type {Map<string | null, Crew[]>} */
   const posted = new Map(region.sites.map((site) => [site.id, []]));
   for (const crew of crews(picture).values()) posted.get(crew.site)?.push(crew);
-  return region.sites.map((site, i) => {
+  return region.sites.map((site) => {
     const here = posted.get(site.id) ?? [];
-    return { site, here, ...siteState(picture.wanted[i], here) };
+    const state = siteState(picture.wanted[site.id] ?? {}, here);
+    if (!site.closed) return { site, here, ...state };
+    return { site, here, kind: "closed", pips: ["closed"], label: "Closed" };
   });
 }

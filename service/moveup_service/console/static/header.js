@@ -30,6 +30,7 @@ export function mountHeader(store, live) {
     const [now, followed] = [picture.coverage.expected, picture.coverage_if_followed].map((share) =>
       percent(share),
     );
+    const waiting = picture.moves.some((move) => move.state === "proposed");
     const byClass = Object.entries(picture.free_by_class).map(
       ([each, free]) => `${free} ${each || "other"}`,
     );
@@ -40,9 +41,10 @@ export function mountHeader(store, live) {
       "#free-title": classes.length ? `Free: ${byClass.join(" · ")}` : "Free units",
       "#level": `${picture.level}`,
       "#on-duty": `of ${onDuty.length}`,
-      "#coverage-title": `Coverage ${choice.hidden ? within(priorities[0].limit_s) : "of"}`,
+      "#coverage-title": `Coverage now,${choice.hidden ? ` ${within(priorities[0].limit_s)}` : ""}`,
       "#coverage": now,
-      "#coverage-followed": now === followed ? "" : `→ ${followed} after moves`,
+      "#coverage-followed":
+        now === followed ? "" : `→ ${followed} ${waiting ? "after moves" : "planned"}`,
       "#day": day(picture.time_s) + (periods.length ? ` · ${picture.period}` : ""),
       "#clock": clock(picture.time_s),
     });

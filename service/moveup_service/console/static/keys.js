@@ -19,7 +19,8 @@ export function mountKeys(store, cards) {
     [["W"], "What if", () => find("#unit").focus()],
     [["T"], "Table", click("#table-tab")],
     [["U"], "Units", click("#units-tab")],
-    [["M"], "Map: arrows pan, + and − zoom", () => find("#map").focus()],
+    [["C"], "Changes", click("#changes-tab")],
+    [["M"], "Map: arrows pan, + and − zoom, Enter picks the middle", () => find("#map").focus()],
     [["F"], "Show the whole region", click("#fit")],
     [["D"], "Light or dark", click("#theme")],
     [["S"], "Sound on or off", click("#sound")],
@@ -30,7 +31,7 @@ export function mountKeys(store, cards) {
 
   function backToMoves() {
     find("#moves-title").focus();
-    store.update({ unit: "", site: "" });
+    store.update({ unit: "", site: "", point: null });
   }
 
   for (const [keys, help] of bindings) {
@@ -56,7 +57,7 @@ function nameOf({ key, target, ctrlKey, metaKey, altKey, defaultPrevented }) {
   if (ctrlKey || metaKey || altKey || defaultPrevented || within("input")) return "";
   if (document.querySelector("dialog[open], #console[hidden]")) return "";
   if (key === "Escape") return "Esc";
-  if (within(".what-if select")) return "";
+  if (within(".what-if select, .call select")) return "";
   if (key === "ArrowDown" || key === "ArrowUp") {
     return within("#map, .activity, select") ? "" : key === "ArrowUp" ? "↑" : "↓";
   }

@@ -11,6 +11,7 @@ const REST_MS = 150; // between pictures, however busy the feed is
 const IDLE_MS = 3000; // longer than the stream's heartbeat, so it only counts if that fails
 const RETRY_MS = 1000;
 const MUTE_STREAM_MS = 10_000; // it has a heartbeat
+const MAP_TIMEOUT_MS = 60_000;
 const TOAST_MS = 6000;
 
 /** The picture, and whatever else has changed with it. @param {State} [state] the one before */
@@ -20,11 +21,13 @@ export async function fetchNews(state) {
   const picture = await request(`console/picture?${query}`);
   const sameMoves = state?.lost === false && openMoves(state.picture) === openMoves(picture);
   const sameTables = state?.picture.tables_version === picture.tables_version;
-  const [history, tables] = await Promise.all([
+  const sameRegion = state?.picture.revision === picture.revision;
+  const [history, tables, region] = await Promise.all([
     sameMoves ? state.history : request("moves?limit=30").then((page) => page.moves),
     sameTables ? state.tables : request("tables/active"),
+    sameRegion ? state.region : request("console/map", undefined, MAP_TIMEOUT_MS),
   ]);
-  return { picture, history, tables };
+  return { picture, history, tables, region };
 }
 
 /** @param {Picture} picture */
@@ -48,10 +51,11 @@ export class Live {
   }
 
   /** Send a dispatcher's order, and say so if it fails.
-   * @param {string} path @param {object} body @param {string} [done] what to say if it works */
-  async order(path, body, done = "") {
+   * @param {string} path @param {object} body @param {string} [done] what to say if it works
+   * @param {string} [method] */
+  async order(path, body, done = "", method = "POST") {
     try {
-      await request(path, body);
+      await request(path, body, undefined, method);
       if (done) this.#say(done, "done");
       return true;
     } catch (error) {
@@ -89,7 +93,7 @@ export class Live {
       this.#stale = false;
       try {
         const news = await fetchNews(this.#store.state);
-        // The service came back with another region, other settings or a newer page.
+        // The service came back with other files or a newer page.
         if (news.picture.edition !== this.#store.state.region.edition) return location.reload();
         this.#store.update({ ...news, lost: false });
       } catch (error) {

@@ -1,23 +1,25 @@
 // Signs in, and puts the page together.
 
 import { mountActivity } from "./activity.js";
-import { hasToken, isLockedOut, keepToken, request, sleep } from "./api.js";
+import { mountAlerts } from "./alerts.js";
+import { hasToken, isLockedOut, keepToken, sleep } from "./api.js";
 import { mountBoard } from "./board.js";
+import { mountCall } from "./call.js";
 import { Cards } from "./cards.js";
 import { control, find, setText } from "./dom.js";
 import { mountHeader } from "./header.js";
 import { mountKeys } from "./keys.js";
 import { fetchNews, Live } from "./live.js";
 import { mountMap } from "./map/map.js";
+import { mountOverrides } from "./overrides.js";
 import { mountSound, mountTheme } from "./preferences.js";
 import { mountPreview } from "./preview.js";
 import { mountPrintout } from "./printout.js";
+import { mountSettings } from "./settings.js";
 import { mountShift } from "./shift.js";
 import { Store } from "./store.js";
 import { mountTrust } from "./trust.js";
 import { mountWhatIf } from "./what-if.js";
-
-const MAP_TIMEOUT_MS = 60_000;
 
 /** Take the token out of the address, where others could read it. */
 function takeLinkedToken() {
@@ -51,10 +53,9 @@ async function firstState() {
   setText(note, "Connecting…");
   for (;;) {
     try {
-      const map = request("console/map", undefined, MAP_TIMEOUT_MS);
-      const [region, news] = await Promise.all([map, fetchNews()]);
+      const news = await fetchNews();
       note.hidden = true;
-      return { region, ...news, lost: false, pointed: null, preview: null };
+      return { ...news, lost: false, point: null, pointed: null, preview: null };
     } catch (error) {
       if (isLockedOut(error)) return null;
       setText(note, "The service does not answer. Trying again…");
@@ -80,7 +81,9 @@ async function start() {
   mountPreview(store);
   mountPrintout(store);
   mountSound(store);
-  mountMap(store);
+  mountAlerts(store);
+  mountSettings(store, live);
+  mountCall(store, mountMap(store).map, mountOverrides(store, live));
 }
 
 addEventListener("hashchange", () => takeLinkedToken() && location.reload());

@@ -1,5 +1,10 @@
 /** @import { Site, State } from "./types.js" */
 
+/** @param {Site[]} sites */
+function byId(sites) {
+  return new Map(sites.map((site) => [site.id, site]));
+}
+
 /** The page's state, and who redraws when it changes. */
 export class Store {
   /** @type {((state: State) => void)[]} */
@@ -10,8 +15,7 @@ export class Store {
   /** @param {State} state */
   constructor(state) {
     this.state = state;
-    /** @type {Map<string, Site>} */
-    this.sites = new Map(state.region.sites.map((site) => [site.id, site]));
+    this.sites = byId(state.region.sites);
   }
 
   /** @param {(state: State) => void} watcher is called now, and after every change */
@@ -22,7 +26,9 @@ export class Store {
 
   /** @param {Partial<State>} changes */
   update(changes) {
+    const { region } = this.state;
     this.state = { ...this.state, ...changes };
+    if (changes.region && changes.region !== region) this.sites = byId(changes.region.sites);
     this.#changed = true;
     if (this.#drawing) return; // drawing can move the focus, whose listeners come back here
     this.#drawing = true;

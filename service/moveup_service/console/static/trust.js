@@ -10,6 +10,7 @@ import { duration, localTime } from "./words.js";
 function alarms({ picture, lost }, clock) {
   /** @type {Alarm[]} */
   const raised = [];
+  const lagging = picture.alerts.find(({ kind }) => kind === "feed_lagging");
   if (lost) {
     const frozen = `This picture froze at ${clock(picture.time_s)}.`;
     raised.push({
@@ -27,6 +28,9 @@ function alarms({ picture, lost }, clock) {
       title: "The service cannot decide",
       advice: "Its database has failed. Work from the full table until it is back.",
     });
+  } else if (lagging) {
+    const title = "The feed is late";
+    raised.push({ kind: "silent", icon: "clock", badge: "Late", title, advice: lagging.text });
   } else if (picture.feed_silent) {
     const since =
       picture.feed_silence_s === null ? "yet" : `for ${duration(picture.feed_silence_s)}`;
@@ -35,7 +39,7 @@ function alarms({ picture, lost }, clock) {
       icon: "warning",
       badge: "No feed",
       title: "The feed is silent",
-      advice: `Nothing from the CAD ${since}. Units may not be as shown.`,
+      advice: `No current status from the CAD ${since}. Units may not be as shown.`,
     });
   }
   if (picture.shadow) {

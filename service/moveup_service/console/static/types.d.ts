@@ -23,13 +23,17 @@ export interface Site extends Place {
   /** The name, made short and distinct. */
   label: string;
   closed: boolean;
+  /** Added by an override. */
+  extra: boolean;
 }
 
 export interface Region {
   edition: string;
   name: string;
   time_zone: string;
-  policy: { meaning: string; follows_table: boolean };
+  /** Their titles, by name. */
+  policies: Record<string, string>;
+  policy: { title: string; meaning: string; follows_table: boolean };
   threshold: number | null;
   /** The most urgent first, each with the limits that its areas have, in rising order. */
   priorities: { name: string; limit_s: number[] }[];
@@ -101,8 +105,57 @@ export interface Shift {
   on_time: number;
 }
 
+export interface Alert {
+  kind: string;
+  unit: string | null;
+  text: string;
+}
+
+export interface Override {
+  id: string;
+  kind: "site_closed" | "hospital_closed" | "extra_site" | "extra_demand";
+  start: string;
+  end: string;
+  in_force: boolean;
+  by: string;
+  note: string | null;
+  site: string | null;
+  name: string | null;
+  hospital: string | null;
+  hospital_name?: string;
+  calls_per_hour: number | null;
+  /** The name of the nearest zone. */
+  near?: string;
+}
+
+export interface Effect {
+  coverage_before: number;
+  coverage_unmoved: number;
+  coverage_after: number;
+  moves: Move[];
+}
+
+export interface Point {
+  lat: number;
+  lon: number;
+}
+
+export interface Choice {
+  unit: string;
+  eta_s: number;
+  on_time: number;
+  coverage_loss: number;
+  reason: string;
+}
+
 export interface Picture {
   edition: string;
+  /** The region is fetched again when this changes. */
+  revision: number;
+  alerts: Alert[];
+  building: string | null;
+  overrides: Override[];
+  may_administer: boolean;
   time_s: number;
   viewer: string;
   may_act: boolean;
@@ -117,11 +170,13 @@ export interface Picture {
   free_by_class: Record<string, number>;
   /** Whose coverage this is. Empty: that of all calls. */
   priority: string;
+  /** From where the free units are. */
   coverage: Coverage;
+  /** Once all are at their sites, the waiting moves included. */
   coverage_if_followed: number;
   units: Unit[];
-  /** How many units of each tier the table wants at each site, in the order of the region's sites. */
-  wanted: Record<string, number>[];
+  /** How many units of each tier the table wants, by site. */
+  wanted: Record<string, Record<string, number>>;
   moves: Move[];
   shift: Shift | null;
 }
@@ -164,4 +219,6 @@ export interface State {
   unit: string;
   site: string;
   preview: Preview | null;
+  /** Picked on the map. */
+  point: Point | null;
 }

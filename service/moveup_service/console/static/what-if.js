@@ -12,11 +12,6 @@ import { coverageChange, duration, inOrder, STATUSES, staleness } from "./words.
 
 /** @param {Store} store @param {Live} live */
 export function mountWhatIf(store, live) {
-  const sites = [...store.sites.values()].sort((a, b) => inOrder(a.label, b.label));
-  /** @type {[string, string][]} */
-  const choices = [["", "Choose…"], ...sites.map((site) => pair(site.id, site.label))];
-  showOptions(find("#site"), choices);
-  showOptions(find("#join-site"), choices);
   const { classes } = store.state.region;
   showOptions(find("#join-class"), [["", "None"], ...classes.map((each) => pair(each, each))]);
   find("#join-classes").hidden = !classes.length;
@@ -80,6 +75,15 @@ function takeOrders(store, live) {
     return live.order(path, { reason: "Cancelled" }, `The move of ${id} is cancelled.`);
   });
   find("#open-joining").addEventListener("click", () => dialog("joining").showModal());
+  find("#open-removing").addEventListener("click", () => {
+    setText(find("#removing-title"), `Remove ${store.state.unit}?`);
+    dialog("removing").showModal();
+  });
+  find("#remove").addEventListener("submit", () => {
+    const { unit } = store.state;
+    void live.order(`units/${encodeURIComponent(unit)}`, {}, `${unit} is removed.`, "DELETE");
+    store.update({ unit: "" });
+  });
   find("#join").addEventListener("submit", () => {
     const name = control("#join-unit");
     void setStatus(
@@ -100,7 +104,11 @@ function effect(store, crew) {
     const notes = [
       preview.drive_s === null ? "" : `${duration(preview.drive_s)} drive`,
       preview.allowed ? "" : "against the crew rules",
-      preview.has_room ? "" : "the site is full",
+      preview.has_room
+        ? ""
+        : store.sites.get(site)?.closed
+          ? "the site is closed"
+          : "the site is full",
     ];
     return [coverageChange(preview), notes.filter(Boolean).join(" · ")];
   }
@@ -120,6 +128,11 @@ function draw(store) {
     const parts = [id, unit_class, status === "available" ? "" : STATUSES[status].label];
     return pair(id, parts.filter(Boolean).join(" · "));
   });
+  const open = [...store.sites.values()].filter((each) => !each.closed);
+  const choices = open
+    .sort((a, b) => inOrder(a.label, b.label))
+    .map(({ id, label }) => pair(id, label));
+  for (const id of ["#site", "#join-site"]) showOptions(find(id), [["", "Choose…"], ...choices]);
   showOptions(find("#unit"), [["", "Choose…"], ...labelled]);
   for (const [name, value] of Object.entries({ unit, site })) {
     if (control(`#${name}`).value !== value) control(`#${name}`).value = value;
@@ -129,13 +142,14 @@ function draw(store) {
   fill(find("#effect"), { b, span });
   const free = crew?.status === "available";
   const possible = {
-    "#post": free && site && site !== crew.site,
+    "#post": free && site && site !== crew.site && !store.sites.get(site)?.closed,
     "#hold": free,
     "#stand-down": crew,
     "#status": crew,
     "#set-status": crew && control("#status").value,
     "#recall": crew?.move?.state === "accepted",
     "#open-joining": true,
+    "#open-removing": crew,
   };
   for (const [id, can] of Object.entries(possible)) control(id).disabled = !(can && store.mayAct);
   control("#clear").disabled = !unit && !site;
