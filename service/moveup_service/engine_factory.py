@@ -4,7 +4,7 @@ import threading
 
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Table, Tables
-from moveup_service.conditions import Conditions
+from moveup_service.amendments import Amendments
 from moveup_service.engine import Engine, Mode, RegionMap
 from moveup_service.store.versions import StoredTables
 
@@ -17,15 +17,15 @@ class EngineFactory:
         self._maps: dict[str, RegionMap] = {}  # the last used comes last
         self._lock = threading.Lock()
 
-    def region(self, stored: StoredTables, conditions: Conditions) -> Region:
+    def region(self, stored: StoredTables, amendments: Amendments) -> Region:
         learnt = stored.learnt.applied_to(self._files) if stored.learnt else self._files
-        return conditions.applied_to(learnt)
+        return amendments.applied_to(learnt)
 
-    def engine(self, stored: StoredTables, conditions: Conditions) -> Engine:
+    def engine(self, stored: StoredTables, amendments: Amendments) -> Engine:
         """Its fleet is empty."""
-        region = self.region(stored, conditions)
+        region = self.region(stored, amendments)
         # Policy and crew settings leave the map as it is.
-        overrides = [each.override.model_dump_json() for each in conditions.in_force]
+        overrides = [each.override.model_dump_json() for each in amendments.in_force]
         key = f"{overrides}{stored.learnt and stored.learnt.model_dump_json()}"
         region_map = self._maps.get(key) or RegionMap(region)
         with self._lock:
@@ -35,8 +35,8 @@ class EngineFactory:
             region,
             stored.tables,
             mode=self._mode,
-            outdated=conditions.outdates(stored.made_for),
-            own_threshold="policy.threshold" not in conditions.settings,
+            outdated=amendments.outdates(stored.made_for),
+            own_threshold="policy.threshold" not in amendments.settings,
             region_map=region_map,
         )
 

@@ -16,7 +16,7 @@ from moveup_contracts.wire.changes import (
     SettingsPatch,
 )
 from moveup_contracts.wire.moves import WireMove
-from moveup_service.conditions import Booking, Conditions
+from moveup_service.amendments import Amendments, Booking
 from moveup_service.engine import Engine, Outcome, Refused
 from moveup_service.replica import NotFound, Replica, WritingTurn
 from moveup_service.setting_changes import replaced, replacements
@@ -30,26 +30,26 @@ def listed(booking: Booking) -> ListedOverride:
 
 
 def add_override(replica: Replica, override: Override, actor: str, preview: bool) -> OverrideAnswer:
-    def change(conditions: Conditions, now_s: float) -> Conditions:
+    def change(amendments: Amendments, now_s: float) -> Amendments:
         start_s = max(override.start.timestamp(), now_s) if override.start else now_s
-        number = conditions.booked + 1
+        number = amendments.booked + 1
         booking = Booking(id=f"o-{number}", override=override, start_s=start_s, by=actor)
-        _check(booking, conditions.at(now_s), replica.region)
-        more = {"bookings": (*conditions.bookings, booking), "booked": number}
-        return conditions.model_copy(update=more).at(now_s)
+        _check(booking, amendments.at(now_s), replica.region)
+        more = {"bookings": (*amendments.bookings, booking), "booked": number}
+        return amendments.model_copy(update=more).at(now_s)
 
-    def at_its_start(conditions: Conditions, now_s: float) -> Conditions:
-        changed = change(conditions, now_s)
+    def at_its_start(amendments: Amendments, now_s: float) -> Amendments:
+        changed = change(amendments, now_s)
         return changed.at(changed.bookings[-1].start_s)
 
     with replica.reading() as seen:
-        booking = change(seen.conditions, seen.now_s).bookings[-1]
+        booking = change(seen.amendments, seen.now_s).bookings[-1]
     effect = _tried(replica, at_its_start)
     if preview:
         unbooked = {"id": None, "in_force": False, "effect": effect}
         return OverrideAnswer(**dict(listed(booking)) | unbooked)
     with replica.writing(actor) as turn:
-        changed = change(turn.conditions, turn.now_s)
+        changed = change(turn.amendments, turn.now_s)
         booking = changed.bookings[-1]
         turn.note("override added", _described(booking))
         made = _made(turn, changed)
@@ -58,29 +58,29 @@ def add_override(replica: Replica, override: Override, actor: str, preview: bool
 
 def remove_override(replica: Replica, override_id: str, actor: str) -> OverrideAnswer:
     with replica.writing(actor) as turn:
-        bookings = {each.id: each for each in turn.conditions.bookings}
+        bookings = {each.id: each for each in turn.amendments.bookings}
         if (booking := bookings.pop(override_id, None)) is None:
             raise NotFound(f"there is no override {override_id!r}; it may have ended")
         turn.note("override removed", _described(booking))
-        effect = _made(turn, turn.conditions.model_copy(update={"bookings": (*bookings.values(),)}))
+        effect = _made(turn, turn.amendments.model_copy(update={"bookings": (*bookings.values(),)}))
     return OverrideAnswer(**dict(listed(booking)) | {"in_force": False}, effect=effect)
 
 
 def keep_bookings(turn: WritingTurn) -> Outcome | None:
     """Start and end the overrides whose time has come."""
-    if turn.conditions.due_s > turn.now_s:
+    if turn.amendments.due_s > turn.now_s:
         return None
-    changed = turn.conditions.at(turn.now_s)
+    changed = turn.amendments.at(turn.now_s)
     in_force = {each.id: each.in_force for each in changed.bookings}
-    for each in turn.conditions.bookings:
+    for each in turn.amendments.bookings:
         if in_force.get(each.id) != each.in_force:
             action = "override started" if each.id in in_force else "override ended"
             turn.note(action, _described(each), by="schedule")
-    return turn.renew(conditions=changed)
+    return turn.renew(amendments=changed)
 
 
-def live_settings(files: Region, conditions: Conditions) -> LiveSettings:
-    region = replaced(files, conditions.settings)
+def live_settings(files: Region, amendments: Amendments) -> LiveSettings:
+    region = replaced(files, amendments.settings)
     policy, crew = region.settings.policy, region.settings.crew
     return LiveSettings(policy=policy, crew=crew, changed=[*replacements(files, region)])
 
@@ -93,21 +93,21 @@ def change_settings(
         f"{section}.{key}": value for section, values in patch for key, value in values.items()
     }
 
-    def change(conditions: Conditions, now_s: float) -> Conditions:
+    def change(amendments: Amendments, now_s: float) -> Amendments:
         try:
-            region = replaced(files, conditions.settings).changed(wanted)
+            region = replaced(files, amendments.settings).changed(wanted)
         except InputError as error:
             field, _, cause = error.cause.removeprefix("setting ").partition(": ")
             raise Refused(field, cause) if cause else Refused("body", field) from None
-        return conditions.model_copy(update={"settings": replacements(files, region)})
+        return amendments.model_copy(update={"settings": replacements(files, region)})
 
     with replica.reading() as seen:
-        changed = change(seen.conditions, seen.now_s)
+        changed = change(seen.amendments, seen.now_s)
     effect = _tried(replica, change)
     if not preview:
         with replica.writing(actor) as turn:
-            changed = change(turn.conditions, turn.now_s)
-            steps = replacements(*(replaced(files, c.settings) for c in (turn.conditions, changed)))
+            changed = change(turn.amendments, turn.now_s)
+            steps = replacements(*(replaced(files, c.settings) for c in (turn.amendments, changed)))
             if steps:
                 told = (f"{key}: {was} to {value}" for key, (was, value) in steps.items())
                 turn.note("settings changed", "; ".join(told))
@@ -115,11 +115,11 @@ def change_settings(
     return SettingsAnswer(**dict(live_settings(files, changed)), effect=effect)
 
 
-def _check(booking: Booking, conditions: Conditions, files: Region) -> None:
+def _check(booking: Booking, amendments: Amendments, files: Region) -> None:
     override = booking.override
     if booking.end_s <= booking.start_s:
         raise Refused("end", f"must be after {utc(booking.start_s):%Y-%m-%dT%H:%M:%SZ}")
-    if len(conditions.bookings) >= _MOST_OVERRIDES:
+    if len(amendments.bookings) >= _MOST_OVERRIDES:
         raise Refused("body", f"a region holds at most {_MOST_OVERRIDES} overrides")
     try:
         override.check(files)
@@ -130,7 +130,7 @@ def _check(booking: Booking, conditions: Conditions, files: Region) -> None:
         raise Refused(next(named, "lat"), error.cause) from None
     meanwhile = [
         each.override
-        for each in conditions.bookings
+        for each in amendments.bookings
         if each.start_s < booking.end_s and booking.start_s < each.end_s
     ]
     if isinstance(override, ExtraSite) and override.site in {
@@ -143,12 +143,12 @@ def _check(booking: Booking, conditions: Conditions, files: Region) -> None:
         raise Refused("site", "it is the last of the region's sites that is open at that time")
 
 
-def _tried(replica: Replica, change: Callable[[Conditions, float], Conditions]) -> Effect:
+def _tried(replica: Replica, change: Callable[[Amendments, float], Amendments]) -> Effect:
     """On a spare engine, which also does the slow work of a first decision away from the lock."""
     with replica.reading() as turn:
         fleet, before = turn.engine.dump(), turn.engine.coverage(turn.now_s).expected
     try:
-        spare = replica.factory.engine(turn.active, change(turn.conditions, turn.now_s))
+        spare = replica.factory.engine(turn.active, change(turn.amendments, turn.now_s))
     except InputError as error:
         raise Refused("body", error.cause) from None
     spare.load(fleet)
@@ -156,11 +156,11 @@ def _tried(replica: Replica, change: Callable[[Conditions, float], Conditions]) 
     return _effect(before, unmoved, spare, spare.replan(turn.now_s), turn.now_s)
 
 
-def _made(turn: WritingTurn, conditions: Conditions) -> Effect:
+def _made(turn: WritingTurn, amendments: Amendments) -> Effect:
     before = turn.engine.coverage(turn.now_s).expected
-    spare = turn.factory.engine(turn.active, conditions)
+    spare = turn.factory.engine(turn.active, amendments)
     spare.load(turn.engine.dump())
-    unmoved, outcome = spare.coverage(turn.now_s).expected, turn.renew(conditions=conditions)
+    unmoved, outcome = spare.coverage(turn.now_s).expected, turn.renew(amendments=amendments)
     return _effect(before, unmoved, turn.engine, outcome, turn.now_s)
 
 

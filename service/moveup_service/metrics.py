@@ -99,7 +99,7 @@ class Metrics:
                 _gauge("tables_pinned", "1 while builds may not replace them.", head.pinned),
                 _gauge("last_build_failed", "1 if the last build failed.", failed),
                 _gauge("building", "1 while tables are built for a start or a change.", building),
-                _gauge("overrides", "Those in force.", len(turn.conditions.in_force)),
+                _gauge("overrides", "Those in force.", len(turn.amendments.in_force)),
                 _gauges("alerts", "Those that are raised.", "kind", raised),
                 *self._from_outbox(connection),
             ]

@@ -14,7 +14,7 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
-from moveup_service.conditions import Conditions
+from moveup_service.amendments import Amendments
 from moveup_service.engine import (
     Engine,
     Mode,
@@ -60,7 +60,7 @@ class Turn:
     now_s: float
     engine: Engine
     active: StoredTables
-    conditions: Conditions
+    amendments: Amendments
     factory: EngineFactory
 
 
@@ -88,13 +88,13 @@ class WritingTurn(Turn):
         return outcome
 
     def renew(
-        self, *, active: StoredTables | None = None, conditions: Conditions | None = None
+        self, *, active: StoredTables | None = None, amendments: Amendments | None = None
     ) -> Outcome:
-        """Carry the fleet over to an engine for other tables or conditions, and decide afresh."""
-        self.active, self.conditions = active or self.active, conditions or self.conditions
+        """Carry the fleet over to an engine for other tables or amendments, and decide afresh."""
+        self.active, self.amendments = active or self.active, amendments or self.amendments
         self.head.version, self.head.revision = self.active.version, self.head.revision + 1
         self.renewed = self.changed = True
-        earlier, self.engine = self.engine, self.factory.engine(self.active, self.conditions)
+        earlier, self.engine = self.engine, self.factory.engine(self.active, self.amendments)
         self.engine.load(earlier.dump())
         view = earlier.view(self.now_s)
         self.close_orphans(view.moves)
@@ -134,7 +134,7 @@ class Replica:
         self.outgrown: Outgrown | None = None
         self.build_failure: Alert | None = None
         self.factory = EngineFactory(region, mode)
-        self._held: tuple[Engine, StoredTables, Conditions] | None = None
+        self._held: tuple[Engine, StoredTables, Amendments] | None = None
         self._unsaved_units = 0
         self._lock = threading.Lock()
 
@@ -168,7 +168,7 @@ class Replica:
                     self._held = None
                 raise
             if turn.changed:
-                self.head, self._held = turn.head, (turn.engine, turn.active, turn.conditions)
+                self.head, self._held = turn.head, (turn.engine, turn.active, turn.amendments)
                 self._report(None)
                 self.after_commit(turn)
 
@@ -182,7 +182,7 @@ class Replica:
             news = {step.number: step.move for step in turn.steps if step.move}
             outbox.enqueue(connection, self.name, self.recipients, turn.now_s, news)
         if turn.renewed:
-            log.amend_region(connection, self.name, conditions=turn.conditions.model_dump_json())
+            log.amend_region(connection, self.name, conditions=turn.amendments.model_dump_json())
         self._unsaved_units += max(len(turn.units), 1)
         if self._unsaved_units >= _UNITS_PER_SNAPSHOT or self.trouble or turn.renewed:
             log.save_snapshot(connection, head, engine.dump())
@@ -190,12 +190,12 @@ class Replica:
 
     def _catch_up(
         self, connection: Connection, head: log.Head
-    ) -> tuple[Engine, StoredTables, Conditions]:
+    ) -> tuple[Engine, StoredTables, Amendments]:
         held, seq = self._held, self.head.seq
         self._held = None  # in case the database fails halfway
         same_terms = (head.version, head.revision) == (self.head.version, self.head.revision)
         if held is None or not same_terms or not log.leads_on(connection, head, seq):
-            terms = self._active(connection, head), self._conditions(connection)
+            terms = self._active(connection, head), self._amendments(connection)
             held = self.factory.engine(*terms), *terms
             seq, snapshot = log.read_snapshot(connection, self.name)
             self._unsaved_units = 0
@@ -220,9 +220,9 @@ class Replica:
             return active._replace(tables=blank_tables(self.region))
         raise StoreDown("the active tables do not fit this replica's region files")
 
-    def _conditions(self, connection: Connection) -> Conditions:
+    def _amendments(self, connection: Connection) -> Amendments:
         saved = log.region_value(connection, self.name, "conditions")
-        return Conditions.model_validate_json(saved or "{}")
+        return Amendments.model_validate_json(saved or "{}")
 
     @contextmanager
     def _watching(self) -> Iterator[None]:

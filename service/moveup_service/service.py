@@ -57,7 +57,7 @@ class Service:
     def warm_up(self) -> None:
         """Load the log, and decide once on a spare engine: a policy may first have to compile."""
         with self.reading() as turn:
-            spare, now_s = self.replica.factory.engine(turn.active, turn.conditions), time.time()
+            spare, now_s = self.replica.factory.engine(turn.active, turn.amendments), time.time()
         position = self.region.zones.lat.item(0), self.region.zones.lon.item(0)
         spare.apply([Event(unit, now_s, Status.AVAILABLE, *position) for unit in "12"], now_s)
 
@@ -162,7 +162,7 @@ class Service:
             head.feed = head.feed.after(events, turn.now_s, limits, partial(_are_news, turn))
         held = head.feed.held_since_s is not None
         # What the backlog or an override calls for is decided last, with these events known.
-        again = (was_held and not held) or turn.conditions.due_s <= turn.now_s
+        again = (was_held and not held) or turn.amendments.due_s <= turn.now_s
         try:
             outcome = turn.record(turn.engine.apply(events, turn.now_s, decide=not (held or again)))
         except Refused as error:
@@ -200,7 +200,7 @@ def unknown_priorities(region: Region, codes: Iterable[str | None]) -> list[str]
 def _due_s(turn: Turn) -> float:
     feed = turn.head.feed
     return min(
-        turn.conditions.due_s, turn.engine.due_s if feed.held_since_s is None else feed.release_s
+        turn.amendments.due_s, turn.engine.due_s if feed.held_since_s is None else feed.release_s
     )
 
 

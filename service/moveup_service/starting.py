@@ -86,11 +86,11 @@ def _join(replica: Replica) -> None:
 
 
 def _drop_outdated_settings(turn: WritingTurn, files: Region) -> None:
-    kept = replacements(files, replaced(files, turn.conditions.settings))
-    if dropped := [key for key in turn.conditions.settings if key not in kept]:
+    kept = replacements(files, replaced(files, turn.amendments.settings))
+    if dropped := [key for key in turn.amendments.settings if key not in kept]:
         logger.warning("the region's files replace settings that were changed live", keys=dropped)
         turn.note("settings changed", f"as the region's files have them: {', '.join(dropped)}")
-        turn.renew(conditions=turn.conditions.model_copy(update={"settings": kept}))
+        turn.renew(amendments=turn.amendments.model_copy(update={"settings": kept}))
 
 
 def _leave(turn: WritingTurn, given: Tables | None, origin: str) -> None:
@@ -103,7 +103,7 @@ def _leave(turn: WritingTurn, given: Tables | None, origin: str) -> None:
     turn.close_orphans(open_moves(turn.connection, turn.head.region))
     if given:
         turn.head.origin = origin
-        stored = StoredTables(given, turn.conditions.lasting.tables_key, turn.active.learnt)
+        stored = StoredTables(given, turn.amendments.lasting.tables_key, turn.active.learnt)
         table_versions.put_in_force(turn, table_versions.keep(turn, stored, "start"))
     elif turn.head.seq > 1:
         turn.renew()

@@ -34,24 +34,24 @@ class Work(Enum):
 class Need(NamedTuple):
     work: Work
     version: int | None  # the active one
-    key: str  # of the conditions
+    key: str  # of the amendments
 
 
 def need(replica: Replica, turn: Turn) -> Need | None:
     """What has to be built before the advice is as good as it can be."""
-    active, conditions = turn.active, turn.conditions
+    active, amendments = turn.active, turn.amendments
     if turn.head.pinned:
         return None
     outgrown = replica.outgrown
     if outgrown and outgrown.version == active.standing and outgrown.origin != turn.head.origin:
-        return Need(Work.START, active.standing, conditions.lasting.tables_key)
-    if active.made_for != conditions.tables_key:
-        return Need(Work.FOLLOW, active.version, conditions.tables_key)
+        return Need(Work.START, active.standing, amendments.lasting.tables_key)
+    if active.made_for != amendments.tables_key:
+        return Need(Work.FOLLOW, active.version, amendments.tables_key)
     policy = turn.engine.region.settings.policy
     if _lacks_levels(active.tables, policy):
-        return Need(Work.LEVELS, active.version, conditions.tables_key)
+        return Need(Work.LEVELS, active.version, amendments.tables_key)
     if policy.kind.fitted and not active.tables.lookahead:
-        return Need(Work.FIT, active.version, conditions.tables_key)
+        return Need(Work.FIT, active.version, amendments.tables_key)
     return None
 
 
@@ -132,7 +132,7 @@ def _lacks_levels(tables: Tables, policy: PolicySettings) -> bool:
 
 def upload(replica: Replica, tables: Tables, actor: str) -> None:
     with replica.writing(actor) as turn:
-        lasting = turn.conditions.lasting
+        lasting = turn.amendments.lasting
         try:
             require_usable(tables, lasting.applied_to(replica.region))
         except InputError as error:
@@ -179,7 +179,7 @@ def _read(turn: Turn, version: int) -> StoredTables:
 
 def _chosen(replica: Replica, turn: WritingTurn, version: int) -> StoredTables:
     """A version that a person chooses is a standing one, and right for the settings in force."""
-    stored, lasting = _read(turn, version), turn.conditions.lasting
+    stored, lasting = _read(turn, version), turn.amendments.lasting
     try:
         require_usable(stored.tables, lasting.applied_to(replica.region))
     except InputError as error:

@@ -28,7 +28,7 @@ Preview = Annotated[bool, Query(description="Only give the `effect`, and change 
 def list_overrides(service: Running, _: Reader) -> OverrideList:
     """Those in force and to come."""
     with service.reading() as turn:
-        return OverrideList(overrides=[*map(live_changes.listed, turn.conditions.bookings)])
+        return OverrideList(overrides=[*map(live_changes.listed, turn.amendments.bookings)])
 
 
 @router.post("/overrides", responses=documented(400, 403, 413))
@@ -49,7 +49,7 @@ def remove_override(service: Running, token: Dispatcher, id: Id) -> OverrideAnsw
 def get_settings(service: Running, _: Reader) -> LiveSettings:
     """The policy and crew settings in force."""
     with service.reading() as turn:
-        return live_changes.live_settings(service.region, turn.conditions)
+        return live_changes.live_settings(service.region, turn.amendments)
 
 
 @router.patch("/settings", responses=documented(400, 403, 413))

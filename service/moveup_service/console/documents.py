@@ -13,7 +13,7 @@ from moveup_contracts.policies import POLICIES
 from moveup_contracts.region import Places, Region
 from moveup_contracts.wire.moves import WireMove
 from moveup_service import alerts, views
-from moveup_service.conditions import Booking
+from moveup_service.amendments import Booking
 from moveup_service.console.labels import labels
 from moveup_service.console.page import FILES, PAGE
 from moveup_service.engine import Coverage
@@ -90,7 +90,7 @@ def picture(service: Service, token: Token, pace: Pace | None, priority: str | N
         "revision": turn.head.revision,
         "alerts": [alert._asdict() for alert in raised],
         "building": views.building(service.replica, turn),
-        "overrides": [_override(service.region, each) for each in turn.conditions.bookings],
+        "overrides": [_override(service.region, each) for each in turn.amendments.bookings],
         "may_administer": token.role == Role.ADMIN,
         "time_s": turn.now_s,
         "viewer": token.name,

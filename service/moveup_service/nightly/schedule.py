@@ -95,12 +95,12 @@ class Nightly:
         with suppress(StoreDown):
             with self._replica.reading() as turn:
                 against = turn.active
-                if turn.conditions.in_force:  # a night builds for the region as it usually is
+                if turn.amendments.in_force:  # a night builds for the region as it usually is
                     against = (
                         read_version(turn.connection, turn.head.region, against.standing or 0)
                         or against
                     )
-            lasting = turn.conditions.lasting
+            lasting = turn.amendments.lasting
             job = partial(
                 self._builder, lasting.applied_to(self._replica.region), against.tables, turn.now_s
             )

@@ -77,7 +77,7 @@ class Upkeep:
 
     def _task(self, need: Need, turn: Turn) -> Callable[[Progress], Tables]:
         if need.work is Work.START:
-            region = self._replica.factory.region(turn.active, turn.conditions.lasting)
+            region = self._replica.factory.region(turn.active, turn.amendments.lasting)
             return partial(self._builders.first, region)
         region, tables = turn.engine.region, turn.engine.tables
         if need.work is Work.FIT:

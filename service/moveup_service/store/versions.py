@@ -14,7 +14,7 @@ from moveup_service.store.schema import versions
 
 class StoredTables(NamedTuple):
     tables: Tables
-    made_for: str = ""  # the `tables_key` of the conditions
+    made_for: str = ""  # the `tables_key` of the amendments
     learnt: Learnt | None = None
     follows: int | None = None  # the version that it stands in for
     version: int | None = None  # None until it is stored

@@ -24,7 +24,7 @@ class Booking(BaseModel):
         return self.override.end.timestamp()
 
 
-class Conditions(BaseModel):
+class Amendments(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     bookings: tuple[Booking, ...] = ()
