@@ -2,7 +2,6 @@
 
 import base64
 import binascii
-import os
 
 from pydantic import SecretStr
 from standardwebhooks import Webhook
@@ -10,6 +9,7 @@ from standardwebhooks import Webhook
 from moveup_contracts.errors import InputError
 from moveup_contracts.settings import Settings
 from moveup_contracts.settings.service import FeedSettings, WebhookSettings
+from moveup_service.secret_settings import revealed
 
 _SHORTEST_KEY_BYTES = 24
 
@@ -31,12 +31,7 @@ def keys_of(settings: FeedSettings | WebhookSettings) -> list[Webhook]:
 
 
 def _key(secret: SecretStr, setting: str) -> Webhook:
-    text = secret.get_secret_value()
-    if text.startswith("env:"):
-        variable = text.removeprefix("env:")
-        if not (text := os.environ.get(variable, "")):
-            raise InputError(f"setting {setting}: the environment has no {variable}")
-    encoded = text.strip().removeprefix("whsec_")
+    encoded = revealed(secret, setting).strip().removeprefix("whsec_")
     try:
         key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
     except (binascii.Error, ValueError):

@@ -12,13 +12,24 @@ from moveup_contracts.wire.alerts import AlertMessage
 from moveup_contracts.wire.events import CloudEvent, TraccarForward, WireEvent
 from moveup_contracts.wire.moves import MoveMessage
 from moveup_contracts.wire.state import Change, Heartbeat
-from moveup_service.api import changes, dispatch, events, health, moves, stream, tables, webhooks
+from moveup_service.api import (
+    changes,
+    dispatch,
+    events,
+    health,
+    moves,
+    sign_in,
+    stream,
+    tables,
+    webhooks,
+)
 from moveup_service.api.bodies import JsonBodies
 from moveup_service.api.problems import documented, handle_errors
 from moveup_service.background import Chore, working
 from moveup_service.feed.reader import FeedReader
 from moveup_service.nightly.schedule import Nightly
 from moveup_service.service import Service
+from moveup_service.sign_in.client import client_of
 from moveup_service.signing_keys import keys_of
 
 # What the routes read by hand, or send outside a response.
@@ -57,7 +68,7 @@ def routed(routers: Sequence[APIRouter] = (), **options: Any) -> FastAPI:
     )
     for module in (events, moves, dispatch, changes, stream, tables, webhooks):
         app.include_router(module.router, prefix="/v1", responses=documented(401, 422, 503))
-    for router in (health.router, *routers):
+    for router in (health.router, sign_in.router, *routers):
         app.include_router(router)
     app.add_middleware(JsonBodies)
     handle_errors(app)
@@ -75,4 +86,5 @@ def create_app(
     app, feed = routed(routers, lifespan=lifespan), service.region.settings.feed
     app.state.service, app.state.nightly = service, nightly
     app.state.feed, app.state.feed_keys = FeedReader(feed), keys_of(feed)
+    app.state.oidc = client_of(service.region.settings.service.oidc)
     return app

@@ -1,20 +1,20 @@
 """Server-sent events."""
 
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 import anyio
-from fastapi import APIRouter, Header, Response
+from fastapi import APIRouter, Header, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from sse_starlette import EventSourceResponse, ServerSentEvent
 
 from moveup_service import views
-from moveup_service.api.access import Credentials, Reader, Running
+from moveup_service.api.access import Credentials, Reader, Running, shut_out
 from moveup_service.replica import Replica
 from moveup_service.store.database import StoreDown
-from moveup_service.store.tokens import find_token
 
 router = APIRouter(tags=["moves"])
 
@@ -29,6 +29,7 @@ _STALLED_S = 30
     responses={200: {"content": {"text/event-stream": {"schema": {"type": "string"}}}}},
 )
 async def stream(
+    request: Request,
     service: Running,
     _: Reader,
     credentials: Credentials,
@@ -41,9 +42,8 @@ async def stream(
     seq = None
     with suppress(ValueError):
         seq = int(last_event_id or "")
-    secret = credentials.credentials if credentials else ""
     stopping = anyio.Event()
-    messages = _messages(service.replica, secret, seq, stopping)
+    messages = _messages(service.replica, partial(shut_out, request, credentials), seq, stopping)
     return EventSourceResponse(
         messages,
         sep="\n",
@@ -54,7 +54,7 @@ async def stream(
 
 
 async def _messages(
-    replica: Replica, secret: str, seq: int | None, stopping: anyio.Event
+    replica: Replica, revoked: Callable[[], bool], seq: int | None, stopping: anyio.Event
 ) -> AsyncIterator[ServerSentEvent]:
     beat_s, first = 0.0, True
     while not stopping.is_set():
@@ -67,7 +67,7 @@ async def _messages(
         if time.monotonic() >= beat_s:
             beat_s = time.monotonic() + HEARTBEAT_S
             yield ServerSentEvent(views.heartbeat(replica).model_dump_json(), event="heartbeat")
-            if await run_in_threadpool(_revoked, replica, secret):
+            if await run_in_threadpool(revoked):
                 return
         await anyio.sleep(_LOOK_EVERY_S)
 
@@ -78,10 +78,3 @@ def _news(replica: Replica, seq: int | None) -> tuple[ServerSentEvent | None, in
         return None, change.sequence
     news, name = change or views.state(replica), "change" if change else "state"
     return ServerSentEvent(news.model_dump_json(), event=name, id=str(news.sequence)), news.sequence
-
-
-def _revoked(replica: Replica, secret: str) -> bool:
-    with suppress(StoreDown):
-        token = find_token(replica.database, secret)
-        return token is None or not token.opens(replica.name)
-    return False

@@ -22,11 +22,15 @@ export function hasToken() {
   return sessionStorage.getItem(TOKEN) !== null;
 }
 
-/** @param {string} path @param {RequestInit} options */
-export async function open(path, options) {
+export function bearer() {
   // A header cannot hold every character, and a token needs none of those that this escapes.
   const token = encodeURIComponent(sessionStorage.getItem(TOKEN) ?? "");
-  const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
+  return { Authorization: `Bearer ${token}` };
+}
+
+/** @param {string} path @param {RequestInit} options */
+export async function open(path, options) {
+  const headers = { ...bearer(), "Content-Type": "application/json" };
   const response = await fetch(`v1/${path}`, { ...options, headers, cache: "no-store" });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));

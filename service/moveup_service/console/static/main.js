@@ -17,6 +17,7 @@ import { mountPreview } from "./preview.js";
 import { mountPrintout } from "./printout.js";
 import { mountSettings } from "./settings.js";
 import { mountShift } from "./shift.js";
+import { offerProvider, returnFromProvider, signOut } from "./sign-in.js";
 import { Store } from "./store.js";
 import { mountTrust } from "./trust.js";
 import { mountWhatIf } from "./what-if.js";
@@ -44,6 +45,7 @@ function askForToken(cause) {
   document.title = "Sign in · moveup";
   setText(find("#sign-in-cause"), cause);
   find("#token").focus();
+  void offerProvider();
 }
 
 /** Null if the token is refused. A service that is still starting is waited for. */
@@ -65,7 +67,8 @@ async function firstState() {
 }
 
 async function start() {
-  if (!hasToken()) return askForToken("");
+  const failure = await returnFromProvider();
+  if (!hasToken()) return askForToken(failure);
   const state = await firstState();
   if (!state) return askForToken("That token does not open this console.");
   find("#console").hidden = false;
@@ -87,7 +90,7 @@ async function start() {
 }
 
 addEventListener("hashchange", () => takeLinkedToken() && location.reload());
-find("#sign-out").addEventListener("click", () => restartWith(null));
+find("#sign-out").addEventListener("click", () => signOut().then(() => restartWith(null)));
 find("#sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
   restartWith(control("#token").value.trim());
