@@ -113,6 +113,21 @@ class RealityCheck(StagedMatch):
     """The calls that each reached first. Empty unless the replay has the trace's units."""
     percentiles_s: dict[str, list[Pair]] = field(repr=False)
     """From the 1st to the 99th, for each priority that has its own standard."""
+    by_day: dict[str, Match] = field(default_factory=dict)
+    """By local date, where the calls span so few days that one of them can sway the result."""
+
+    @property
+    def caveat(self) -> str:
+        """Why a short history may disagree through no fault of the model, or else ""."""
+        if not self.by_day or self.worst()[1].agrees:
+            return ""
+        shares = [each.real.on_time for each in self.by_day.values()]
+        spread = f", whose real shares on time run from {min(shares):.0%} to {max(shares):.0%}"
+        return (
+            f"These calls are of only {len(shares)} day{'s' * (len(shares) > 1)}"
+            f"{spread * (len(shares) > 1)}. Weather or an event that the model knows nothing of "
+            "can sway so few; some weeks of calls would tell that from a fault."
+        )
 
     def worst(self) -> tuple[str | None, StagedMatch]:
         """The priority that is the most clearly off, or None and all the calls."""
@@ -142,7 +157,7 @@ class RealityCheck(StagedMatch):
         document["by_hour"] = {str(hour): each for hour, each in document["by_hour"].items()}
         for name, match in self.by_priority.items():
             document["by_priority"][name] |= _judged(match)
-        return document | _judged(self)
+        return document | _judged(self) | {"caveat": self.caveat}
 
 
 def _judged(match: StagedMatch) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from moveup_contracts.policies import BASELINE
 from moveup_contracts.reality import Match, Pair, RealityCheck, ResponseTimes, StagedMatch
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
-from moveup_contracts.week import local_hours
+from moveup_contracts.week import DAY_S, local_hours
 from moveup_replay.call_standards import CallStandards
 from moveup_replay.real_responses import RealResponses
 from moveup_replay.records import Records
@@ -20,6 +22,7 @@ _FEWEST_CALLS = 30
 _FEWEST_TO_DISTRUST = 300
 """A priority with fewer calls does not by itself discredit the model."""
 _MOST_DISTRICTS = 12
+_SHORT_S = 10 * DAY_S
 _PERCENTILES = np.arange(1, 100)
 
 
@@ -56,6 +59,11 @@ def reality_check(
         by_area={name: both.match(own) for name, own in areas.items()},
         by_unit=both.by_unit(known),
         percentiles_s={name: both.percentiles_s(own) for name, own in stated.items()},
+        by_day={
+            day: both.match(own & known)
+            for day, own in _days(region, trace).items()
+            if (own & known).sum() >= _FEWEST_CALLS
+        },
     )
 
 
@@ -112,6 +120,15 @@ class _SideBySide:
 def _times(response_s: Floats, on_time: Bools) -> ResponseTimes:
     median_s, p90_s = np.quantile(response_s, [0.5, 0.9]).tolist()
     return ResponseTimes(float(on_time.mean()), float(response_s.mean()), median_s, p90_s)
+
+
+def _days(region: Region, trace: Trace) -> dict[str, Bools]:
+    """A long trace is not split by day."""
+    if np.ptp(trace.time_s) > _SHORT_S:
+        return {}
+    local = ZoneInfo(region.settings.time_zone)
+    dates = np.array([f"{datetime.fromtimestamp(s, local):%Y-%m-%d}" for s in trace.time_s])
+    return {date: dates == date for date in np.unique(dates).tolist()}
 
 
 def _districts(region: Region, trace: Trace) -> dict[str, Bools]:

@@ -20,8 +20,9 @@ Cell = Callable[[Score], str]
 
 
 def of_replay(result: "Replay") -> Iterator[TextTable]:
-    baseline = result.region.baseline + ", usual dispatch" * bool(result.gain_parts)
-    scores = {baseline: result.before} | result.policies
+    choice = " + choice" * bool(result.gain_parts)
+    scores = {result.region.baseline: result.before}
+    scores |= {name + choice: each for name, each in result.policies.items()}
     yield _scoreboard(result, scores)
     if result.gain_parts:
         yield _gain_parts(result)
@@ -58,7 +59,7 @@ def of_reality(check: RealityCheck, source: str) -> Iterator[TextTable]:
     header = ["", "Calls", "On time", "Off by", "Mean (s)", "Median (s)", "90th percentile (s)"]
     rows = [[name, f"{each.calls:,}", *_side_by_side(each)] for name, each in matches.items()]
     title = f"Real / simulated under {check.policy}, for the response times {source}"
-    yield TextTable(title, header, rows)
+    yield TextTable(title, header, rows, note=check.caveat)
     if check.stages_s:
         priority, worst = check.worst()
         whose = f"For priority {priority} the" if priority else "The"

@@ -18,12 +18,12 @@ RED = np.arange(CALLS) % 2 == 0
 STAGES_S = {"handling": 60.0, "waiting": 0.0, "chute": 40.0, "drive": 150.0}
 
 
-def checked(region=None, units="A", **real_s):
+def checked(region=None, units="A", every_s=3_600.0, **real_s):
     """The model has `STAGES_S`. A call that really waited went 5 s after its unit came free."""
     handling_s, wait_s, chute_s, drive_s = (
         np.broadcast_to(each, CALLS) for each in (STAGES_S | real_s).values()
     )
-    trace = trace_of(np.where(RED, "red", "green"), np.arange(CALLS) % 4, every_s=3_600.0)
+    trace = trace_of(np.where(RED, "red", "green"), np.arange(CALLS) % 4, every_s=every_s)
     sent_s = trace.time_s + handling_s + wait_s
     arrived_s, never = sent_s + chute_s + drive_s, np.full(CALLS, np.nan)
     free_s = np.where(np.roll(wait_s, -1) > 0, np.roll(sent_s, -1) - 5, arrived_s + 600)
@@ -76,6 +76,13 @@ def test_workload_is_compared_only_where_the_replay_has_the_real_units():
     }
     assert calls == {"A": (600, 800), "B": (200, 0)}
     assert checked(units="XY").by_unit == {}
+
+
+def test_a_disagreement_on_a_few_days_says_that_they_are_few():
+    stormy = 150 + 900 * (np.arange(CALLS) >= CALLS / 2)
+    check = checked(every_s=216.0, drive=stormy)
+    assert "only 2 days, whose real shares on time run from 0% to 100%" in check.caveat
+    assert checked(every_s=216.0).caveat == checked(drive=stormy).caveat == ""
 
 
 def test_a_check_is_stored_whole(tmp_path):

@@ -118,9 +118,9 @@ class Tuning:
     def warnings(self) -> list[str]:
         check = self.evidence
         return [
-            *self.tables.warnings,
             *([check.warning] if check and not check.trusted else []),
             *CallStandards(self.region, self.held_out_calls).warnings,
+            *self.tables.warnings,
         ]
 
     @property
