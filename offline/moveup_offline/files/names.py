@@ -35,5 +35,6 @@ class Ids:
 
 
 def _loosely(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     whole = re.fullmatch(r"0*(\d+?)(?:[.,]0+)?", text)
-    return whole[1] if whole else " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return whole[1] if whole else text

@@ -34,11 +34,13 @@ def is_blank(cells: Cells) -> Bools:
     """Where a cell is empty, or holds a word for "nothing", such as NEMSIS has."""
     length = np.strings.str_len(cells)
     blank = length == 0
-    short = np.flatnonzero(~blank & (length <= 4))
-    blank[short] = [cell.lower() in _BLANKS for cell in cells[short].tolist()]
+    short = np.flatnonzero(~blank & (length <= 4) & ~np.strings.isdecimal(cells))
+    texts = cells[short].tolist()
+    if words := {cell for cell in set(texts) if cell.lower() in _BLANKS}:
+        blank[short] = [cell in words for cell in texts]
     for word in _NOT_VALUES:
-        alike = np.flatnonzero(length == len(word))
-        blank[alike] |= cells[alike] == word
+        if (length == len(word)).any():
+            blank |= cells == word
     return blank
 
 

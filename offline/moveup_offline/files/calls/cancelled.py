@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_offline.files.calls.durations import DURATIONS
 from moveup_offline.files.calls.row_fates import NO_UNIT, RowFates
 from moveup_offline.files.numbers import is_blank
 from moveup_offline.files.sheet import Sheet
@@ -19,10 +20,12 @@ def skip_cancelled(sheet: Sheet, times_s: Floats, call: Ints, fates: RowFates) -
 
     A call for which no unit was free stays: it is demand, and a replay may well serve it.
     """
+    records_sending = not np.isnan(times_s[1:3]).all()
+    if not records_sending and "disposition" not in sheet:
+        return
     is_served = (~np.isnan(times_s[1:])).any(axis=0)
-    for column in ("on_scene_s", "handover_s", "response_s"):
+    for column in sheet.columns.keys() & DURATIONS:
         is_served |= ~is_blank(sheet.cells(column)) & (sheet.cells(column) != "0")
-    records_sending = len(times_s) > 1 and not np.isnan(times_s[1:3]).all()
     if not records_sending:
         is_served |= ~is_blank(sheet.cells("unit")) | _says(sheet, _ON_THE_WAY)
 
