@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 
-from moveup_contracts.overrides import Override
+from moveup_contracts.overrides import ExtraSite, Override
 from moveup_contracts.wire.changes import (
     LiveSettings,
     OverrideAnswer,
@@ -18,6 +18,7 @@ from moveup_service import live_changes
 from moveup_service.api.access import Admin, Dispatcher, Reader, Running
 from moveup_service.api.paging import Id
 from moveup_service.api.problems import documented
+from moveup_service.engine import Refused
 
 router = APIRouter(tags=["changes"])
 
@@ -33,9 +34,15 @@ def list_overrides(service: Running, _: Reader) -> OverrideList:
 
 @router.post("/overrides", responses=documented(400, 403, 413))
 def add_override(
-    service: Running, token: Dispatcher, override: Override, preview: Preview = False
+    request: Request,
+    service: Running,
+    token: Dispatcher,
+    override: Override,
+    preview: Preview = False,
 ) -> OverrideAnswer:
     """Close a site or a hospital, or add a site or demand, until `end`."""
+    if isinstance(override, ExtraSite) and hasattr(request.app.state, "pace"):
+        raise Refused("kind", "the crews of a simulated shift know only the region's own sites")
     return live_changes.add_override(service.replica, override, token.name, preview)
 
 

@@ -9,10 +9,12 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from starlette.testclient import TestClient
 
 from moveup.api.build import build
 from moveup.api.replay import calls_for
 from moveup.api.serve import service_for
+from moveup.api.training import training
 from moveup_contracts.events import Event, Status
 from moveup_offline.files.region import write_region
 from moveup_offline.files.trace import write_trace
@@ -106,6 +108,15 @@ def test_a_trainee_who_accepts_everything_scores_what_the_replay_does(database):
     replayed = simulate(region, build(region), calls_for(region, None, calls=30))
     assert shift.pace.calls == 30
     assert shift.pace.on_time == np.sum(replayed.response_s <= region.standard.limit_s) < 30
+
+
+def test_practice_refuses_a_post_that_its_crews_could_not_find():
+    region = county()
+    post = {"kind": "extra_site", "site": "Fair", "end": "2100-01-01T00:00:00Z"}
+    post |= {"lat": region.zones.lat[0], "lon": region.zones.lon[0]}
+    with training(region, build(region), calls_for(region, None, calls=5), 1) as (app, token):
+        client = TestClient(app, headers={"Authorization": f"Bearer {token}"})
+        assert "simulated" in client.post("/v1/overrides", json=post).json()["detail"]
 
 
 def test_practice_never_reaches_the_real_cad(database):

@@ -56,15 +56,17 @@ function sheet(store, period, { classes, levels, homes }) {
   const limited = most !== null && (tier || most < homes.length);
   const beyond = limited ? `With over ${most} free${tier && " in all"}, units go home. ` : "";
   const counted = tier ? `${tier} units only` : "units";
+  const changed = picture.overrides.some((each) => each.in_force);
+  const caveat = changed ? " Temporary changes are in force: print it again when they end." : "";
   fill(node, {
     h3: [region.name, starts.length ? period : "", tier, "compliance table"]
       .filter(Boolean)
       .join(" · "),
-    ".when": `${starts.join("")}Version ${picture.tables_version}, as of ${day(picture.time_s)}.`,
+    ".when": `${starts.join("")}Version ${picture.tables_version}, as of ${day(picture.time_s)}.${caveat}`,
     ".how": rows.length
       ? `Count the free ${counted}, find that row, and keep one at each of its sites. Gains and losses are against the row above.`
       : "This table has no levels.",
-    ".homes": `${beyond}Home sites: ${listed(store, homes)}.`,
+    ".homes": homes.length ? `${beyond}Home sites: ${listed(store, homes)}.` : "",
   });
   for (const [index, sites] of rows.entries()) {
     const below = levels[index - 1] ?? [];
