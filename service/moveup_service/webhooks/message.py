@@ -1,5 +1,7 @@
 """What is sent for a delivery, and what the endpoint's answer means."""
 
+import re
+import ssl
 import time
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -15,6 +17,7 @@ from moveup_contracts.wire.moves import MoveMessage, WireMove
 from moveup_service.store.outbox import AlertNews, Parcel
 
 _LONGEST_PAUSE_S = 3_600
+_SECONDS = re.compile(r"[0-9]+(\.[0-9]+)?")
 
 
 class Reply(NamedTuple):
@@ -25,6 +28,10 @@ class Reply(NamedTuple):
     @property
     def unreachable(self) -> bool:
         return self.status in (None, 502, 503, 504)
+
+    @property
+    def rate_limited(self) -> bool:
+        return self.status == 429
 
     @property
     def hopeless(self) -> bool:
@@ -67,11 +74,26 @@ def reply_of(status: int, retry_after: str | None) -> Reply:
     return Reply(status, f"it answered {status}", _pause_s(retry_after or "0"))
 
 
+def reply_without_answer(error: BaseException) -> Reply:
+    """The error's own text is left out: it may hold the URL, and that a key."""
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, ssl.SSLError):
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        return Reply(None, f"its certificate is not trusted: {cause.verify_message}")
+    if reason := getattr(cause, "reason", None):
+        return Reply(None, f"TLS failed: {reason}")
+    return Reply(None, f"no answer: {type(error).__name__}")
+
+
 def _pause_s(retry_after: str) -> float:
     try:
-        if retry_after.isdigit():
-            return min(int(retry_after), _LONGEST_PAUSE_S)
-        ahead_s = parsedate_to_datetime(retry_after).timestamp() - time.time()
+        if _SECONDS.fullmatch(retry_after.strip()):
+            ahead_s = float(retry_after)
+        else:
+            # Every HTTP date is in GMT, though the form of asctime does not say so.
+            moment = parsedate_to_datetime(retry_after)
+            ahead_s = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() - time.time()
     except (ValueError, OverflowError):
         return 0
     return min(max(ahead_s, 0), _LONGEST_PAUSE_S)

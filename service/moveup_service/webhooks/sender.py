@@ -22,7 +22,13 @@ from moveup_service.store import outbox
 from moveup_service.store.database import StoreDown
 from moveup_service.store.moves import current_moves
 from moveup_service.store.outbox import Parcel
-from moveup_service.webhooks.message import Reply, body_of, headers_of, reply_of
+from moveup_service.webhooks.message import (
+    Reply,
+    body_of,
+    headers_of,
+    reply_of,
+    reply_without_answer,
+)
 
 _AT_ONCE = 8  # each for another unit
 _LOOK_EVERY_S = 0.1
@@ -40,6 +46,8 @@ class Sender:
         self._tls = ssl.create_default_context()  # the system's authorities, a private one included
         self._replies: list[tuple[Parcel, Reply]] = []  # not yet stored
         self._misses, self._replied_s = 0, 0.0  # in a row, and when the last reply came
+        self._at_once = _AT_ONCE  # 1 after a 429, and one more with each delivery
+        self._limited_rounds = 0  # in a row
         self._last_error: str | None = None
 
     async def run(self) -> None:
@@ -72,12 +80,17 @@ class Sender:
             self._replies.append((flying.pop(task), reply := task.result()))
             self._misses = self._misses + 1 if reply.unreachable else 0
             self._replied_s = time.monotonic()
+            if reply.rate_limited:
+                self._at_once = 1
+                self._limited_rounds += not flying
+            elif reply.error is None:
+                self._at_once, self._limited_rounds = min(self._at_once + 1, _AT_ONCE), 0
         return None
 
     def _capacity(self) -> int:
         """An endpoint that is down is tried with one delivery at a time, whatever the backlog."""
         if self._misses < _AT_ONCE:
-            return _AT_ONCE
+            return self._at_once
         return int(time.monotonic() >= self._replied_s + self._settings.retry_s)
 
     def _lease(self, room: int) -> list[tuple[Parcel, bytes]]:
@@ -119,7 +132,7 @@ class Sender:
         except TimeoutError:
             return Reply(None, f"no answer in {timeout_s:g} s")
         except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
-            return Reply(None, f"no answer: {type(error).__name__}")  # its text may hold the URL
+            return reply_without_answer(error)
 
     async def _store_replies(self) -> None:
         def store(replies: list[tuple[Parcel, Reply]]) -> None:
@@ -139,17 +152,21 @@ class Sender:
             state = DeliveryState.FAILED
         else:
             state = DeliveryState.PENDING
-        wait_s = min(settings.retry_s * 2 ** min(parcel.attempts - 1, 30), settings.max_retry_s)
-        due_s = now_s + wait_s * random.uniform(0.8, 1)
+        due_s = now_s + self._wait_s(parcel.attempts) * random.uniform(0.8, 1)
         if not outbox.amend(
             connection, queue, parcel, state=state.value, error=reply.error, due_s=due_s
         ):
             return
         if reply.status == 410:
             outbox.set_standing(connection, queue, disabled=True)
-        elif reply.pause_s:
-            outbox.set_standing(connection, queue, paused_until_s=now_s + reply.pause_s)
+        elif reply.pause_s or reply.rate_limited:
+            until_s = now_s + (reply.pause_s or self._wait_s(max(self._limited_rounds, 1)))
+            if until_s > outbox.standing(connection, queue).paused_until_s:
+                outbox.set_standing(connection, queue, paused_until_s=until_s)
         self._tell(parcel, state, reply.error)
+
+    def _wait_s(self, failures: int) -> float:
+        return min(self._settings.retry_s * 2 ** min(failures - 1, 30), self._settings.max_retry_s)
 
     def _tell(self, parcel: Parcel, state: DeliveryState, error: str | None) -> None:
         name = self._settings.name

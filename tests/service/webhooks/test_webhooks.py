@@ -2,7 +2,7 @@
 
 import threading
 import time
-from email.utils import formatdate
+from itertools import pairwise
 
 import pytest
 from standardwebhooks import Webhook
@@ -127,10 +127,35 @@ def test_retry_after_is_honoured(start, db, receiver):
     assert receiver.attempts[1]["at_s"] - receiver.attempts[0]["at_s"] >= 1
 
 
-def test_retry_after_may_be_a_date_or_nonsense():
-    in_a_minute = formatdate(time.time() + 60, usegmt=True)
-    assert 30 < reply_of(503, in_a_minute).pause_s <= 60
-    assert [reply_of(503, text).pause_s for text in ("soon", "-5", "9" * 30)] == [0, 0, 3_600]
+def test_a_429_without_retry_after_slows_the_whole_endpoint_more_and_more(start, sqlite, receiver):
+    receiver.answer = lambda message: 429
+    with start(sqlite, {"webhooks": [receiver.settings(retry_s=0.1, max_retry_s=1)]}) as api:
+        moves = api.tell(*(api.event(f"U{zone}", zone=zone) for zone in range(20)))["moves"]
+        wait_for(lambda: len(receiver.attempts) >= 11)
+        receiver.answer = lambda message: 204
+        wait_for(lambda: len(receiver.taken) >= len(moves))
+    gaps_s = [b["at_s"] - a["at_s"] for a, b in pairwise(receiver.attempts[7:11])]
+    assert all(gap_s >= 0.1 * 2**turn for turn, gap_s in enumerate(gaps_s))
+
+
+@pytest.mark.parametrize("zone", ["WEST+8", "EAST-9"])
+@pytest.mark.parametrize(
+    "form", ["%a, %d %b %Y %H:%M:%S GMT", "%A, %d-%b-%y %H:%M:%S GMT", "%a %b %e %H:%M:%S %Y"]
+)
+def test_each_form_of_an_http_date_is_in_gmt(monkeypatch, form, zone):
+    in_a_minute = time.strftime(form, time.gmtime(time.time() + 60))
+    try:
+        with monkeypatch.context() as patched:
+            patched.setenv("TZ", zone)
+            time.tzset()
+            assert 30 < reply_of(503, in_a_minute).pause_s <= 60
+    finally:
+        time.tzset()
+
+
+def test_retry_after_may_be_nonsense():
+    texts = "soon", "-5", "nan", "9" * 5_000, "1.5"
+    assert [reply_of(503, text).pause_s for text in texts] == [0, 0, 0, 3_600, 1.5]
 
 
 def test_two_replicas_send_each_message_once_and_in_order(start, db, receiver):
