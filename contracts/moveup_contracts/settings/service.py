@@ -47,6 +47,8 @@ class FeedSettings(Section):
     """Likewise without a position fix, from a feed that has sent them."""
     lag_s: Wait = 300
     """Statuses that arrive later than this raise an alert, and advice waits for their end."""
+    accuracy_m: Positive = 500
+    """A position whose tracker says that it may be further off than this is dropped."""
     units: re.Pattern[str] | None = None
     """A regular expression for the whole id of an ambulance, such as `(M|BLS)\\d+`. Events of other
     vehicles are counted and dropped."""

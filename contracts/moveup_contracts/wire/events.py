@@ -1,14 +1,22 @@
 """Events as a CAD system or a tracker sends them, and the answer."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AliasChoices, ConfigDict, Field, model_validator
+from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, model_validator
 
 from moveup_contracts.wire.base import Label, Latitude, Longitude, Name, Time, Wire
 from moveup_contracts.wire.moves import WireMove
 
 MAX_BODY_BYTES = 5_000_000
 MAX_EVENTS = 10_000
+_FURTHEST_M = 20_000_000
+
+
+def _metres_or_none(given: Any) -> Any:
+    return min(given, _FURTHEST_M) if type(given) in (int, float) and given >= 0 else None
+
+
+Accuracy = Annotated[float | None, BeforeValidator(_metres_or_none)]
 
 
 class WireEvent(Wire):
@@ -23,10 +31,13 @@ class WireEvent(Wire):
     status: Name | None = None
     """available, dispatched, on_scene, transporting, at_hospital, on_break, out_of_service,
     off_duty, or a code from the `feed` settings. Without it the event is a position fix."""
-    secondary_status: Name | None = None
-    """Takes the place of `status` if it is a known code, as EIDO's OffDuty does."""
+    secondary_status: Name | Annotated[list[Name], Field(max_length=50)] | None = None
+    """One code or several. With the `eido` preset they say what a unit does and where. Otherwise
+    the first known one takes the place of `status`."""
     lat: Latitude | None = None
     lon: Longitude | None = None
+    accuracy_m: Accuracy = None
+    """How far off the position may be. Beyond `feed.accuracy_m` it is dropped."""
     site: Name | None = None
     """The unit is posted there, whatever was advised."""
     home: Name | None = None
@@ -55,6 +66,7 @@ class CloudEvent(Wire):
     subject: Name | None = None
     time: str | None = None
     data: dict[str, Any]
+    """It may instead be sent as JSON in base64, in `data_base64`."""
 
 
 class TraccarPosition(Wire):
@@ -62,6 +74,10 @@ class TraccarPosition(Wire):
     latitude: Latitude
     longitude: Longitude
     valid: bool = True
+    accuracy: Accuracy = None
+    """In metres; 0 if it is unknown."""
+    attributes: dict[str, Any] | None = None
+    """`approximate` marks a position that was worked out from cell towers."""
 
 
 class TraccarDevice(Wire):

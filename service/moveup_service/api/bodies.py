@@ -12,7 +12,8 @@ _DISCARD_S = 5
 class JsonBodies:
     """Stops reading a body at the limit, and reads it as JSON whatever its Content-Type says.
 
-    The latter is safe, since a browser adds no bearer token to another site's form.
+    The latter is safe, since a browser adds no bearer token to another site's form. The
+    types of CloudEvents stay, since they pick its mode.
     """
 
     def __init__(self, app: ASGIApp) -> None:
@@ -21,9 +22,12 @@ class JsonBodies:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["method"] == "GET":
             return await self._app(scope, receive, send)
-        headers = [header for header in scope["headers"] if header[0] != b"content-type"]
-        scope["headers"] = [*headers, (b"content-type", b"application/json")]
-        body = _Body(receive, send, int(dict(headers).get(b"content-length", 0)))
+        headers = dict(scope["headers"])
+        kind, mark, parameters = headers.get(b"content-type", b"").partition(b";")
+        if not kind.strip().lower().startswith(b"application/cloudevents"):
+            others = [header for header in scope["headers"] if header[0] != b"content-type"]
+            scope["headers"] = [*others, (b"content-type", b"application/json" + mark + parameters)]
+        body = _Body(receive, send, int(headers.get(b"content-length", 0)))
         return await self._app(scope, body.receive, body.send)
 
 

@@ -10,11 +10,13 @@ from fastapi.security import HTTPAuthorizationCredentials
 from standardwebhooks import WebhookVerificationError
 from starlette.requests import ClientDisconnect
 
+from moveup_contracts.events import Status
 from moveup_contracts.wire.events import MAX_EVENTS, Decision
 from moveup_contracts.wire.moves import WireMove
 from moveup_service.api.access import CadCredentials, admitted, unauthorized
 from moveup_service.api.problems import documented, refusal
 from moveup_service.engine import Refused
+from moveup_service.feed.cloud_events import event_format
 from moveup_service.feed.reader import Batch
 from moveup_service.store.tokens import Role
 
@@ -44,14 +46,25 @@ _EVENTS = {
 _TRACCAR = {"application/json": _one("TraccarForward")}
 
 
-@router.post("/events", response_model=Decision, openapi_extra=_body(_EVENTS))
+@router.post(
+    "/events", response_model=Decision, responses=documented(415), openapi_extra=_body(_EVENTS)
+)
 async def post_events(request: Request, credentials: CadCredentials) -> Response:
     """One event or a list, applied whole or not at all.
 
     A Standard Webhooks signature can take the place of the token.
     """
-    feed = request.app.state.feed
-    return await _take(request, credentials, lambda body: feed.events(body, request.headers))
+    state = request.app.state
+
+    def statuses() -> dict[str, Status]:
+        return {unit.id: unit.status for unit in state.service.view().units}
+
+    def read(body: bytes) -> Batch:
+        if event_format(request.headers) not in (None, "json"):
+            raise HTTPException(415, "of the formats of CloudEvents, only JSON is read")
+        return state.feed.events(body, request.headers, statuses)
+
+    return await _take(request, credentials, read)
 
 
 @router.post("/traccar", response_model=Decision, openapi_extra=_body(_TRACCAR))

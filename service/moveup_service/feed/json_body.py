@@ -9,20 +9,21 @@ from moveup_service.engine import Refused
 
 _DECODER = json.JSONDecoder()
 _SEPARATOR = re.compile(r"\s*(,?)\s*")
+_CHARSET = re.compile(r'charset="?((?:iso-8859|windows|cp|latin)[\w-]+)', re.IGNORECASE)
 
 
 class TooLarge(Exception):
     pass
 
 
-def parsed(body: bytes) -> Any:
+def parsed(body: bytes, content_type: str = "") -> Any:
     """NaN and infinity are let through, so that validation can name their field."""
     try:
-        text = body.decode(json.detect_encoding(body)).strip()
+        text = _text(body, content_type).strip()
         if text.startswith("[") and text.count(",") >= MAX_EVENTS:
             _count_items(text)
         return json.loads(text)
-    except UnicodeDecodeError:
+    except (UnicodeError, LookupError):
         raise Refused("body", "is not UTF-8") from None
     except json.JSONDecodeError as error:
         raise Refused("body", f"is not JSON: {error}") from None
@@ -33,6 +34,16 @@ def parsed(body: bytes) -> Any:
 def require_short(count: int) -> None:
     if count > MAX_EVENTS:
         raise TooLarge(f"a list holds at most {MAX_EVENTS:,} events")
+
+
+def _text(body: bytes, content_type: str) -> str:
+    """UTF-8 goes first, since many a client names a charset that it does not use."""
+    try:
+        return body.decode(json.detect_encoding(body))
+    except UnicodeDecodeError:
+        if charset := _CHARSET.search(content_type):
+            return body.decode(charset[1])
+        raise
 
 
 def _count_items(text: str) -> None:

@@ -7,6 +7,8 @@ import pytest
 from standardwebhooks import Webhook
 
 from moveup_contracts.errors import InputError
+from moveup_contracts.settings.service import FeedSettings
+from moveup_service.feed.reader import FeedReader
 from tests.service.kit import OTHER_SECRET, SECRET, ok
 
 
@@ -15,7 +17,7 @@ from tests.service.kit import OTHER_SECRET, SECRET, ok
     [
         ("fms", [1, "2"], [3, 4, 6, 7, 8]),
         ("eido", ["Available", "ConditionallyAvailable"], ["NotAvailable", "Meal", "OffDuty"]),
-        ("emstrack", ["AV", "BB", "ab"], ["PB", "AP", "HB", "AH", "OS"]),
+        ("emstrack", ["AV", "BB", "ab"], ["PB", "AP", "HB", "AH", "WB", "AW", "OS"]),
     ],
 )
 def test_a_preset_tells_free_from_busy(start, sqlite, preset, free, not_free):
@@ -113,3 +115,47 @@ def test_a_weak_or_missing_secret_is_refused_without_repeating_it(start, sqlite,
     with pytest.raises(InputError, match=r"feed\.secret") as refused:
         start(sqlite, {"feed.secret": secret})
     assert secret not in str(refused.value)
+
+
+@pytest.mark.parametrize(
+    "preset, busy, silent", [("fms", 7, [0, 5, 9]), ("emstrack", "HB", ["UK", "WB", "AW"])]
+)
+def test_a_code_that_tells_no_stage_leaves_a_busy_unit_as_it_is(
+    start, sqlite, preset, busy, silent
+):
+    api = start(sqlite, {"feed.preset": preset})
+    api.tell(api.event("A", busy), *(api.event("A", code) for code in silent))
+    api.tell(api.event("A", silent[-1]))
+    assert api.unit("A")["status"] == "transporting"
+
+
+@pytest.mark.parametrize(
+    "fix, taken",
+    [
+        ({"accuracy": 9000.0, "attributes": {"approximate": True}}, False),
+        ({"accuracy": 501}, False),
+        ({"accuracy": 0, "attributes": {"approximate": True}}, False),
+        ({"accuracy": 40, "attributes": {"approximate": True}}, True),
+        ({"accuracy": 0.0, "attributes": {}}, True),
+        ({"accuracy": None, "attributes": None}, True),
+    ],
+)
+def test_a_rough_traccar_fix_is_dropped_with_a_warning(region, fix, taken):
+    batch = FeedReader(FeedSettings()).traccar(json.dumps(forwarded(region, 1, **fix)).encode())
+    assert (len(batch.events), len(batch.warnings)) == (taken, not taken)
+
+
+def test_a_rough_position_does_not_cost_an_event_its_status(start, sqlite, region):
+    api = start(sqlite, {"feed.accuracy_m": 100})
+    assert "metres" in api.tell(api.event("A", zone=1, accuracy_m="good"))["warnings"][0]
+    assert "150 m" in api.tell(api.event("A", "dispatched", 2, accuracy_m=150))["warnings"][0]
+    assert (api.unit("A")["status"], api.unit("A")["lat"]) == ("dispatched", region.zones.lat[1])
+
+
+def test_a_body_is_read_in_the_charset_that_it_names(start, sqlite):
+    api = start(sqlite)
+    for encoding in ("latin-1", "utf-8"):
+        body = json.dumps(api.event("Köln 1"), ensure_ascii=False).encode(encoding)
+        headers = {"content-type": "text/plain; charset=ISO-8859-1"}
+        assert ok(api.post("/v1/events", content=body, headers=headers))["level"] == 1
+    assert api.unit("Köln 1")
