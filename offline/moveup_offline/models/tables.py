@@ -21,7 +21,7 @@ from moveup_offline.solver.greedy import fill
 from moveup_offline.solver.method import Formulation, Method
 from moveup_offline.solver.problem import Bounds, PlacementProblem, by_site
 from moveup_offline.solver.stopping import Clock, Limits, Solution
-from moveup_offline.solver.ties import near, quick, settle
+from moveup_offline.solver.ties import eased, near, quick, settle
 
 _AS_GOOD = 1e-10
 
@@ -92,7 +92,7 @@ def best_table(
     if problem.levels:
         limits = Limits(settings.gap, settings.time_limit_s)
         solution = method.solve(problem, limits, _formulation(region), f"Solving {what}")
-        x = _preferred(responses, period, problem, solution.x, at_home, previous)
+        x = _preferred(responses, period, problem, solution, limits, at_home, previous)
         solution = solution.instead(x, problem, limits)
     promises = Promises(period, responses)
     sums, _ = promises.late.table(solution.x, at_home)
@@ -171,18 +171,23 @@ def _preferred(
     responses: ResponseCosts,
     period: Period,
     problem: PlacementProblem,
-    x: Ints,
+    solution: Solution,
+    limits: Limits,
     at_home: Ints,
     previous: Table | None,
 ) -> Ints:
-    region = responses.region
+    region, x, clock = responses.region, solution.x, Clock(limits.time_limit_s / 4)
+    slack = solution.slack(problem, limits)
     drive_s = period.drive_s(region.sites.node, region.sites.node)
     times = responses.costs(responses.mean_s, Tiers(region))
     preferences = [quick(problem, [times] * len(x)), near(np.tile(at_home, (len(x), 1)), drive_s)]
     before = levels_of(region, period, previous) if previous else x[:0]
     if len(before) and before.shape[1] == x.shape[1]:
         before = before[np.minimum(np.arange(len(x)), len(before) - 1)]
-        if problem.allows(before) and problem.excess(before) <= problem.excess(x) * (1 + _AS_GOOD):
+        if (
+            problem.allows(before)
+            and problem.excess(before) <= problem.excess(x) * (1 + _AS_GOOD) + slack
+        ):
             return before
         preferences.append(near(before, drive_s))
-    return settle(problem, x, preferences, Clock(region.settings.table.time_limit_s / 4))
+    return eased(problem, settle(problem, x, preferences, clock), preferences[0], slack, clock)

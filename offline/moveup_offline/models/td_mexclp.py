@@ -42,7 +42,7 @@ from moveup_offline.solver.costs import Costs, busy_ranks
 from moveup_offline.solver.method import Method
 from moveup_offline.solver.problem import Bounds, Level, Link, PlacementProblem, Rows
 from moveup_offline.solver.stopping import Clock
-from moveup_offline.solver.ties import quick, settle
+from moveup_offline.solver.ties import eased, quick, settle
 
 LocalRules = Callable[[Period], Sequence[Bounds]]
 """Further rules for a period's homes."""
@@ -127,11 +127,12 @@ class Homes:
         """The result is no worse than a `rival` that keeps the rules, even at a time limit."""
         region, problem, limits = self.region, self.problem, limits_of(self.region)
         solution = method.solve(problem, limits, "covering", "Choosing home sites")
-        x = solution.x
-        if rival and (other := placed(region, rival)).shape == x.shape:
-            x = min(filter(problem.allows, (x, other)), key=problem.excess)
-        times = [own.costs(own.mean_s, Tiers(region)) for own in self.responses]
-        x = settle(problem, x, [quick(problem, times)], Clock(limits.time_limit_s / 4))
+        prefer = quick(problem, [own.costs(own.mean_s, Tiers(region)) for own in self.responses])
+        clock = Clock(limits.time_limit_s / 4)
+        x = settle(problem, solution.x, [prefer], clock)
+        x = eased(problem, x, prefer, solution.slack(problem, limits), clock)
+        if rival and (other := placed(region, rival)).shape == x.shape and problem.allows(other):
+            x = other if problem.excess(other) < problem.excess(x) * (1 - 1e-9) else x
         solution = solution.instead(x, problem, limits)
         x = np.broadcast_to(x, (len(region.periods), problem.sites))
         plan = with_coverage(plan_of(region, model, solution), region, region.periods, x)

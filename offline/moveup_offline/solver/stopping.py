@@ -38,11 +38,21 @@ class Solution:
     status: Status
     seconds: float
 
+    def slack(self, problem: PlacementProblem, limits: Limits) -> float:
+        """What is left of the gap, to spend on short responses. Only tiers need that.
+
+        A tier whose calls have long limits gains next to nothing anywhere, so its optimum may be a
+        stack at one site.
+        """
+        left = max(limits.gap - self.gap, 0) * (problem.tiers > 1)
+        return left * gap_unit(problem, problem.excess(self.x))
+
     def instead(self, x: Ints, problem: PlacementProblem, limits: Limits) -> "Solution":
-        """The same proof, for another placement that is at least as good."""
+        """The same proof, for another placement."""
         judged = solution_of(problem, x, self.bound - problem.floor, limits, Clock())
         # A tie may differ in the last digits, which must not cost it its status.
-        return replace(judged if judged.gap < self.gap else self, x=x, seconds=self.seconds)
+        ties = 0 <= judged.objective - self.objective <= 1e-9 * problem.worst
+        return replace(self if ties else judged, x=x, seconds=self.seconds)
 
 
 class Clock:

@@ -29,6 +29,15 @@ def settle(
     return x
 
 
+def eased(problem: PlacementProblem, x: Ints, prefer: TieBreak, slack: float, clock: Clock) -> Ints:
+    """Swap units for a preference, at a cost of at most `slack` in all."""
+    for strength in (100, 10, 1) if slack else ():
+        other = improve(problem, x, clock, partial(_scaled, strength * slack / len(x), prefer))
+        if problem.excess(other) <= problem.excess(x) + slack:
+            return other
+    return x
+
+
 def _scaled(size: float, prefer: TieBreak, index: int, x: Ints, origins: Ints) -> Floats:
     return size * prefer(index, x, origins)
 

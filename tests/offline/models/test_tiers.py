@@ -15,6 +15,7 @@ from moveup_contracts.plans import Plan, PlanPeriod
 from moveup_contracts.tables import Table, Tables
 from moveup_offline.files.plans import read_table_or_plan
 from moveup_offline.files.tables import write_plan, write_tables
+from moveup_replay.generated_region import generated_region
 from tests.offline.brute_force import given_up, indices, placements, tiny_region
 
 seeds = st.integers(0, 10**6)
@@ -249,3 +250,17 @@ def test_an_unknown_class_is_refused_by_name(tmp_path):
         read_table_or_plan(path, tiered(0))
     with pytest.raises(InputError, match="unknown class 'ALS'"):
         moveup.build(tiered(0)).require_fit(tiny_region(0))
+
+
+def test_a_tier_with_next_to_nothing_to_gain_spends_the_gap_on_short_responses():
+    calls = [{"name": "1", "needs": "ALS"}, {"name": "2", "threshold_s": 1_800, "weight": 0.1}]
+    own = {"priorities": calls, "fleet.classes": {"ALS": 6, "BLS": 4}}
+    region = generated_region(zones=60, sites=8, units=10, settings=own)
+    exact, eased = (moveup.build(region.changed({"table.gap": gap})) for gap in (0, 1e-4))
+    best, table = exact.tables[0], eased.tables[0]
+    assert table.bound <= best.objective + 1e-9 < table.objective <= table.bound + 1e-4
+    assert table.gap == pytest.approx(table.objective - table.bound)
+    assert (
+        moveup.evaluate(region, eased).mean_response_s
+        < moveup.evaluate(region, exact).mean_response_s
+    )
