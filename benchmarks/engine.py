@@ -10,6 +10,7 @@ from benchmarks.measure import report, timed
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import Move
+from moveup_contracts.policies import POLICIES
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_replay.calls import completed, generated_calls
@@ -20,6 +21,15 @@ from moveup_service.engine import Engine, RegionMap
 from moveup_service.engine.assignment import ASSIGNMENTS
 
 _QUICK_BUILD = {"table.gap": 0.5, "locate.gap": 0.05, "policy.auto_accept": True}
+_TIERED = {
+    "priorities": [
+        {"name": "1", "threshold_s": 720, "weight": 6, "needs": ["ALS"]},
+        {"name": "2", "threshold_s": 900, "weight": 2},
+        {"name": "3", "threshold_s": 1_800, "prefers": ["BLS"], "reserve": 2, "sirens": False},
+    ],
+    "fleet.classes": {"ALS": 110, "BLS": 90},
+    "travel.noise": 0.2,
+}
 
 
 class Timing(InProcess):
@@ -62,17 +72,19 @@ def table_against_bare_assignment() -> None:
     report("A table decision for 200 units", measured, "2 times", whole_ms <= 2 * bare_ms)
 
 
-def lookahead_at_scale() -> None:
-    region = generated_region(zones=1_000, sites=80, units=100, settings=_QUICK_BUILD)
+def tiered_fleet() -> None:
+    """Delays and drives vary, so that coverage is a chance."""
+    region = generated_region(zones=1_000, sites=80, units=200, settings=_QUICK_BUILD | _TIERED)
     tables = moveup.build(region)
-    table_ms, ahead_ms = (
-        1_000 * np.quantile(decisions_s(region.changed({"policy.name": name}), tables, 5_000), 0.99)
-        for name in ("table", "lookahead")
-    )
-    measured = f"{ahead_ms:.2f} ms, {ahead_ms / table_ms:.1f} times the table's {table_ms:.2f} ms"
-    report("Look-ahead, 100 units, 1,000 zones, 99th percentile", measured, "5 ms", ahead_ms < 5)
+    for name in sorted(POLICIES.keys() - {"as_is"}):
+        seconds = decisions_s(region.changed({"policy.name": name}), tables, 1_500)
+        median_ms, p99_ms = 1_000 * np.quantile(seconds, [0.5, 0.99])
+        what = f"{name}, 200 units, 3 priorities, 2 classes, 99th percentile"
+        report(
+            what, f"{p99_ms:.2f} ms, {p99_ms / median_ms:.1f} times the median", "5 ms", p99_ms < 5
+        )
 
 
 if __name__ == "__main__":
-    lookahead_at_scale()
+    tiered_fleet()
     table_against_bare_assignment()

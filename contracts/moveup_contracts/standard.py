@@ -75,10 +75,9 @@ class Standard:
     def chance_after(self, waited_s: float, drive_s: Floats, parked: Bools, zone: int) -> Floats:
         """For units that are sent now, to a call that came in so long ago. As [unit]."""
         left_s = self.zone_limit_s.item(zone) - self.on_clock_s(waited_s, 0.0, 0.0)
-        chutes_s = np.zeros(1), likely_sums_s(self._chute)
         road, site = (
             chance_within(left_s, each, self.drive_factor * drive_s, self.noise)
-            for each in chutes_s
+            for each in (np.zeros(1), self._chutes_s)
         )
         return np.where(parked, site, road)
 
@@ -98,6 +97,10 @@ class Standard:
     def _delays_s(self) -> list[Floats]:
         dispatch = self.on_clock_s(self.dispatch_s, 0.0, 0.0), self.dispatch_spread
         return [likely_sums_s(dispatch), likely_sums_s(dispatch, self._chute)]
+
+    @cached_property
+    def _chutes_s(self) -> Floats:
+        return likely_sums_s(self._chute)
 
     @property
     def _chute(self) -> tuple[float, Spread]:

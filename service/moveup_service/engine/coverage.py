@@ -37,8 +37,8 @@ class Reach:
         self._may_take = np.array([each.may_take for each in region.priorities])
         self.may_take: Bools = self._may_take.T[:, points.priority]  # [class, point]
         # [priority][site, point]. Floats multiply quickly.
-        edges = np.flatnonzero(np.diff(points.priority)) + 1
-        self._counting = [each.astype(np.float32) for each in np.hsplit(self.from_site, edges)]
+        self._edges = np.flatnonzero(np.diff(points.priority)) + 1
+        self._counting = np.hsplit(self.from_site.astype(np.float32), self._edges)
         self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
 
     def in_reach(self, sites: Sequence[int], classes: Sequence[int]) -> Ints:
@@ -82,6 +82,13 @@ class Reach:
         added = self._summing @ (at_risk * self.may_take[unit_class])
         # Rounded, so that a tie is a tie on every processor.
         return ((1 - self.period.busy_fraction) * added).round(12)
+
+    def lost(self, in_reach: Ints) -> Floats:
+        """The share of all calls that lose their cover with a parked unit, as [priority, site]."""
+        at_risk = self.points.share * self._all_busy.take(in_reach - 1, mode="clip")
+        parts = np.split(at_risk.astype(np.float32), self._edges)
+        lost = [reaches @ part for reaches, part in zip(self._counting, parts, strict=True)]
+        return (1 - self.period.busy_fraction) * np.array(lost, float)
 
     @cached_property
     def _summing(self) -> Floats:

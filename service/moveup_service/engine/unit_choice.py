@@ -19,6 +19,7 @@ from moveup_service.engine.policy import Situation
 from moveup_service.engine.reasons import unit_for
 
 _UNMENDED = 0.5
+_POOL = 0.0
 _CERTAINTY = 1.5
 """This call is real and later ones are a forecast, so its standard is not given up for a trifle."""
 _HASTE = 0.1
@@ -49,17 +50,19 @@ def ranked(
         return []
     standard, eta_s = priority.standard, trip_s(priority, parked, drive_s)
     on_time = standard.chance_after(call.waited_s, drive_s, parked, call.zone)
-    lost, weighted = _coverage_lost(situation)
-    cost = eta_s
+    lost, cost = _coverage_lost(situation), eta_s
     if call.priority:
         weights = np.array([each.weight for each in region.priorities])
-        weight = priority.weight / (weights @ period.priority_demand.sum(axis=1))
         own = _CERTAINTY * (1 - on_time) + _HASTE * eta_s / standard.zone_limit_s[call.zone]
-        cost = weight * own + _UNMENDED * period.units * period.busy_fraction * weighted
+        gap = weights @ lost
+        classes = np.array(situation.classes)
+        mended = np.where(classes[:, None] == classes, gap, np.inf).min(axis=1)
+        later = _UNMENDED * gap + _POOL * mended
+        cost = priority.weight * own + period.units * period.busy_fraction * later
     allowed = np.flatnonzero(priority.may_take[situation.classes])
     order = allowed[np.lexsort((eta_s[allowed], cost[allowed].round(9)))].tolist()
     choices = [
-        Choice(situation.free[u].id, eta_s.item(u), on_time.item(u), lost.item(u), "")
+        Choice(situation.free[u].id, eta_s.item(u), on_time.item(u), float(lost[:, u].sum()), "")
         for u in order
     ]
     if not explain:
@@ -69,15 +72,14 @@ def ranked(
 
 
 def _coverage_lost(situation: Situation) -> Floats:
-    """Without each free unit, as [(plain, weighted), unit]."""
+    """Without each free unit, as [priority, unit]. One with no site counts at the nearest."""
     where, classes = situation.schedule.map, situation.classes
-    own = where.from_site[situation.sites] & where.may_take[classes]  # [unit, point]
-    for unit in (unit for unit, site in enumerate(situation.sites) if site == NOWHERE):
-        own[unit] = where.in_reach_from([situation.nodes[unit]], [classes[unit]], parked=False)
-    in_reach = own.sum(axis=0, dtype=np.int16)
-    lost = where.covered(in_reach) - where.covered(in_reach - 1)
-    shares = np.array([where.points.share, where.points.weight]) * lost
-    return (shares @ own.T).round(12)
+    sites = [
+        int(where.to_site_s[node].argmin()) if site == NOWHERE else site
+        for node, site in zip(situation.nodes, situation.sites, strict=True)
+    ]
+    may_take = np.array([each.may_take for each in situation.region_map.region.priorities])
+    return (where.lost(where.in_reach(sites, classes))[:, sites] * may_take[:, classes]).round(7)
 
 
 def _reason(choice: Choice, best: Choice, quickest: Choice, needed: str) -> str:

@@ -1,10 +1,13 @@
-"""Where and when the busy units may come free, judged by their statuses alone."""
+"""Where and when the busy units may come free, judged by their statuses and how long they have had them."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
 from moveup_contracts.region import Region
+from moveup_contracts.spread import multiples
 from moveup_service.engine.fleet import Fleet
 from moveup_service.engine.motion import NOWHERE
 
@@ -18,7 +21,8 @@ _STUCK_S = 3 * 3_600
 class Relief:
     def __init__(self, region: Region) -> None:
         calls, nodes = region.settings.calls, np.arange(len(region.travel.lat))
-        self._on_scene_s, self._handover_s = max(calls.on_scene_s, 1), max(calls.handover_s, 1)
+        self._on_scene = _remaining(calls.on_scene_s, calls.on_scene_spread)
+        self._handover = _remaining(calls.handover_s, calls.handover_spread)
         self._carried = calls.transport_fraction
         self._hospital, self._carry_s = nodes.tolist(), [0.0] * len(nodes)
         if len(region.hospitals):
@@ -29,21 +33,43 @@ class Relief:
     def expected(self, fleet: Fleet, now_s: float, first_spots: list[int]) -> Floats:
         """As [way in which a unit may come free, (spot, earliest_s, mean_s, chance)]."""
         cells: list[float] = []
-        on_scene_s, handover_s = self._on_scene_s, self._handover_s
+        wait_s, handover_s = self._handover[0]
         for unit in fleet.units.values():
             if unit.free or (node := unit.route.node) == NOWHERE or now_s - unit.since_s > _STUCK_S:
                 continue
-            status, hospital, carry_s = unit.status, self._hospital[node], self._carry_s[node]
-            first = first_spots[unit.unit_class]
-            node, hospital = first + node, first + hospital
+            status, first, carry_s = unit.status, first_spots[unit.unit_class], self._carry_s[node]
+            here, hospital = first + node, first + self._hospital[node]
+            minutes = max(int(now_s - unit.since_s) // 60, 0)
             if status is Status.AT_HOSPITAL:
-                cells += node, 0, handover_s, 1
+                cells += here, *self._handover[minutes], 1
             elif status is Status.TRANSPORTING:
                 left_s = carry_s - (now_s - max(unit.since_s, unit.fix_s))
-                cells += hospital, max(left_s, 0), handover_s, 1
+                cells += hospital, max(left_s, 0) + wait_s, handover_s, 1
             elif status is Status.ON_SCENE or status is Status.DISPATCHED:
-                there_s = _TO_SCENE_S if status is Status.DISPATCHED else 0
-                cells += node, there_s, on_scene_s, _EARLY_TRUST * (1 - self._carried)
-                earliest_s, mean_s = there_s + carry_s + on_scene_s / 2, handover_s + on_scene_s / 2
-                cells += hospital, earliest_s, mean_s, _EARLY_TRUST * self._carried
+                there_s, scene_s = self._on_scene[minutes if status is Status.ON_SCENE else 0]
+                there_s += _TO_SCENE_S if status is Status.DISPATCHED else 0
+                cells += here, there_s, scene_s, _EARLY_TRUST * (1 - self._carried)
+                earliest_s = there_s + carry_s + scene_s / 2 + wait_s
+                cells += (
+                    hospital,
+                    earliest_s,
+                    handover_s + scene_s / 2,
+                    _EARLY_TRUST * self._carried,
+                )
         return np.array(cells, float).reshape(-1, 4)
+
+
+def _remaining(mean_s: float, spread: Sequence[float]) -> list[tuple[float, float]]:
+    """After each minute of a stay, the rest as a certain wait and then an exponential one.
+
+    The two have the mean and the deviation of what is left. Without a spread a stay is exponential.
+    """
+    passed_s = np.arange(0, _STUCK_S + 1, 60)[:, None]
+    if not spread:
+        return [(0, max(mean_s, 1))] * len(passed_s)
+    left_s = np.ma.masked_less_equal(
+        mean_s * multiples(spread, np.linspace(0, 1, 201)) - passed_s, 0
+    )
+    rest_s = left_s.mean(axis=1).filled(0).clip(mean_s / 5 + 1)
+    random_s = left_s.std(axis=1).filled(0).clip(mean_s / 5 + 1, rest_s)
+    return list(zip((rest_s - random_s).tolist(), random_s.tolist(), strict=True))
