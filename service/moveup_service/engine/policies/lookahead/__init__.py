@@ -41,7 +41,7 @@ class LookaheadPolicy:
         region = region_map.region
         self._constants = tables.lookahead or Lookahead()
         self._settings = region.settings.policy
-        self._relief = Relief(region)
+        self._relief = Relief(region_map)
         periods = range(len(region.periods))
         self._outlooks = [outlook_of(region_map, period, self._constants) for period in periods]
         # Compile now, and not while the first event waits.

@@ -13,7 +13,7 @@ from moveup_service.engine.region_map import RegionMap
 MOMENTS = 8
 
 _MOST_IN_REACH = 24
-_LAYERS, _MOST_LAYERS = 500, 8  # in all, and for one zone
+_LAYERS, _MOST_LAYERS = 1_000, 12  # in all, and for one zone
 _PLENTY = 8  # units in reach, on average
 _LINGER_S = 2_000
 """A unit that comes free drives off, so its use to that neighbourhood fades at about this pace."""

@@ -1,4 +1,4 @@
-"""Where and when the busy units may come free, judged by their statuses and how long they have had them."""
+"""Where and when the busy units may come free, judged by their statuses and their age."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
-from moveup_contracts.region import Region
+from moveup_service.engine.region_map import RegionMap
 from moveup_contracts.spread import multiples
 from moveup_service.engine.fleet import Fleet
 from moveup_service.engine.motion import NOWHERE
@@ -14,12 +14,12 @@ from moveup_service.engine.motion import NOWHERE
 _TO_SCENE_S = 400
 _EARLY_TRUST = 0.5
 """Until a unit has left the scene, both where and when it comes free are guesses."""
-_STUCK_S = 3 * 3_600
-"""A status this old is more likely a lost event than a unit that is about to come free."""
+_MINUTES = 180  # into a stay, for which its rest is worked out
 
 
 class Relief:
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region_map: RegionMap) -> None:
+        region, self._longest_s = region_map.region, region_map.longest_s
         calls, nodes = region.settings.calls, np.arange(len(region.travel.lat))
         self._on_scene = _remaining(calls.on_scene_s, calls.on_scene_spread)
         self._handover = _remaining(calls.handover_s, calls.handover_spread)
@@ -35,11 +35,14 @@ class Relief:
         cells: list[float] = []
         wait_s, handover_s = self._handover[0]
         for unit in fleet.units.values():
-            if unit.free or (node := unit.route.node) == NOWHERE or now_s - unit.since_s > _STUCK_S:
+            if unit.free or (node := unit.route.node) == NOWHERE:
+                continue
+            # A status this old is more likely a lost event than a unit that is about to come free.
+            if (age_s := now_s - unit.since_s) >= self._longest_s[unit.status]:
                 continue
             status, first, carry_s = unit.status, first_spots[unit.unit_class], self._carry_s[node]
             here, hospital = first + node, first + self._hospital[node]
-            minutes = max(int(now_s - unit.since_s) // 60, 0)
+            minutes = min(max(int(age_s) // 60, 0), _MINUTES)
             if status is Status.AT_HOSPITAL:
                 cells += here, *self._handover[minutes], 1
             elif status is Status.TRANSPORTING:
@@ -64,7 +67,7 @@ def _remaining(mean_s: float, spread: Sequence[float]) -> list[tuple[float, floa
 
     The two have the mean and the deviation of what is left. Without a spread a stay is exponential.
     """
-    passed_s = np.arange(0, _STUCK_S + 1, 60)[:, None]
+    passed_s = 60 * np.arange(_MINUTES + 1)[:, None]
     if not spread:
         return [(0, max(mean_s, 1))] * len(passed_s)
     left_s = np.ma.masked_less_equal(
