@@ -19,7 +19,6 @@ from moveup_service.engine.policy import Situation
 from moveup_service.engine.reasons import unit_for
 
 _UNMENDED = 0.5
-_POOL = 0.0
 _CERTAINTY = 1.5
 """This call is real and later ones are a forecast, so its standard is not given up for a trifle."""
 _HASTE = 0.1
@@ -54,11 +53,8 @@ def ranked(
     if call.priority:
         weights = np.array([each.weight for each in region.priorities])
         own = _CERTAINTY * (1 - on_time) + _HASTE * eta_s / standard.zone_limit_s[call.zone]
-        gap = weights @ lost
-        classes = np.array(situation.classes)
-        mended = np.where(classes[:, None] == classes, gap, np.inf).min(axis=1)
-        later = _UNMENDED * gap + _POOL * mended
-        cost = priority.weight * own + period.units * period.busy_fraction * later
+        later = _UNMENDED * period.units * period.busy_fraction * (weights @ lost)
+        cost = priority.weight * own + later
     allowed = np.flatnonzero(priority.may_take[situation.classes])
     order = allowed[np.lexsort((eta_s[allowed], cost[allowed].round(9)))].tolist()
     choices = [
