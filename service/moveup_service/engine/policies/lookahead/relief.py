@@ -6,10 +6,10 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats
 from moveup_contracts.events import Status
-from moveup_service.engine.region_map import RegionMap
 from moveup_contracts.spread import multiples
 from moveup_service.engine.fleet import Fleet
 from moveup_service.engine.motion import NOWHERE
+from moveup_service.engine.region_map import RegionMap
 
 _TO_SCENE_S = 400
 _EARLY_TRUST = 0.5
