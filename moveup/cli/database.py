@@ -10,6 +10,7 @@ DbOption = Annotated[
         "--db",
         metavar="PATH_OR_URL",
         envvar="MOVEUP_DB",
-        help="A SQLite file, or postgresql://user@host/database.",
+        help="A SQLite file, or PostgreSQL as postgresql://user@host/database or as "
+        "'host=... dbname=...'.",
     ),
 ]

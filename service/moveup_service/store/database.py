@@ -1,6 +1,6 @@
 """Connections and transactions, which behave alike on SQLite and PostgreSQL."""
 
-import re
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -17,15 +17,22 @@ from sqlalchemy import (
     event,
     exc,
     func,
-    make_url,
     select,
 )
 from sqlalchemy.dialects import postgresql, sqlite
 
-from moveup_contracts.errors import InputError
+from moveup_service.store.addresses import Parameters, described, may_list_hosts, target_of
 
 PATIENCE_S = 5
 """How long anything waits for a lock or a connection before the answer is 503."""
+
+_IDLE_S = 3 * PATIENCE_S  # a replica that hangs with the region's lock must not stop the others
+_NOT_DURABLE = "SET LOCAL synchronous_commit = off"
+# Any other level is the operator's choice of how many servers must have a commit.
+_DURABLE = (
+    "SELECT set_config('synchronous_commit', 'on', true) "
+    "WHERE current_setting('synchronous_commit') = 'off'"
+)
 
 
 class StoreDown(Exception):
@@ -34,11 +41,13 @@ class StoreDown(Exception):
 
 class Database:
     def __init__(self, address: str | Path) -> None:
-        """`address` is a file's path or a URL. Nothing is connected to yet."""
-        url = _url(str(address))
-        self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
-        self.name = str(self.file or url.set(query={}).render_as_string(hide_password=True))
-        self._engine = _sqlite(url) if self.file else _postgresql(url)
+        """`address` is as `--db` takes it. Nothing is connected to yet."""
+        target = target_of(str(address))
+        if isinstance(target, Path):
+            self.file: Path | None = target
+            self.name, self._engine = str(target), _sqlite(target)
+        else:
+            self.file, self.name, self._engine = None, described(target), _postgresql(target)
         # SQLite waits for its one writer by sleeping; a lock hands over at once.
         self._turn = threading.Lock()
 
@@ -49,9 +58,8 @@ class Database:
             if self.file:
                 connection.connection.execute("BEGIN")
             else:
-                connection.execution_options(isolation_level="REPEATABLE READ")
-                if at_length:
-                    connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+                idle_s = 0 if at_length else _IDLE_S
+                connection.connection.execute(_begin("REPEATABLE READ", idle_s))
             yield connection
 
     @contextmanager
@@ -63,8 +71,10 @@ class Database:
             if self.file:
                 driver.execute(f"PRAGMA synchronous = {'FULL' if durable else 'NORMAL'}")
                 driver.execute("BEGIN IMMEDIATE")
-            elif not durable:
-                driver.execute("SET LOCAL synchronous_commit = off")
+            else:
+                # At a stricter level, a write that waited for the region's lock would fail.
+                begin = _begin("READ COMMITTED", _IDLE_S)
+                driver.execute(f"{begin}; {_DURABLE if durable else _NOT_DURABLE}")
             yield connection
             connection.commit()
 
@@ -108,24 +118,16 @@ def insert_new(connection: Connection, table: Table, row: dict[str, Any]) -> boo
     return connection.execute(statement, row).first() is not None
 
 
-def _url(address: str) -> URL:
-    # A mistyped URL must not become a file's name, with its password.
-    if not re.search(r"://|password=|^postgres\S*:", address):
-        return URL.create("sqlite", database=str(Path(address).expanduser().absolute()))
-    try:
-        url = make_url(address)
-    except (exc.ArgumentError, ValueError):
-        raise InputError("--db is neither a path nor a valid URL") from None
-    if url.get_backend_name() in ("postgres", "postgresql"):
-        if "@" in (url.host or ""):
-            raise InputError("--db: write an @ in the password as %40")
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() == "sqlite" and url.database:
-        return _url(url.database)
-    raise InputError("--db takes a file's path, or a URL that starts with postgresql://")
+def _begin(isolation: str, idle_s: int) -> str:
+    """Each transaction sets its own terms: behind a pooler, its session is another's next."""
+    return (
+        f"BEGIN ISOLATION LEVEL {isolation}; SET LOCAL lock_timeout = '{PATIENCE_S}s'; "
+        f"SET LOCAL idle_in_transaction_session_timeout = '{idle_s}s'"
+    )
 
 
-def _sqlite(url: URL) -> Engine:
+def _sqlite(file: Path) -> Engine:
+    url = URL.create("sqlite", database=str(file))
     options = {"timeout": PATIENCE_S, "isolation_level": None}
     engine = create_engine(
         url, connect_args=options, paramstyle="named", hide_parameters=True, pool_use_lifo=True
@@ -141,27 +143,21 @@ def _sqlite(url: URL) -> Engine:
     return engine
 
 
-def _postgresql(url: URL) -> Engine:
-    patience_ms = PATIENCE_S * 1_000
-    defaults = {
-        "connect_timeout": PATIENCE_S,
-        "tcp_user_timeout": patience_ms,
+def _postgresql(parameters: Parameters) -> Engine:
+    defaults: Parameters = {
+        "connect_timeout": os.environ.get("PGCONNECT_TIMEOUT", PATIENCE_S),
+        "tcp_user_timeout": PATIENCE_S * 1_000,
         "keepalives_idle": PATIENCE_S,
         "keepalives_interval": 1,
     }
-    engine = create_engine(
-        url,
-        connect_args={key: value for key, value in defaults.items() if key not in url.query},
+    if may_list_hosts(parameters):
+        defaults["target_session_attrs"] = os.environ.get("PGTARGETSESSIONATTRS", "read-write")
+    # `_begin` starts the transactions. A prepared statement would belong to a session.
+    fixed = {"autocommit": True, "prepare_threshold": None, "client_encoding": "utf8"}
+    return create_engine(
+        "postgresql+psycopg://",
+        connect_args=defaults | parameters | fixed,
         hide_parameters=True,
         pool_pre_ping=True,
         pool_timeout=PATIENCE_S,
     )
-
-    @event.listens_for(engine, "connect")
-    def impatient(connection: Any, _: Any) -> None:
-        connection.execute(f"SET lock_timeout = {patience_ms}")
-        # A replica that hangs while it holds the region's lock must not stop the others.
-        connection.execute(f"SET idle_in_transaction_session_timeout = {3 * patience_ms}")
-        connection.commit()
-
-    return engine

@@ -8,7 +8,7 @@ from pathlib import Path
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import inspect
+from sqlalchemy import Connection, inspect
 
 from moveup_contracts.errors import InputError
 from moveup_service.store.database import PATIENCE_S, Database, StoreDown, take_turn
@@ -56,6 +56,8 @@ def _upgrade(database: Database, create: bool) -> None:
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     with database.writing() as connection:
         take_turn(connection, b"moveup")
+        if create and not database.file:  # what such a database holds can still be backed up
+            _require_utf8(connection, database.name)
         if not create and not inspect(connection).has_table(VERSION_TABLE):
             raise InputError("is not a moveup database", database.name)
         config.attributes["connection"] = connection
@@ -63,3 +65,14 @@ def _upgrade(database: Database, create: bool) -> None:
             command.upgrade(config, "head")
         except CommandError:
             raise InputError("was written by a newer moveup; upgrade it", database.name) from None
+
+
+def _require_utf8(connection: Connection, name: str) -> None:
+    """Otherwise the first name with a foreign letter would cost its event."""
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+    if encoding != "UTF8":
+        raise InputError(
+            f"is encoded in {encoding}, and moveup needs UTF-8. Make a database with `createdb "
+            "--encoding=UTF8 --template=template0`; `moveup db backup` and `restore` move a log",
+            name,
+        )
