@@ -9,6 +9,7 @@ services:
     environment:
       MOVEUP_DB: postgresql://moveup@db/moveup
       PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+      MOVEUP_OIDC_SECRET: ${MOVEUP_OIDC_SECRET:-}
       MOVEUP_WEBHOOK_SECRET: ${MOVEUP_WEBHOOK_SECRET:-}
     ports: ["127.0.0.1:8000:8000"]
     volumes: ["${REGION:?set REGION to the folder of a region}:/region:ro"]
