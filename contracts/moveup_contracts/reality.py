@@ -115,19 +115,21 @@ class RealityCheck(StagedMatch):
     """From the 1st to the 99th, for each priority that has its own standard."""
     by_day: dict[str, Match] = field(default_factory=dict)
     """By local date, where the calls span so few days that one of them can sway the result."""
+    doubt: str = ""
+    """What `init` had to say of the history that it learnt from."""
 
     @property
     def caveat(self) -> str:
         """Why a short history may disagree through no fault of the model, or else ""."""
-        if not self.by_day or self.worst()[1].agrees:
+        if self.worst()[1].agrees:
             return ""
-        shares = [each.real.on_time for each in self.by_day.values()]
-        spread = f", whose real shares on time run from {min(shares):.0%} to {max(shares):.0%}"
-        return (
-            f"These calls are of only {len(shares)} day{'s' * (len(shares) > 1)}"
-            f"{spread * (len(shares) > 1)}. Weather or an event that the model knows nothing of "
-            "can sway so few; some weeks of calls would tell that from a fault."
-        )
+        sentences = [f"{self.doubt}."] if self.doubt else []
+        if len(shares := [each.real.on_time for each in self.by_day.values()]) > 1:
+            sentences.append(
+                f"The check has only {len(shares)} days, whose real shares on time run from "
+                f"{min(shares):.0%} to {max(shares):.0%}: one unusual day can sway it."
+            )
+        return " ".join(sentences)
 
     def worst(self) -> tuple[str | None, StagedMatch]:
         """The priority that is the most clearly off, or None and all the calls."""
@@ -147,8 +149,8 @@ class RealityCheck(StagedMatch):
             f"{simulated.on_time:.0%} on time, a median of {simulated.median_response_s:.0f} s and "
             f"a 90th percentile of {simulated.p90_response_s:.0f} s, against a real "
             f"{real.on_time:.0%}, {real.median_response_s:.0f} s and {real.p90_response_s:.0f} s. "
-            f"{match.diagnosis}"
-        )
+            f"{match.diagnosis}. {self.caveat}"
+        ).rstrip(". ")
 
     def as_dict(self) -> dict[str, Any]:
         """Without the percentiles, which are only for plots."""

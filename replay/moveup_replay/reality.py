@@ -59,6 +59,7 @@ def reality_check(
         by_area={name: both.match(own) for name, own in areas.items()},
         by_unit=both.by_unit(known),
         percentiles_s={name: both.percentiles_s(own) for name, own in stated.items()},
+        doubt=region.settings.as_is.doubt or "",
         by_day={
             day: both.match(own & known)
             for day, own in _days(region, trace).items()

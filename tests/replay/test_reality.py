@@ -85,6 +85,12 @@ def test_a_disagreement_on_a_few_days_says_that_they_are_few():
     assert checked(every_s=216.0).caveat == checked(drive=stormy).caveat == ""
 
 
+def test_a_doubt_of_init_is_given_where_the_model_disagrees():
+    region = tiered(**{"as_is.days": 5})
+    assert "learnt from only 5 days" in checked(region, drive=900).warning
+    assert checked(region).caveat == ""
+
+
 def test_a_check_is_stored_whole(tmp_path):
     write_check(tmp_path, check := checked(drive=200))
     assert read_check(tmp_path) == check
