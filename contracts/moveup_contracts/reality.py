@@ -124,7 +124,8 @@ class RealityCheck(StagedMatch):
         if self.worst()[1].agrees:
             return ""
         sentences = [f"{self.doubt}."] if self.doubt else []
-        if len(shares := [each.real.on_time for each in self.by_day.values()]) > 1:
+        shares = [each.real.on_time for each in self.by_day.values()]
+        if shares and max(shares) - min(shares) > _CLOSE_ON_TIME:
             sentences.append(
                 f"The check has only {len(shares)} days, whose real shares on time run from "
                 f"{min(shares):.0%} to {max(shares):.0%}: one unusual day can sway it."

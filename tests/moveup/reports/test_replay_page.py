@@ -15,7 +15,7 @@ from moveup_replay.records import MoveRecord
 from moveup_replay.result import Replay
 from moveup_replay.simulator import Conditions
 from tests.moveup.reports.pages import Page
-from tests.replay.made_up import records_of, tiered, trace_of
+from tests.replay.made_up import TWO_PRIORITIES, records_of, tiered, trace_of
 from tests.replay.test_reality import CALLS as CALLS_CHECKED
 from tests.replay.test_reality import checked
 from tests.service.engine.towns import MONDAY, nested, road
@@ -152,3 +152,11 @@ def test_calls_without_real_times_quote_the_check_that_the_region_keeps(tmp_path
     assert "400 priority red calls that were held back" in shown
     assert "it has 100.0% on time, where 95.0% really were" in shown
     assert "The stage furthest off is the drive" in shown and "not checked" not in shown
+
+
+def test_a_priority_whose_name_is_markup_stays_text(tmp_path):
+    red, green = TWO_PRIORITIES
+    region = tiered(priorities=[red, green | {"name": "<i>&", "codes": "green"}])
+    shown = tiered_page(tmp_path, region, static=EVERY_FIFTH, table=NONE)
+    assert "i" not in dict(shown.tags) and "&lt;" not in shown.text()
+    assert "Priority <i>&: the share reached" in shown.text()
