@@ -102,19 +102,19 @@ def _rows(result: "Replay") -> Iterator[tuple[str, Cell]]:
 
     def of_priority(name: str) -> Iterator[tuple[str, Cell]]:
         yield f"Priority {name}", lambda s: f"{s.on_time_by_priority[name]:.1%}"
-        yield fewer, lambda s: _estimate(s.gain.fewer_late_by_priority[name], ".0%")
+        yield fewer, lambda s: _estimate(s.gain.fewer_late_by_priority[name], "z.0%")
 
     yield "On time", lambda s: f"{s.on_time:.1%}"
-    yield fewer, lambda s: _estimate(s.gain.fewer_late, ".0%")
+    yield fewer, lambda s: _estimate(s.gain.fewer_late, "z.0%")
     for name in result.before.on_time_by_priority:
         yield from of_priority(name)
     if weighted(result.region):
         yield "Late, by weight", lambda s: f"{s.weighted_late:.1%}"
-        yield fewer, lambda s: _estimate(s.gain.fewer_weighted_late, ".0%")
+        yield fewer, lambda s: _estimate(s.gain.fewer_weighted_late, "z.0%")
     yield "Mean response (s)", lambda s: f"{s.mean_response_s:.0f}"
-    yield against, lambda s: _estimate(s.gain.mean_response_s, "+.0f")
+    yield against, lambda s: _estimate(s.gain.mean_response_s, "+z.0f")
     yield "90th percentile (s)", lambda s: f"{s.p90_response_s:.0f}"
-    yield against, lambda s: _estimate(s.gain.p90_response_s, "+.0f")
+    yield against, lambda s: _estimate(s.gain.p90_response_s, "+z.0f")
     yield "Mean penalty", lambda s: f"{s.mean_penalty:.4g}"
     yield "Survivors, if all arrests", lambda s: f"{s.expected_survivors[_SURVIVAL]:,.0f}"
     yield "Relocations per unit-day", lambda s: f"{s.moves_per_unit_day:.1f}"
@@ -127,7 +127,7 @@ def _rows(result: "Replay") -> Iterator[tuple[str, Cell]]:
 def _gain_parts(result: "Replay") -> TextTable:
     def cells(gain: Differences) -> list[str]:
         shares = gain.fewer_late, *gain.fewer_late_by_priority.values()
-        return [_estimate(each, ".0%") or "0%" for each in shares]
+        return [_estimate(each, "z.0%") or "0%" for each in shares]
 
     rows = [
         [name, part, *cells(gain)]
