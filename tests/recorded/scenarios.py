@@ -25,10 +25,14 @@ CREW_RULES = {
     "crew.forbidden_sites": {"M2": ["S1", "S4"]},
     "areas": [{"name": "Edge", "zones": ["Z80", "Z88"]}],
 }
+STATUS_LIMITS = {
+    f"tracking.{status}_s": 3 * 3_600
+    for status in ("dispatched", "on_scene", "transporting", "at_hospital")
+}
 
 
 def _region(settings, rostered):
-    region = moveup.load(HERE / "region", settings)
+    region = moveup.load(HERE / "region", settings | STATUS_LIMITS)
     return region if rostered else replace(region, roster=())
 
 
