@@ -34,6 +34,9 @@ class TrackingSettings(Section):
     heard from."""
     silent_after_shift_s: Seconds = 3_600
     """The same, once its shift has ended."""
+    cancelled_s: Seconds = 600
+    """A unit without a fix that is `available` this soon after `dispatched` is taken to be at the
+    site that it had."""
     early_posting_s: Seconds = 300
     """A busy unit's posting counts if the unit is `available` this soon after it."""
     repeat_s: Seconds = 900

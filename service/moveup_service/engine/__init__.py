@@ -2,8 +2,15 @@
 
 from moveup_service.engine.budget import price
 from moveup_service.engine.coverage import Coverage, PeriodMap
-from moveup_service.engine.dispatch_rule import is_parked, must_wait, trip_s, unit_sent
-from moveup_service.engine.engine import Engine, MoveClosed, Outcome, Refused
+from moveup_service.engine.dispatch_rule import (
+    is_parked,
+    must_wait,
+    one_unit_sent,
+    trip_s,
+    unit_sent,
+)
+from moveup_service.engine.effects import Outcome
+from moveup_service.engine.engine import Engine, MoveClosed, Refused
 from moveup_service.engine.modes import LIVE, SHADOW, Mode
 from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.region_map import RegionMap

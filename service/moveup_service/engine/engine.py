@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from moveup_contracts.alerts import Alert
 from moveup_contracts.errors import unknown
-from moveup_contracts.events import Event
-from moveup_contracts.moves import Move, MoveState
+from moveup_contracts.events import Event, Status
+from moveup_contracts.moves import MoveState
 from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
@@ -18,13 +18,16 @@ from moveup_service.engine import snapshot
 from moveup_service.engine.alerts import unit_alerts
 from moveup_service.engine.budget import earn
 from moveup_service.engine.coverage import Coverage
+from moveup_service.engine.deadlines import Deadlines
 from moveup_service.engine.decider import Decider
 from moveup_service.engine.dispatch_rule import is_parked
+from moveup_service.engine.effects import Effects, Outcome
 from moveup_service.engine.fleet import Fleet, Unit
+from moveup_service.engine.fleet_reach import planned_reach, present_reach
 from moveup_service.engine.homes import share_out_homes
 from moveup_service.engine.ledger import Ledger
 from moveup_service.engine.modes import LIVE, Mode
-from moveup_service.engine.motion import NOWHERE, Route
+from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policies import policy_for
 from moveup_service.engine.policy import Postings
 from moveup_service.engine.region_map import RegionMap
@@ -32,15 +35,7 @@ from moveup_service.engine.rules import CrewRules
 from moveup_service.engine.schedule import Schedule
 from moveup_service.engine.tracker import Tracker
 from moveup_service.engine.unit_choice import Choice, WaitingCall, ranked
-from moveup_service.engine.view import FleetView, Preview, fleet_view, planned_reach, present_reach
-
-
-class Outcome(NamedTuple):
-    level: int  # free units
-    moves: list[Move]  # the new ones
-    changes: list[Move]  # every state that a move took, in order, new moves included
-    warnings: list[str]
-    units: set[str]  # those that changed
+from moveup_service.engine.view import FleetView, Preview, fleet_view
 
 
 class Refused(ValueError):
@@ -61,6 +56,8 @@ class Engine:
     Without `explain`, moves carry no reason and no coverage, which a replay has no use for.
     Any tables will do. They are `outdated` if the region's sites or demand have changed since.
     Without `own_threshold`, the K that they were built for does not bind.
+    With `drop_silent`, events may have been lost, so a unit that is not heard from in time is
+    planned around. A replay loses none.
     """
 
     def __init__(
@@ -72,6 +69,7 @@ class Engine:
         explain: bool = True,
         outdated: bool = False,
         own_threshold: bool = True,
+        drop_silent: bool = False,
         region_map: RegionMap | None = None,
     ) -> None:
         self.region, self._mode, self._explain = region, mode, explain
@@ -81,8 +79,12 @@ class Engine:
         self._heed(tables, outdated)
         self._fleet = fleet = Fleet()
         self._rules = CrewRules(region_map)
-        self._ledger = Ledger(fleet, region_map, self._rules, mode)
-        self._tracker = Tracker(fleet, region_map, self._ledger, mode)
+        self._effects = effects = Effects()
+        self._ledger = Ledger(fleet, region_map, self._rules, effects, mode)
+        self._tracker = Tracker(fleet, region_map, self._ledger, effects, mode)
+        self._deadlines = None
+        if drop_silent:
+            self._deadlines = Deadlines(fleet, region_map, self._rules, self._tracker, effects)
         for name in region_map.roster:
             self._tracker.enrol(name)
         self._decider = Decider(
@@ -92,7 +94,8 @@ class Engine:
     @property
     def due_s(self) -> float:
         """When `tick` may next have something to do. Infinite if never."""
-        return min(self._ledger.due_s, self._schedule.until_s if self._schedule else inf)
+        due_s = min(self._ledger.due_s, self._schedule.until_s if self._schedule else inf)
+        return min(due_s, self._deadlines.due_s) if self._deadlines else due_s
 
     @property
     def saved_days(self) -> float:
@@ -110,12 +113,14 @@ class Engine:
         self._check(events)
         schedule = self._advance(now_s)
         for event in events:
-            self._tracker.apply(event, schedule.map, len(events) == 1)
+            self._tracker.apply(event, schedule.map)
+            if self._deadlines:
+                self._deadlines.note(self._fleet.units[event.unit])
         return self._finish(schedule, decide)
 
     def replan(self, now_s: float) -> Outcome:
         """Decide afresh, as after a backlog or a change of the region."""
-        self._tracker.unsettled = self._tracker.homes_stale = True
+        self._effects.unsettled = self._effects.homes_stale = True
         return self.tick(now_s)
 
     def tick(self, now_s: float) -> Outcome:
@@ -132,12 +137,12 @@ class Engine:
         self._ledger.change(unit, MoveState.ACCEPTED if accept else MoveState.REJECTED)
         if not accept:
             self._ledger.rest(unit)
-            self._tracker.unsettled = True
+            self._effects.unsettled = True
         return self._finish(schedule)
 
     def post(self, unit_id: str, site_id: str, now_s: float) -> Outcome:
         """Order a free unit to a site by hand, as an accepted move, and leave it there a while."""
-        unit, site = self._free_unit(unit_id), self._site(site_id, "site")
+        unit, site = self._free_unit(unit_id), self._site(site_id)
         held = [each for each in self._fleet.available() if each.held_until_s > now_s]
         there = sum(each.route.site == site for each in held if each is not unit)
         if not self._map.capacity[site]:
@@ -151,7 +156,7 @@ class Engine:
         self._decider.advise(situation, plan)
         self._ledger.change(unit, self._mode.ordered)
         self._ledger.rest(unit)
-        self._tracker.unsettled = True
+        self._effects.unsettled = True
         return self._finish(schedule)
 
     def hold(self, unit_id: str, seconds: float, now_s: float) -> Outcome:
@@ -161,7 +166,7 @@ class Engine:
         if seconds and unit.move and unit.move.state is MoveState.PROPOSED:
             self._ledger.change(unit, MoveState.REJECTED)
         self._ledger.hold(unit, seconds)
-        self._tracker.unsettled = True
+        self._effects.unsettled = True
         return self._finish(schedule)
 
     def forget(self, unit_id: str, now_s: float) -> Outcome:
@@ -172,7 +177,7 @@ class Engine:
         self._ledger.touch(unit)
         self._fleet.leave(unit_id)
         if unit.on_duty:
-            self._tracker.unsettled = self._tracker.homes_stale = True
+            self._effects.unsettled = self._effects.homes_stale = True
         return self._finish(schedule)
 
     def use(self, tables: Tables, now_s: float) -> Outcome:
@@ -183,49 +188,51 @@ class Engine:
 
     def view(self, now_s: float, *, followed: bool = True) -> FleetView:
         """The fleet if the unanswered moves are followed, or if they are not."""
-        units = list(self._fleet.units.values())
-        units = units if followed else self._as_they_are(units)
-        coverage_now = self.coverage_now(now_s).expected
-        return fleet_view(units, self._map, self._schedule_at(now_s), now_s, coverage_now)
+        schedule = self._schedule_at(now_s)
+        return fleet_view(self._fleet, self._map, schedule, self._mode, now_s, followed=followed)
+
+    def status_of(self, unit_id: str) -> Status | None:
+        unit = self._fleet.units.get(unit_id)
+        return unit.status if unit else None
 
     def alerts(self, now_s: float) -> list[Alert]:
         """The units that need a person."""
-        return unit_alerts(self._fleet, self._map, now_s)
+        return unit_alerts(self._fleet, self._map, self._mode, now_s)
 
     def coverage_now(self, now_s: float, *, priority: int | None = None) -> Coverage:
         """The expected coverage from where the free units are."""
-        free, schedule = self._as_they_are(self._fleet.available()), self._schedule_at(now_s)
-        return schedule.map.coverage(present_reach(free, self._map, schedule, now_s), priority)
+        free, where = self._fleet.available(), self._schedule_at(now_s).map
+        return where.coverage(present_reach(where, free, self._map, self._mode, now_s), priority)
 
     def coverage(
         self, now_s: float, *, followed: bool = True, priority: int | None = None
     ) -> Coverage:
         """The expected coverage if the unanswered moves are followed, or if they are not."""
         free, index = self._fleet.available(), self.region.sites.index
-        instead = {
-            unit.id: index[unit.move.site] if followed else self._unadvised(unit).site
+        sites = [
+            index[unit.move.site] if followed and unit.move else self._mode.real_route(unit).site
             for unit in free
-            if unit.move
-        }
-        schedule = self._schedule_at(now_s)
-        return schedule.map.coverage(planned_reach(free, schedule, instead), priority)
+        ]
+        where = self._schedule_at(now_s).map
+        return where.coverage(planned_reach(where, free, sites, now_s), priority)
 
     def preview(
         self, unit_id: str, site_id: str, now_s: float, priority: int | None = None
     ) -> Preview:
         """What posting a free unit at a site would do, against leaving it without advice."""
-        unit, site = self._free_unit(unit_id), self._site(site_id, "site")
+        unit, site = self._free_unit(unit_id), self._site(site_id)
         free, schedule = self._fleet.available(), self._schedule_at(now_s)
         situation, i = self._decider.situation(free, schedule, now_s), free.index(unit)
-        others = situation.sites.count(site) - (situation.sites[i] == site)
+        sites, where = situation.sites, schedule.map
+        others = sites.count(site) - (sites[i] == site)
+        plans = ([*sites[:i], each, *sites[i + 1 :]] for each in (self._ledger.origin(unit), site))
         before, after = (
-            schedule.map.coverage(planned_reach(free, schedule, {unit.id: each}), priority)
-            for each in (self._unadvised(unit).site, site)
+            where.coverage(planned_reach(where, free, plan, now_s), priority) for plan in plans
         )
         return Preview(
             before,
             after,
-            drive_s=schedule.map.to_site_s.item(situation.nodes[i], site),
+            drive_s=where.to_site_s.item(situation.nodes[i], site),
             allowed=situation.may(i, site),
             has_room=others < self._map.capacity[site],
         )
@@ -236,11 +243,11 @@ class Engine:
         """The units to send to a call, best first. None if it should wait. Nothing changes."""
         if self._map.node_of(lat, lon) == NOWHERE:
             raise Refused("lat", f"the position {lat}, {lon} is outside the region")
-        free = self._as_they_are(self._fleet.available())
+        free = [self._as_it_is(unit) for unit in self._fleet.available()]
         situation = self._decider.situation(free, self._schedule_at(now_s), now_s)
         zone, drive_s = self._map.to_scene_s(situation.schedule.period, situation.nodes, lat, lon)
         call = WaitingCall(priority, zone, max(now_s - received_s, 0))
-        parked = np.array([is_parked(unit.route, now_s) for unit in free], bool)
+        parked = np.array([is_parked(unit.route, now_s, unit.stood_s) for unit in free], bool)
         return ranked(situation, call, parked, drive_s, self._explain)
 
     def dump(self, unit_ids: Iterable[str] | None = None) -> dict[str, Any]:
@@ -253,6 +260,8 @@ class Engine:
         self._ledger.due_s = self._fleet.clock_s if self._fleet.clock_s > -inf else inf
         if self._fleet.clock_s > -inf:
             self._schedule = self._schedule_at(self._fleet.clock_s)
+            if self._deadlines:
+                self._deadlines.due_s = self._fleet.clock_s
 
     def _heed(self, tables: Tables, outdated: bool) -> None:
         self.tables, self._outdated = tables, outdated
@@ -264,18 +273,20 @@ class Engine:
         self._map.capacity = capacity.tolist()
 
     def _advance(self, now_s: float) -> Schedule:
-        fleet, tracker = self._fleet, self._tracker
-        if now_s > fleet.clock_s:
+        fleet, effects, since_s = self._fleet, self._effects, self._fleet.clock_s
+        if now_s > since_s:
             if fleet.on_duty:
                 earn(fleet, self.region.settings.policy, now_s)
             fleet.clock_s = now_s
         now_s = fleet.clock_s
         if now_s >= self._ledger.due_s and self._ledger.run_timers():
-            tracker.unsettled = True
+            effects.unsettled = True
+        if self._deadlines and now_s >= self._deadlines.due_s:
+            self._deadlines.run(since_s)
         schedule = self._schedule_at(now_s)
         if schedule is not self._schedule:
             self._schedule = schedule
-            tracker.unsettled = tracker.homes_stale = True
+            effects.unsettled = effects.homes_stale = True
         return schedule
 
     def _schedule_at(self, now_s: float) -> Schedule:
@@ -284,35 +295,30 @@ class Engine:
         return self._schedule
 
     def _finish(self, schedule: Schedule, decide: bool = True) -> Outcome:
-        tracker, ledger, free = self._tracker, self._ledger, self._fleet.available()
-        if tracker.homes_stale:
+        effects, free = self._effects, self._fleet.available()
+        if effects.homes_stale:
             for unit in share_out_homes(self._fleet, schedule, self._map, self._rules):
-                ledger.touch(unit)
-                tracker.unsettled = True
-        if decide and free and tracker.unsettled:
+                self._ledger.touch(unit)
+                effects.unsettled = True
+        if decide and free and effects.unsettled:
             self._decider.decide(free, schedule)
-        outcome = Outcome(len(free), ledger.new, ledger.changes, tracker.warnings, ledger.touched)
-        ledger.new, ledger.changes, tracker.warnings, ledger.touched = [], [], [], set()
-        tracker.unsettled = tracker.homes_stale = False
-        return outcome
+        return effects.taken(len(free))
 
     def _check(self, events: Sequence[Event]) -> None:
         units = self._fleet.units
         newcomers: set[str] = set()
         for index, event in enumerate(events):
-            if event.site is not None:
-                self._site(event.site, "site", index)
-            if event.home is not None:
-                self._site(event.home, "home", index)
+            if len(events) == 1 and event.site is not None and not any(event[2:5] + event[6:]):
+                self._site(event.site)  # there is nothing else to keep
             if event.unit not in units:
                 newcomers.add(event.unit)
                 if len(units) + len(newcomers) > MAX_UNITS:
                     raise Refused("unit", f"a region holds at most {MAX_UNITS} units", index)
 
-    def _site(self, site_id: str, field: str, index: int = 0) -> int:
+    def _site(self, site_id: str) -> int:
         sites = self.region.sites
         if site_id not in sites.index:
-            raise Refused(field, unknown("site", site_id, sites.ids), index)
+            raise Refused("site", unknown("site", site_id, sites.ids))
         return sites.index[site_id]
 
     def _unit(self, unit_id: str) -> Unit:
@@ -323,13 +329,12 @@ class Engine:
     def _free_unit(self, unit_id: str) -> Unit:
         unit = self._unit(unit_id)
         if not unit.free:
-            raise Refused("unit", f"unit {unit_id!r} is not free: it is {unit.status}")
+            state = "silent" if unit.silent else unit.status
+            raise Refused("unit", f"unit {unit_id!r} is not free: it is {state}")
         return unit
 
-    def _as_they_are(self, units: list[Unit]) -> list[Unit]:
-        """A crew does not set off before its move is accepted."""
-        return [replace(u, route=self._unadvised(u)) if u.move else u for u in units]
-
-    def _unadvised(self, unit: Unit) -> Route:
-        unanswered = unit.move and unit.move.state is MoveState.PROPOSED
-        return self._mode.unadvised(unit) if unanswered else unit.route
+    def _as_it_is(self, unit: Unit) -> Unit:
+        if not (unit.move or unit.stall):
+            return unit
+        route = self._map.standing(unit) if unit.stall else self._mode.real_route(unit)
+        return replace(unit, route=route, move=None)

@@ -1,6 +1,7 @@
 """All that the engine remembers. Sites and nodes are indices, and times are epoch seconds."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 from math import inf
 from typing import NamedTuple
 
@@ -28,21 +29,54 @@ STATUSES = {
 }
 
 
+class Stall(StrEnum):
+    """Why a free unit is not counted on to get to its site. The values are kinds of alert."""
+
+    NOT_SET_OFF = "not_set_off"
+    AWAY_FROM_SITE = "away_from_site"
+
+
+class Checkpoint(NamedTuple):
+    """Where a unit that is not at its site was when it last made headway."""
+
+    lat: float
+    lon: float
+    time_s: float
+    ordered: bool  # it was told to set off then, and has not been seen to
+
+
+class Motive(NamedTuple):
+    """What a move's reason is made from."""
+
+    purpose: str = "coverage"  # as that of `Postings`
+    area: str = ""  # whose floor it holds
+
+
 @dataclass(slots=True, eq=False)
 class Unit:
     id: str
     status: Status = Status.OFF_DUTY
     free: bool = False
     on_duty: bool = False
+    heard_s: float = -inf  # when its last event came
+    silent: bool = False  # it is `available`, but does not count
     status_s: float = -inf  # of the latest report
     since_s: float = -inf  # when it took this status
     lat: float | None = None  # of the last fix
     lon: float | None = None
     fix_s: float = -inf
     route: Route = Route(NOWHERE)  # noqa: RUF009 (immutable)
+    stood_s: float = -inf  # when it was freed, or last seen in another zone
     posted_s: float = -inf  # of the latest event that named its site
+    told_site: int = NOWHERE  # the site that it named
+    early_s: float = -inf  # when that changed, if the unit has been busy since
+    left_site: int = NOWHERE  # where it was parked, if it has had no more than a break or a cancel
+    checkpoint: Checkpoint | None = None
+    stall: Stall | None = None
+    stalled_s: float = -inf  # when it stalled, or stopped counting
     move: Move | None = None  # the open one
     fallback: Route = Route(NOWHERE)  # noqa: RUF009 (its route if the open move is not followed)
+    motive: Motive = Motive()  # noqa: RUF009 (of the open move)
     home: int = NOWHERE
     own_home: bool = False  # stated by the agency, and not given out by the engine
     held_until_s: float = -inf

@@ -4,55 +4,65 @@ from math import inf
 
 from moveup_contracts.moves import NEXT_STATES, Move, MoveKind, MoveState
 from moveup_service.engine.coverage import PeriodMap
+from moveup_service.engine.effects import Effects
 from moveup_service.engine.fleet import Fleet, Unit
+from moveup_service.engine.headway import Headway
 from moveup_service.engine.modes import Mode
-from moveup_service.engine.motion import NOWHERE
+from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.reasons import Why
-from moveup_service.engine.region_map import RegionMap
+from moveup_service.engine.region_map import AT_SITE_M, TOWN_SPEED_MS, RegionMap
 from moveup_service.engine.rules import CrewRules
 
 
 class Ledger:
-    """Also gathers what one command changed, until the engine takes it."""
-
-    def __init__(self, fleet: Fleet, region_map: RegionMap, rules: CrewRules, mode: Mode) -> None:
-        self._fleet, self._map, self._rules, self._mode = fleet, region_map, rules, mode
+    def __init__(
+        self, fleet: Fleet, region_map: RegionMap, rules: CrewRules, effects: Effects, mode: Mode
+    ) -> None:
+        self._fleet, self._map, self._rules = fleet, region_map, rules
+        self._effects, self._mode = effects, mode
         settings = region_map.region.settings
         self._site_ids = region_map.region.sites.ids
         self._delay_s = settings.response.relocation_delay_s
-        self._rest_s = settings.policy.rest_s
+        self._rest_s, self._stale_s = settings.policy.rest_s, settings.policy.stale_s
         self._first_state = mode.ordered if settings.policy.auto_accept else MoveState.PROPOSED
-        self.new: list[Move] = []
-        self.changes: list[Move] = []
-        self.touched: set[str] = set()
+        self.headway = Headway(fleet, region_map, effects, mode)
         self.due_s = inf  # no later than the first arrival, expiry or end of a hold
+
+    def origin(self, unit: Unit) -> int:
+        """The site that a new move would take a unit from."""
+        return NOWHERE if unit.stall else self._mode.real_route(unit).site
 
     def propose(
         self, unit: Unit, node: int, site: int, where: PeriodMap, why: Why, above_threshold: bool
     ) -> None:
         """Advise a unit that is at `node`."""
-        fleet, old, now_s = self._fleet, unit.route, self._fleet.clock_s
+        fleet, now_s, origin = self._fleet, self._fleet.clock_s, self.origin(unit)
+        relocation = unit.route.site != NOWHERE and not unit.stall
         if unit.move is None or unit.move.state is MoveState.ACCEPTED:
-            unit.fallback = old
+            unit.fallback = unit.route
+        real = Route(node) if unit.stall else self._mode.real_route(unit)
         if unit.move is not None:
-            self.change(unit, MoveState.SUPERSEDED)
-        drive_s = where.to_site_s.item(node, site)
-        relocation = old.site != NOWHERE
-        true_site = self._mode.unadvised(unit).site
-        if site == true_site:  # it takes back advice that nobody had answered
-            unit.route = unit.fallback
-            drive_s = max(unit.route.arrive_s - now_s, 0)
-            why = why._replace(reason="Stay: the earlier advice no longer holds")
+            self._record(unit, MoveState.SUPERSEDED)
+        if site == origin:  # it takes back advice that nobody had answered
+            unit.route = real
+            drive_s = max(real.arrive_s - now_s, 0)
+            there = not drive_s
         else:
-            self._mode.assume(unit, old.redirected(node, site, now_s, self._delay_s, drive_s))
-        if relocation and site != true_site:
-            if self._rules.shift_is_over(unit, now_s):
-                unit.shift_start_s, unit.shift_moves = now_s, 0
-            unit.shift_moves += 1
-            fleet.credit -= 1
+            drive_s = where.to_site_s.item(node, site)
+            self._mode.assume(unit, real.redirected(node, site, now_s, self._delay_s, drive_s))
+            there = False
+            if not drive_s and self._mode.followed:
+                away_m = self._metres_from(unit, real, site)
+                there = away_m <= AT_SITE_M
+                drive_s = 0.0 if there or away_m == inf else away_m / TOWN_SPEED_MS
+            if relocation:
+                if self._rules.shift_is_over(unit, now_s):
+                    unit.shift_start_s, unit.shift_moves = now_s, 0
+                unit.shift_moves += 1
+                fleet.credit -= 1
         unit.moved_before_s, unit.moved_s = unit.moved_s, now_s
         fleet.moves_made += 1
-        unit.move = Move(
+        unit.move = move = Move(
             f"m-{fleet.moves_made}",
             unit.id,
             self._site_ids[site],
@@ -60,24 +70,26 @@ class Ledger:
             self._first_state,
             drive_s,
             now_s,
-            None if true_site == NOWHERE else self._site_ids[true_site],
+            None if origin == NOWHERE else self._site_ids[origin],
             above_threshold and relocation,
             *why,
         )
-        self.new.append(unit.move)
-        self.changes.append(unit.move)
+        self._effects.changes.append(move)
+        if there:  # a CAD system hears of it, but nobody gets a card
+            self._record(unit, MoveState.ARRIVED)
+            move = self._effects.changes[-1] if move.state is MoveState.PROPOSED else move
+        elif move.state is MoveState.ACCEPTED:
+            self.headway.ordered(unit, real)
+        self._effects.moves.append(move)
         self.touch(unit)
 
     def change(self, unit: Unit, state: MoveState) -> None:
         """Take the unit's open move, if it has one, to another state."""
-        move = unit.move
-        if move is None or state not in NEXT_STATES[move.state]:
+        if unit.move is None or state not in NEXT_STATES[unit.move.state]:
             return
-        move = Move._make((*move[:4], state, *move[5:]))  # `_replace` takes twice as long
-        self.changes.append(move)
-        unit.move = move if state in NEXT_STATES else None
-        if state in self._mode.turned_down:
-            self._undo(unit, move)
+        if state is MoveState.ACCEPTED:
+            self.headway.ordered(unit, unit.fallback)
+        self._record(unit, state)
         self.touch(unit)
 
     def hold(self, unit: Unit, seconds: float) -> None:
@@ -90,8 +102,11 @@ class Ledger:
 
     def touch(self, unit: Unit) -> None:
         """Note that a unit changed."""
-        self.touched.add(unit.id)
-        self.due_s = min(self.due_s, self._due_s(unit))
+        self._effects.units.add(unit.id)
+        if unit.stall:
+            self.headway.review(unit)
+        if unit.move or unit.held_until_s > -inf:
+            self.due_s = min(self.due_s, self._due_s(unit))
 
     def run_timers(self) -> bool:
         """Close the moves and end the holds whose time has come. True if that needs a decision."""
@@ -117,6 +132,22 @@ class Ledger:
     def _due_s(self, unit: Unit) -> float:
         closes_s = self._mode.ending(unit, unit.move, self._map)[0] if unit.move else inf
         return closes_s if unit.held_until_s == -inf else min(closes_s, unit.held_until_s)
+
+    def _metres_from(self, unit: Unit, real: Route, site: int) -> float:
+        """How far a unit is from a site in its own zone. Infinite if that is not known."""
+        standing = real.site == NOWHERE and unit.fix_s >= unit.since_s
+        current = standing or unit.stall or self._fleet.clock_s - unit.fix_s <= self._stale_s
+        if current and unit.lat is not None and unit.lon is not None:
+            return self._map.metres_to(site, unit.lat, unit.lon)
+        return 0 if real.site == NOWHERE and site == unit.left_site else inf
+
+    def _record(self, unit: Unit, state: MoveState) -> None:
+        assert unit.move
+        move = Move._make((*unit.move[:4], state, *unit.move[5:]))  # `_replace` takes twice as long
+        self._effects.changes.append(move)
+        unit.move = move if state in NEXT_STATES else None
+        if state in self._mode.turned_down:
+            self._undo(unit, move)
 
     def _undo(self, unit: Unit, move: Move) -> None:
         self._mode.assume(unit, unit.fallback)

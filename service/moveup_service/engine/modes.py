@@ -1,6 +1,7 @@
 """Whether advice is taken to be followed. An engine is given `LIVE` or `SHADOW`."""
 
 from collections.abc import Iterable
+from math import inf
 
 from moveup_contracts.moves import Move, MoveState
 from moveup_contracts.settings import Settings
@@ -20,8 +21,8 @@ class Mode:
     posted = MoveState.ACCEPTED
     """That of a move whose site the feed names."""
     turned_down = frozenset({MoveState.REJECTED, MoveState.EXPIRED})
-    posting_holds = True
-    """Whether a unit is left alone for a while, after the feed posts it elsewhere."""
+    followed = True
+    """Whether crews hear of moves. Only then can a posting overrule one, or a crew fail to go."""
 
     def recipients(self, settings: Settings) -> tuple[WebhookSettings, ...]:
         return settings.webhooks
@@ -30,9 +31,11 @@ class Mode:
         """Advice, or the end of it, puts a unit on this route."""
         unit.route = route
 
-    def unadvised(self, unit: Unit) -> Route:
-        """Its route if its latest move is not followed."""
-        return unit.fallback
+    def real_route(self, unit: Unit) -> Route:
+        """A crew does not set off before its move is accepted, and a stalled one gets nowhere."""
+        move = unit.move
+        route = unit.fallback if move and move.state is MoveState.PROPOSED else unit.route
+        return Route(route.node, route.site) if unit.stall else route
 
     def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> tuple[float, MoveState]:
         """When an open move closes if nothing more is heard, and how."""
@@ -40,7 +43,8 @@ class Mode:
         # Advice that is left over from shadow mode has set nobody off.
         planned = route.site == region.sites.index[move.site]
         if move.state is MoveState.ACCEPTED:
-            return route.arrive_s, MoveState.ARRIVED if planned else MoveState.EXPIRED
+            arrive_s = inf if unit.stall else route.arrive_s
+            return arrive_s, MoveState.ARRIVED if planned else MoveState.EXPIRED
         state = MoveState.ARRIVED if planned and not move.drive_s else MoveState.EXPIRED
         return move.time_s + region.settings.policy.expire_s * planned, state
 
@@ -60,7 +64,7 @@ class ShadowMode(Mode):
     ordered = MoveState.PROPOSED
     posted = MoveState.ARRIVED
     turned_down = Mode.turned_down | {MoveState.SUPERSEDED}
-    posting_holds = False
+    followed = False
 
     def recipients(self, settings: Settings) -> tuple[WebhookSettings, ...]:
         return ()
@@ -68,7 +72,7 @@ class ShadowMode(Mode):
     def assume(self, unit: Unit, route: Route) -> None:
         pass
 
-    def unadvised(self, unit: Unit) -> Route:
+    def real_route(self, unit: Unit) -> Route:
         return unit.route
 
     def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> tuple[float, MoveState]:

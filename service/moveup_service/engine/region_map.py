@@ -11,11 +11,14 @@ from moveup_contracts.geo import EARTH_RADIUS_M, Nearest, distance_m
 from moveup_contracts.paths import Paths
 from moveup_contracts.region import Region
 from moveup_contracts.scenes import Scenes
-from moveup_contracts.settings.tracking import TrackingSettings
 from moveup_service.engine.coverage import PeriodMap
-from moveup_service.engine.motion import NOWHERE, Motion
+from moveup_service.engine.fleet import Unit
+from moveup_service.engine.motion import NOWHERE, Motion, Route
 
 AT_SITE_M = 250
+
+TOWN_SPEED_MS = 10
+"""For the last stretch, inside the site's own zone, where the travel times say 0."""
 
 
 class RegionMap:
@@ -29,7 +32,7 @@ class RegionMap:
             zip(region.sites.lat.tolist(), region.sites.lon.tolist(), strict=True)
         )
         self.roster = {crew.id: crew for crew in region.roster}
-        self.tracking = limits = TrackingSettings()
+        self.tracking = limits = region.settings.tracking
         self.longest_s = {each: getattr(limits, f"{each}_s", 0) or inf for each in Status}
         self._maps: dict[int, PeriodMap] = {}
         self._zones = Nearest(region.zones.lat, region.zones.lon)
@@ -79,3 +82,26 @@ class RegionMap:
         sites = self.region.sites
         away_m = distance_m(lat, lon, sites.lat, sites.lon)
         return int(away_m.argmin()) if away_m.min() <= AT_SITE_M else NOWHERE
+
+    def parked_at(self, site: int, since_s: float) -> Route:
+        return Route(self.site_node[site], site, since_s, since_s)
+
+    def rest_of(self, route: Route, unit: Unit, node: int, where: PeriodMap) -> Route:
+        """What is left of a route, from the unit's last fix, which is at `node`."""
+        site, time_s = route.site, unit.fix_s
+        if site == NOWHERE or unit.lat is None or unit.lon is None:
+            return Route(node)
+        away_m = self.metres_to(site, unit.lat, unit.lon)
+        if away_m <= AT_SITE_M:
+            return self.parked_at(site, time_s)
+        depart_s = max(route.depart_s, time_s) if node == route.node else time_s
+        drive_s = where.to_site_s.item(node, site) or away_m / TOWN_SPEED_MS
+        return Route(node, site, depart_s, depart_s + drive_s)
+
+    def standing(self, unit: Unit) -> Route:
+        """The route of a unit that stays at its last fix: at the open site there, or at none."""
+        assert unit.lat is not None and unit.lon is not None
+        site = self.site_at(unit.lat, unit.lon)
+        if site == NOWHERE or not self.capacity[site]:
+            return Route(unit.route.node)
+        return self.parked_at(site, unit.fix_s)

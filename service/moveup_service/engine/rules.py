@@ -21,11 +21,11 @@ class CrewRules:
             for unit, sites in self._crew.forbidden_sites.items()
         }
         zone = region.settings.time_zone
-        self._weeks = {crew.id: crew.duty(zone) for crew in region.roster if crew.shifts}
+        self.weeks = {crew.id: crew.duty(zone) for crew in region.roster if crew.shifts}
         self._duty: dict[str, tuple[Duty, float, float]] = {}  # now, until when, the shift's end
         limits = self._crew.max_drive_s, self._crew.max_per_shift
         self._for_everyone = bool(
-            self._crew.min_gap_s or self.forbidden or self._weeks or limits != (None, None)
+            self._crew.min_gap_s or self.forbidden or self.weeks or limits != (None, None)
         )
 
     def limits(
@@ -103,7 +103,7 @@ class CrewRules:
 
     def _rostered(self, unit: Unit, now_s: float) -> tuple[Duty, float]:
         """What units.csv says that the crew does now, and when its shift ends."""
-        week = self._weeks.get(unit.id)
+        week = self.weeks.get(unit.id)
         if week is None:
             return Duty.ON, inf
         known = self._duty.get(unit.id)

@@ -6,7 +6,7 @@ from typing import Any
 
 from moveup_contracts.events import Status
 from moveup_contracts.moves import Move, MoveKind, MoveState
-from moveup_service.engine.fleet import STATUSES, Fleet, Unit
+from moveup_service.engine.fleet import STATUSES, Checkpoint, Fleet, Motive, Stall, Unit
 from moveup_service.engine.motion import NOWHERE, Route
 from moveup_service.engine.region_map import RegionMap
 
@@ -15,12 +15,16 @@ FORMAT = 2
 
 _FLEET_FIELDS = ("clock_s", "moves_made", "credit", "drive_credit_s")
 _UNIT_FIELDS = (
+    "heard_s",
     "status_s",
     "since_s",
     "lat",
     "lon",
     "fix_s",
+    "stood_s",
     "posted_s",
+    "early_s",
+    "stalled_s",
     "own_home",
     "held_until_s",
     "moved_s",
@@ -29,6 +33,7 @@ _UNIT_FIELDS = (
     "shift_end_s",
     "shift_moves",
 )
+_SITE_FIELDS = ("home", "told_site", "left_site")
 
 
 def dump(fleet: Fleet, region_map: RegionMap, ids: Iterable[str] | None) -> dict[str, Any]:
@@ -70,12 +75,18 @@ def _fill(holder: object, names: tuple[str, ...], saved: dict[str, Any]) -> None
 def _dump_unit(unit: Unit, region_map: RegionMap) -> dict[str, Any]:
     saved = {"id": unit.id, "status": unit.status.value, **_known(unit, _UNIT_FIELDS)}
     saved["route"] = _dump_route(unit.route, region_map)
-    if unit.home != NOWHERE:
-        saved["home"] = region_map.region.sites.ids[unit.home]
+    for name in _SITE_FIELDS:
+        if (site := getattr(unit, name)) != NOWHERE:
+            saved[name] = region_map.region.sites.ids[site]
+    if unit.silent:
+        saved["silent"] = True
+    if unit.checkpoint:
+        saved |= {"checkpoint": list(unit.checkpoint), "stall": unit.stall and unit.stall.value}
     if unit.stated_class:
         saved["class"] = unit.stated_class
     if unit.move:
         saved |= {"move": unit.move._asdict(), "fallback": _dump_route(unit.fallback, region_map)}
+        saved["motive"] = list(unit.motive)
     return saved
 
 
@@ -87,13 +98,24 @@ def _load_unit(saved: dict[str, Any], region_map: RegionMap) -> Unit:
     _fill(unit, _UNIT_FIELDS, saved)
     unit.stated_class = saved.get("class", "")
     unit.unit_class = region_map.class_of(unit.id, unit.stated_class)
-    unit.home = sites.get(saved.get("home", ""), NOWHERE)
+    for name in _SITE_FIELDS:
+        setattr(unit, name, sites.get(saved.get(name, ""), NOWHERE))
+    if "heard_s" not in saved:
+        unit.heard_s = max(unit.status_s, unit.fix_s)
+    if saved.get("silent"):
+        unit.silent, unit.free, unit.on_duty = True, False, False
     unit.own_home &= unit.home != NOWHERE
     if (move := saved.get("move")) and move["site"] in sites:
         unit.move = Move(
             **move | {"kind": MoveKind(move["kind"]), "state": MoveState(move["state"])}
         )
         unit.fallback = _load_route(saved["fallback"], region_map)
+        unit.motive = Motive(*saved.get("motive", ()))
+    # A checkpoint is on the way to a site, which may be gone.
+    named = {saved.get(route, {}).get("site") for route in ("route", "fallback")} - {None}
+    if "checkpoint" in saved and named <= sites.keys():
+        unit.checkpoint = Checkpoint(*saved["checkpoint"])
+        unit.stall = saved["stall"] and Stall(saved["stall"])
     return unit
 
 

@@ -1,16 +1,17 @@
 """The fleet as a dispatcher sees it. Times are epoch seconds, and None where there is none."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
-from math import isfinite
+from math import inf, isfinite
 
-from moveup_contracts.arrays import Ints
 from moveup_contracts.events import Status
-from moveup_contracts.moves import Move
+from moveup_contracts.moves import Move, MoveState
 from moveup_service.engine.coverage import Coverage
-from moveup_service.engine.dispatch_rule import is_parked
-from moveup_service.engine.fleet import Unit
-from moveup_service.engine.motion import NOWHERE
+from moveup_service.engine.fleet import Fleet, Unit
+from moveup_service.engine.fleet_reach import planned_reach, present_reach
+from moveup_service.engine.modes import Mode
+from moveup_service.engine.motion import NOWHERE, Route
+from moveup_service.engine.reasons import Reasons, Why
 from moveup_service.engine.region_map import RegionMap
 from moveup_service.engine.schedule import Schedule
 
@@ -30,6 +31,7 @@ class UnitView:
     held_until_s: float | None
     shift_moves: int
     unit_class: str  # as it was sent, if the region does not know it; "" for none
+    silent: bool  # it is `available`, but does not count until it is heard from
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,17 @@ class FleetView:
 
 
 def fleet_view(
-    units: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float, coverage_now: float
+    fleet: Fleet,
+    region_map: RegionMap,
+    schedule: Schedule,
+    mode: Mode,
+    now_s: float,
+    *,
+    followed: bool,
 ) -> FleetView:
+    units = list(fleet.units.values())
+    real = {unit: mode.real_route(unit) for unit in units}
+    routes = {u: u.route if followed and _is_unanswered(u) else real[u] for u in units}
     free = [unit for unit in units if unit.free]
     region, classes = region_map.region, [unit.unit_class for unit in free]
     tiers = schedule.by_tier(classes)
@@ -76,18 +87,20 @@ def fleet_view(
         wanted = [Counter(free[unit].home for unit in units) for units in tiers]
     else:
         wanted = [Counter(sites.tolist()) for sites in schedule.level(*map(len, tiers))]
-    posted = Counter((unit.route.site, unit.route.arrive_s <= now_s) for unit in free)
-    views = [_unit_view(unit, region_map, now_s) for unit in units]
+    going = [routes[unit] for unit in free if routes[unit].arrive_s < inf]
+    posted = Counter((route.site, route.arrive_s <= now_s) for route in going)
+    views = [_unit_view(unit, routes[unit], real[unit], region_map, now_s) for unit in units]
     free_by_class = dict.fromkeys(region.classes[:-1], 0)
     free_by_class |= Counter(v.unit_class for v, u in zip(views, units, strict=True) if u.free)
-    in_reach, moves = planned_reach(free, schedule), [unit.move for unit in free if unit.move]
+    in_reach = planned_reach(schedule.map, free, [routes[unit].site for unit in free], now_s)
+    in_reach_now = present_reach(schedule.map, free, region_map, mode, now_s)
     by_priority = zip(region.priorities, schedule.map.by_priority(in_reach).tolist(), strict=True)
     return FleetView(
         level=len(free),
         threshold=int(schedule.threshold) if isfinite(schedule.threshold) else None,
         period=schedule.map.period.name,
         expected_coverage=schedule.map.coverage(in_reach).expected,
-        coverage_now=coverage_now,
+        coverage_now=schedule.map.coverage(in_reach_now).expected,
         free_by_class=free_by_class,
         coverage_by_priority={priority.name: coverage for priority, coverage in by_priority},
         units=views,
@@ -101,53 +114,43 @@ def fleet_view(
             )
             for site, name in enumerate(region.sites.ids)
         ],
-        moves=sorted(moves, key=lambda move: (len(move.id), move.id)),
+        moves=_open_moves(free, region_map, schedule, now_s),
     )
 
 
-def planned_reach(
-    free: list[Unit], schedule: Schedule, instead: dict[str, int] | None = None
-) -> Ints:
-    """The units in reach of each point, once each is at its site or the one `instead` gives it.
-
-    A unit without one covers from where it stands.
-    """
-    sites = [(instead or {}).get(unit.id, unit.route.site) for unit in free]
-    in_reach = schedule.map.in_reach(sites, [unit.unit_class for unit in free])
-    astray = [u for u, site in zip(free, sites, strict=True) if site == NOWHERE != u.route.node]
-    if astray:
-        nodes, classes = [u.route.node for u in astray], [u.unit_class for u in astray]
-        in_reach += schedule.map.in_reach_from(nodes, classes, parked=False)
-    return in_reach
-
-
-def present_reach(
+def _open_moves(
     free: list[Unit], region_map: RegionMap, schedule: Schedule, now_s: float
-) -> Ints:
-    """The units in reach of each point, from their last fixes, or their routes if those are old."""
-    stale_s = region_map.region.settings.policy.stale_s
-    sites, elsewhere = [], defaultdict[bool, list[tuple[int, int]]](list)
-    for unit in free:
-        route, time_s = unit.route, now_s if now_s - unit.fix_s > stale_s else unit.fix_s
-        if route.node == NOWHERE:
-            sites.append(unit.home)
-        elif route.arrive_s <= time_s:
-            sites.append(route.site)
-        else:
-            sites.append(NOWHERE)
-            node = region_map.motion.node_on(route, time_s)
-            elsewhere[is_parked(route, time_s)].append((node, unit.unit_class))
-    in_reach = schedule.map.in_reach(sites, [unit.unit_class for unit in free])
-    for parked, units in elsewhere.items():
-        nodes, classes = zip(*units, strict=True)
-        in_reach += schedule.map.in_reach_from(nodes, classes, parked)
-    return in_reach
+) -> list[Move]:
+    """With the reasons and figures that they have now. Stalled units count where they stand."""
+    region, moves = region_map.region, []
+    if not any(unit.move for unit in free):
+        return []
+    sites = [region.sites.index[u.move.site] if u.move else u.route.site for u in free]
+    for i, unit in enumerate(free):
+        if unit.stall and not _is_unanswered(unit):
+            sites[i] = region_map.standing(unit).site
+    reasons = Reasons(region_map, schedule, free, sites, now_s)
+    for i, unit in enumerate(free):
+        if (move := unit.move) is None:
+            continue
+        why = Why("Accepted, but the unit is not seen to be on its way")
+        if not unit.stall or _is_unanswered(unit):
+            own_gain = move.gain if region.settings.policy.kind.fitted else None
+            why = reasons.of(i, region.sites.index.get(move.from_site or "", NOWHERE), own_gain)
+        moves.append(move._replace(**why._asdict()))
+    return sorted(moves, key=lambda move: (len(move.id), move.id))
 
 
-def _unit_view(unit: Unit, region_map: RegionMap, now_s: float) -> UnitView:
-    ids, route = region_map.region.sites.ids, unit.route
+def _is_unanswered(unit: Unit) -> bool:
+    return unit.move is not None and unit.move.state is MoveState.PROPOSED
+
+
+def _unit_view(
+    unit: Unit, route: Route, real: Route, region_map: RegionMap, now_s: float
+) -> UnitView:
+    ids = region_map.region.sites.ids
     stale = now_s - unit.fix_s > region_map.region.settings.policy.stale_s
-    lat, lon = _estimate(unit, region_map, now_s) if stale else (unit.lat, unit.lon)
+    lat, lon = _estimate(unit, real, region_map, now_s) if stale else (unit.lat, unit.lon)
     return UnitView(
         id=unit.id,
         status=unit.status,
@@ -158,15 +161,18 @@ def _unit_view(unit: Unit, region_map: RegionMap, now_s: float) -> UnitView:
         stale=stale,
         fix_s=unit.fix_s if isfinite(unit.fix_s) else None,
         since_s=unit.since_s if isfinite(unit.since_s) else None,
-        arrive_s=route.arrive_s if route.site != NOWHERE and route.arrive_s > now_s else None,
+        arrive_s=route.arrive_s if now_s < route.arrive_s < inf else None,
         held_until_s=unit.held_until_s if unit.held_until_s > now_s else None,
         shift_moves=unit.shift_moves,
         unit_class=region_map.region.classes[unit.unit_class] or unit.stated_class,
+        silent=unit.silent,
     )
 
 
-def _estimate(unit: Unit, region_map: RegionMap, now_s: float) -> tuple[float | None, float | None]:
-    route, lat, lon = unit.route, unit.lat, unit.lon
+def _estimate(
+    unit: Unit, route: Route, region_map: RegionMap, now_s: float
+) -> tuple[float | None, float | None]:
+    lat, lon = unit.lat, unit.lon
     if route.node == NOWHERE:
         return None, None
     if lat is None or lon is None or region_map.node_of(lat, lon) != route.node:

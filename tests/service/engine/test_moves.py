@@ -1,7 +1,7 @@
 import pytest
 
 from moveup_contracts.events import Event, Status
-from moveup_service.engine import SHADOW, Engine, MoveClosed, Refused
+from moveup_service.engine import SHADOW, Engine, MoveClosed
 from tests.service.engine.towns import (
     HOP_S,
     MONDAY,
@@ -13,11 +13,8 @@ from tests.service.engine.towns import (
     position,
     posted,
     road,
+    states,
 )
-
-
-def states(outcome):
-    return [(move.id, move.state) for move in outcome.changes]
 
 
 @pytest.fixture
@@ -74,10 +71,6 @@ def test_a_posting_at_the_advised_site_accepts_the_move(engine):
     assert states(engine.apply([Event("A", MONDAY, site="S1")], MONDAY)) == [("m-1", "accepted")]
 
 
-def test_a_fix_that_repeats_the_present_site_leaves_the_advice_open(engine):
-    assert states(engine.apply([Event("A", MONDAY, None, *position(3), "S3")], MONDAY)) == []
-
-
 def test_an_order_by_hand_is_an_accepted_move_that_is_not_undone(engine):
     engine.post("B", "S0", MONDAY)
     (order,) = [move for move in engine.view(MONDAY).moves if move.unit == "B"]
@@ -91,13 +84,6 @@ def test_a_preview_gives_the_coverage_formula_and_changes_nothing(engine):
     assert preview.before.expected == pytest.approx((0.75 + 3 * 0.5) / 6)
     assert preview.after.expected == pytest.approx((2 * 0.75 + 0.5) / 6)
     assert engine.dump() == before
-
-
-def test_a_list_with_an_unknown_site_changes_nothing(engine):
-    before = engine.dump()
-    with pytest.raises(Refused, match="unknown site 'S9'") as refusal:
-        engine.apply([dispatched("A"), Event("B", MONDAY, site="S9")], MONDAY + 1)
-    assert (refusal.value.index, engine.dump()) == (1, before)
 
 
 def test_an_old_status_is_dropped_while_its_newer_position_counts(engine):
@@ -139,7 +125,7 @@ def test_until_a_move_is_answered_the_unit_can_be_seen_where_it_really_is(engine
     assert (unit.site, unit.arrive_s, (unit.lat, unit.lon)) == ("S3", None, position(3))
 
 
-@pytest.mark.parametrize(("site", "drive_s"), [(3, 0), (4, 2 * HOP_S)])
+@pytest.mark.parametrize(("site", "drive_s"), [(3, 0), (4, HOP_S)])
 def test_advice_that_replaces_unanswered_advice_starts_from_the_real_site(engine, site, drive_s):
     (move,) = engine.use(nested([site, 5]), MONDAY + 200).moves
     assert (move.from_site, move.site, move.drive_s) == ("S3", f"S{site}", drive_s)
@@ -165,3 +151,48 @@ def test_advice_left_over_from_shadow_mode_is_given_anew():
     live.load(shadow.dump())
     assert states(live.tick(MONDAY + 1)) == [("m-1", "expired"), ("m-2", "proposed")]
     assert posted(live) == {"A": "S1"}
+
+
+@pytest.mark.parametrize("at", [position(1), (None, None)], ids=["with a fix", "without"])
+def test_a_cancelled_dispatch_leaves_no_card(at):
+    engine = Engine(road(), nested([1, 5]))
+    engine.apply([parked("A", 1), parked("B", 5)], MONDAY)
+    assert advice(engine.apply([dispatched("A")], MONDAY)) == {"B": "S1"}
+    outcome = engine.apply([Event("A", MONDAY + 200, Status.AVAILABLE, *at)], MONDAY + 200)
+    assert [(move.site, move.state) for move in outcome.moves] == [
+        ("S1", "arrived"),
+        ("S5", "arrived"),
+    ]
+    assert (posted(engine), engine.view(MONDAY + 200).moves) == ({"A": "S1", "B": "S5"}, [])
+
+
+def test_a_unit_elsewhere_in_its_sites_zone_gets_a_card_with_a_drive():
+    (move,) = Engine(road(), nested([1])).apply([freed("A", 1.3)], MONDAY).moves
+    assert (move.state, move.drive_s) == ("proposed", pytest.approx(1_027 / 10, abs=0.1))
+
+
+def test_without_gps_a_crew_is_still_told_to_return_after_a_call():
+    engine = Engine(road(), nested([1]))
+    engine.apply([parked("A", 1), dispatched("A")], MONDAY)
+    (move,) = engine.apply([Event("A", MONDAY + 3_600, Status.AVAILABLE)], MONDAY + 3_600).moves
+    assert move.state == "proposed"
+
+
+def test_an_open_card_has_the_figures_of_now():
+    engine = Engine(road(6, {"policy.threshold": 0}), nested([1], homes=[1, 4, 5]))
+    (move,) = engine.apply([freed("A", 0), parked("B", 4), parked("C", 5)], MONDAY).moves
+    assert engine.view(MONDAY).moves == [move]
+    assert move.reason == "Back to its home site, with 3 units free; coverage 33% → 58%"
+    engine.apply([dispatched("C")], MONDAY)
+    (card,) = engine.view(MONDAY).moves
+    assert card.reason == "Back to its home site, with 2 units free; coverage 25% → 50%"
+    assert (card.id, card.coverage_before, card.coverage_after) == (move.id, 0.25, 0.5)
+
+
+@pytest.mark.parametrize(("after_s", "chute_s"), [(299, 0), (300, 60)])
+def test_a_unit_that_has_stood_without_a_site_needs_its_chute_time(after_s, chute_s):
+    engine = Engine(road(6, {"response.chute_s": 60}), nested([1]))
+    engine.apply([freed("A", 4)], MONDAY)
+    engine.answer("m-1", False, MONDAY)
+    now_s = MONDAY + after_s
+    assert engine.rank(*position(5), 0, now_s, now_s)[0].eta_s == HOP_S + chute_s

@@ -73,3 +73,11 @@ def advice(outcome):
 
 def posted(engine, time_s=MONDAY):
     return {unit.id: unit.site for unit in engine.view(time_s).units if unit.site}
+
+
+def states(outcome):
+    return [(move.id, move.state) for move in outcome.changes]
+
+
+def unit_of(engine, name, time_s=MONDAY):
+    return next(unit for unit in engine.view(time_s).units if unit.id == name)
