@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from moveup_contracts.policies import AS_IS
 from moveup_contracts.progress import Progress
 from moveup_contracts.reality import RealityCheck
 from moveup_contracts.region import Region
-from moveup_contracts.tables import Tables
+from moveup_contracts.tables import Table, Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.calls import completed
 from moveup_replay.reality import reality_check
@@ -26,5 +27,13 @@ def rehearse(region: Region, trace: Trace, progress: Progress) -> RealityCheck |
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # `init` has given them
         calls = completed(bare, region)
-        records = simulate(region, Tables(tables=[]), calls, region.baseline, progress=progress)
+        records = simulate(region, as_it_is(region), calls, region.baseline, progress=progress)
         return reality_check(region, calls, records, region.baseline)
+
+
+def as_it_is(region: Region) -> Tables:
+    """Tables that take no solving. Units without a home start their shifts at the posts."""
+    posts = region.settings.as_is.posts
+    sites = cycle(posts[-1] if posts else region.sites.ids)
+    homes = list(islice(sites, len(region.roster) or region.units))
+    return Tables(tables=[Table(period=p.name, levels=[], homes=homes) for p in region.periods])

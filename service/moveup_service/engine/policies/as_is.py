@@ -23,8 +23,9 @@ class AsIsPolicy:
             self._habit = PostingHabit(posts, keep_filled, stated.freed_to_nearest)
 
     def plan(self, situation: Situation) -> Postings:
-        sites, free = homeward(situation), situation.free
-        units = [at for at, unit in enumerate(free) if not unit.own_home]
+        free, capacity = situation.free, situation.region_map.capacity
+        units = [at for at, unit in enumerate(free) if not unit.own_home] if self._habit else []
+        sites = homeward(situation) if len(units) < len(free) else [NOWHERE] * len(free)
         if not (self._habit and units):
             return Postings(sites, "home")
 
@@ -36,13 +37,13 @@ class AsIsPolicy:
             NOWHERE if free[unit].shift_start_s == situation.now_s else situation.sites[unit]
             for unit in units
         ]
+        posts = self._habit.posted(now, to_sites_s)
+        if posts == now and len(units) == len(free) and all(map(capacity.__getitem__, posts)):
+            return Postings(posts, "table")
         for unit in units:
             sites[unit] = NOWHERE
-        for unit, site in zip(units, self._habit.posted(now, to_sites_s), strict=True):
-            if (
-                not situation.may(unit, site)
-                or sites.count(site) >= situation.region_map.capacity[site]
-            ):
+        for unit, site in zip(units, posts, strict=True):
+            if not situation.may(unit, site) or sites.count(site) >= capacity[site]:
                 site = situation.nearest_open(unit, sites, situation.region_map.site_node[site])
             sites[unit] = site
         return Postings(sites, "table")
