@@ -3,14 +3,12 @@
 from math import isnan
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
 from moveup_replay.drivers import Driver, Question
 from moveup_replay.missions import Mission
 from moveup_replay.vehicles import Vehicle
-from moveup_service.engine import trip_s, unit_sent
+from moveup_service.engine import one_unit_sent
 
 
 class Candidates(NamedTuple):
@@ -40,8 +38,7 @@ class ByRule:
         self, mission: Mission, free: Candidates, drives_s: list[float], now_s: float
     ) -> int:
         priority = self._priorities[mission.priority]
-        trips_s = trip_s(priority, np.array(free.parked), np.array(drives_s))
-        return int(unit_sent(priority, np.array(free.classes), trips_s))
+        return one_unit_sent(priority, free.classes, free.parked, drives_s)
 
     def asks_engine(self, mission: Mission, classes: list[int]) -> bool:
         return False
