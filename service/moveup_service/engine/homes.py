@@ -18,6 +18,8 @@ def share_out_homes(
 ) -> list[Unit]:
     """Keep every home that still exists, give out the nearest others, and say whose changed."""
     on_duty = [unit for unit in fleet.units.values() if unit.on_duty]
+    if all(unit.own_home for unit in on_duty):
+        return []
     tiers = schedule.by_tier([unit.unit_class for unit in on_duty])
     taken, changed = Counter(unit.home for unit in on_duty if unit.own_home), []
     for tier, homes in zip(tiers, schedule.homes_by_tier(*map(len, tiers)), strict=True):

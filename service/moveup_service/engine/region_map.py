@@ -25,25 +25,27 @@ class RegionMap:
     """Fills its caches on demand and changes in no other way, so engines can share one."""
 
     def __init__(self, region: Region) -> None:
-        self.region = region
+        self._heed(region)
         self.site_node: list[int] = region.sites.node.tolist()
         self.capacity: list[int] = region.sites.capacity.tolist()
         self.site_position = list(
             zip(region.sites.lat.tolist(), region.sites.lon.tolist(), strict=True)
         )
         self.roster = {crew.id: crew for crew in region.roster}
-        self.tracking = limits = region.settings.tracking
-        self.longest_s = {each: getattr(limits, f"{each}_s", 0) or inf for each in Status}
         self._maps: dict[int, PeriodMap] = {}
         self._zones = Nearest(region.zones.lat, region.zones.lon)
         paths = Paths(region)
         self._locator, self.motion = paths.locator, Motion(region, paths)
 
     def for_region(self, region: Region) -> "RegionMap":
-        """The same caches, for a region that differs only in its policy and crew settings."""
+        """The same caches, for a region that differs only in the engine's own settings."""
         region_map = copy(self)
-        region_map.region = region
+        region_map._heed(region)
         return region_map
+
+    def _heed(self, region: Region) -> None:
+        self.region, self.tracking = region, region.settings.tracking
+        self.longest_s = {each: getattr(self.tracking, f"{each}_s", 0) or inf for each in Status}
 
     def class_of(self, unit: str, stated: str = "") -> int:
         """The class that an event gave a unit, or else the roster."""

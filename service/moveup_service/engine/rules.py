@@ -24,17 +24,20 @@ class CrewRules:
         self.weeks = {crew.id: crew.duty(zone) for crew in region.roster if crew.shifts}
         self._duty: dict[str, tuple[Duty, float, float]] = {}  # now, until when, the shift's end
         limits = self._crew.max_drive_s, self._crew.max_per_shift
-        self._for_everyone = bool(
-            self._crew.min_gap_s or self.forbidden or self.weeks or limits != (None, None)
-        )
+        self._for_everyone = bool(self._crew.min_gap_s or self.forbidden or limits != (None, None))
 
     def limits(
         self, free: list[Unit], nodes: list[int], where: PeriodMap, now_s: float
     ) -> dict[int, Bools]:
         """For the index of each unit that a rule restricts, the sites that it may have."""
-        limits = {}
+        limits, everyone, weeks = {}, self._for_everyone, self.weeks
         for i, unit in enumerate(free):
-            if self._for_everyone or unit.held_until_s > now_s or unit.shift_end_s < inf:
+            if (
+                everyone
+                or unit.held_until_s > now_s
+                or unit.shift_end_s < inf
+                or (weeks and unit.id in weeks and self._winds_down(unit, now_s))
+            ):
                 allowed = self._allowed(unit, nodes[i], where, now_s)
                 if not allowed.all():
                     limits[i] = allowed
@@ -82,6 +85,11 @@ class CrewRules:
         if site != NOWHERE:
             allowed[site] = True
         return allowed
+
+    def _winds_down(self, unit: Unit, now_s: float) -> bool:
+        """Whether its roster restricts it now."""
+        duty, end_s = self._rostered(unit, now_s)
+        return duty is Duty.BREAK or end_s - now_s <= self._crew.homeward_s
 
     def _must_stay(self, unit: Unit, duty: Duty, now_s: float) -> bool:
         most = self._crew.max_per_shift
