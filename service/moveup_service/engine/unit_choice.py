@@ -2,10 +2,11 @@
 
 The most urgent priority gets the quickest unit that may take it. For any other a unit costs
 
-    weight · (CERTAINTY · P(late) + HASTE · trip / limit) + later calls · weighted coverage lost
+    weight · (CERTAINTY · P(late) + HASTE · trip / limit) + later calls · their weighted loss
 
-By Little's law, as many calls come during one job as there are units busy on average. Other units
-mend part of the gap in that time, so only `_UNMENDED` of them meet it.
+By Little's law, as many calls come during one job as there are units busy on average. Freed units
+soon mend most of the gap where it stood, but its class stays one short for the whole job. That
+costs what the least needed unit of the class covers.
 """
 
 from typing import NamedTuple
@@ -13,13 +14,19 @@ from typing import NamedTuple
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats
+from moveup_contracts.priorities import Priority
 from moveup_service.engine.dispatch_rule import must_wait, trip_s
 from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policy import Situation
 from moveup_service.engine.reasons import unit_for
 
-_UNMENDED = 0.5
-_CERTAINTY = 1.5
+_GAP, _SHORTAGE = 0.3, 0.8
+"""How much of a job's later calls meet the gap, and the shortage."""
+_JOB_S = 3_000
+"""A farther unit is away for longer, by its extra trip over about this."""
+_HABIT = 2.5
+"""The agency has its reasons for preferring a class, so another must be clearly better."""
+_CERTAINTY = 2.0
 """This call is real and later ones are a forecast, so its standard is not given up for a trifle."""
 _HASTE = 0.1
 """Minutes matter to a patient even where the standard is met, or missed, either way."""
@@ -43,7 +50,7 @@ def ranked(
     situation: Situation, call: WaitingCall, parked: Bools, drive_s: Floats, explain: bool
 ) -> list[Choice]:
     """The units that the rules allow, best first. The arrays are [free unit]."""
-    region, period = situation.region_map.region, situation.schedule.map.period
+    region = situation.region_map.region
     priority = region.priorities[call.priority]
     if must_wait(priority, situation.classes):
         return []
@@ -51,10 +58,8 @@ def ranked(
     on_time = standard.chance_after(call.waited_s, drive_s, parked, call.zone)
     lost, cost = _coverage_lost(situation), eta_s
     if call.priority:
-        weights = np.array([each.weight for each in region.priorities])
         own = _CERTAINTY * (1 - on_time) + _HASTE * eta_s / standard.zone_limit_s[call.zone]
-        later = _UNMENDED * period.units * period.busy_fraction * (weights @ lost)
-        cost = priority.weight * own + later
+        cost = priority.weight * own + _later_calls(situation, priority, lost, eta_s)
     allowed = np.flatnonzero(priority.may_take[situation.classes])
     order = allowed[np.lexsort((eta_s[allowed], cost[allowed].round(9)))].tolist()
     choices = [
@@ -65,6 +70,16 @@ def ranked(
         return choices
     quickest, needed = min(choices, key=lambda each: each.eta_s), unit_for(priority, region)
     return [c._replace(reason=_reason(c, choices[0], quickest, needed)) for c in choices]
+
+
+def _later_calls(situation: Situation, priority: Priority, lost: Floats, eta_s: Floats) -> Floats:
+    """The late calls to come if a unit takes this one, each by its weight. As [unit]."""
+    period, classes = situation.schedule.map.period, np.array(situation.classes)
+    gap = np.array([each.weight for each in situation.region_map.region.priorities]) @ lost
+    shortage = np.where(classes[:, None] == classes, gap, np.inf).min(axis=1)
+    calls = period.units * period.busy_fraction * (1 + (eta_s - eta_s.min()) / _JOB_S)
+    against_habit = priority.preferred.any() & ~priority.preferred[classes]
+    return calls * (_GAP * gap + _SHORTAGE * shortage) * np.where(against_habit, _HABIT, 1)
 
 
 def _coverage_lost(situation: Situation) -> Floats:
