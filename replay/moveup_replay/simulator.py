@@ -8,7 +8,7 @@ at the hospital, or wherever it is when it is called off.
 from collections.abc import Callable
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, repeat
 from math import inf
 from typing import Any
 
@@ -162,12 +162,10 @@ class Simulator:
         self._at(time_s, self._deliver, [])
 
     def _candidates(self, now_s: float) -> Candidates:
-        nodes, parked, classes, node_on = [], [], [], self._motion.node_on
-        for vehicle in self.free:
-            nodes.append(node_on(vehicle.route, now_s))
-            parked.append(is_parked(vehicle.route, now_s))
-            classes.append(vehicle.unit_class)
-        return Candidates(self.free, nodes, parked, classes)
+        routes, node_on = [vehicle.route for vehicle in self.free], self._motion.node_on
+        nodes = list(map(node_on, routes, repeat(now_s)))
+        parked = list(map(is_parked, routes, repeat(now_s)))
+        return Candidates(self.free, nodes, parked, [each.unit_class for each in self.free])
 
     def _dispatch_waiting(self, events: list[Event], now_s: float) -> list[Event]:
         """Gives what the engine has yet to hear: the `events`, and the dispatches that follow."""
@@ -180,7 +178,8 @@ class Simulator:
                     self._deliver(events, now_s)
                     events = []
                 events.append(self._dispatch(mission, now_s, second_s))
-                classes = [each.unit_class for each in self.free]
+                if waiting.count or mission.second_units_s:
+                    classes = [each.unit_class for each in self.free]
         return events
 
     def _dispatch(self, mission: Mission, now_s: float, second_s: float | None) -> Event:
