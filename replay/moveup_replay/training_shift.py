@@ -11,7 +11,7 @@ from moveup_contracts.events import Event
 from moveup_contracts.moves import MoveState
 from moveup_contracts.pace import Pace
 from moveup_contracts.region import Region
-from moveup_contracts.settings.service import FeedSettings
+from moveup_contracts.settings.service import FeedSettings, ServiceSettings
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.training_crews import TrainingCrews
@@ -34,7 +34,8 @@ class TrainingShift:
 
     def __init__(self, region: Region, tables: Tables, trace: Trace, speed: float) -> None:
         # Practice must never reach the real CAD system, and needs none of its secrets.
-        cut_off = region.settings.model_copy(update={"webhooks": (), "feed": FeedSettings()})
+        plain = {"webhooks": (), "feed": FeedSettings(), "service": ServiceSettings()}
+        cut_off = region.settings.model_copy(update=plain)
         self.region = replace(region, settings=cut_off)
         self._crews = TrainingCrews(RegionMap(region), tables, trace)
         self._ids = count(1)
