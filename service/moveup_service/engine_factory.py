@@ -37,6 +37,7 @@ class EngineFactory:
             mode=self._mode,
             outdated=amendments.outdates(stored.made_for),
             own_threshold="policy.threshold" not in amendments.settings,
+            drop_silent=True,
             region_map=region_map,
         )
 

@@ -73,7 +73,9 @@ class Metrics:
             view = turn.engine.view(turn.now_s)
             raised = Tally(kind for kind, _ in alerts.current(self._replica, turn))
         building = views.building(self._replica, turn) is not None
-        stale = sum(unit.stale for unit in view.units if unit.status == "available")
+        stale = sum(
+            unit.stale for unit in view.units if unit.status == "available" and not unit.silent
+        )
         head = turn.head
         with self._replica.database.reading() as connection:
             age_s = time.time() - (

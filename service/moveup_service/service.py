@@ -205,8 +205,7 @@ def _due_s(turn: Turn) -> float:
 
 
 def _are_news(turn: Turn, events: Sequence[Event]) -> bool:
-    known = {unit.id: unit.status for unit in turn.engine.view(turn.now_s).units}
-    return any(known.get(event.unit) is not event.status for event in events)
+    return any(turn.engine.status_of(event.unit) is not event.status for event in events)
 
 
 def _fate(move: LoggedMove) -> str:

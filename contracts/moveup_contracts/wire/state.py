@@ -22,6 +22,8 @@ class UnitState(Wire):
     home: str | None
     stale: bool
     """There is no recent fix, so the position is an estimate."""
+    silent: bool
+    """It is `available`, but does not count until it is heard from."""
     fix_time: datetime | None
     status_time: datetime | None
     arrival_time: datetime | None

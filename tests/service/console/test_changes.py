@@ -90,3 +90,16 @@ def test_the_coverage_is_that_of_where_the_units_are(room, visit):
     expect(page.locator("#coverage")).to_have_text(f"{state['coverage_now']:.0%}")
     expect(page.locator("#coverage-followed")).to_contain_text(f"{state['expected_coverage']:.0%}")
     assert f"moveup_coverage_now {state['coverage_now']}" in room.ask("/metrics").text
+
+
+def test_a_silent_unit_does_not_show_as_free_until_it_is_made_so(room, visit):
+    room.park("A1", 1)
+    room.now_s += 25 * 3_600
+    room.park("A2", 2)
+    page = visit(room.link())
+    assert (room.unit("A1")["silent"], room.unit("A2")["silent"]) == (True, False)
+    expect(page.locator("#level")).to_have_text("1")
+    expect(page.locator("#map .unit.free")).to_have_text(["A2"])
+    page.locator("#alerts li", has_text="A1").click()
+    page.get_by_role("button", name="Make free").click()
+    expect(page.locator("#level")).to_have_text("2")

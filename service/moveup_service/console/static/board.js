@@ -1,8 +1,8 @@
 // The tabs beside the map. It draws two of them: the table's present level, and the units.
 
 import { element, fill, find, setAttribute, showList, stamp } from "./dom.js";
-import { crews, doing, drawBadge, siteStates } from "./fleet.js";
-import { duration, inOrder, STATUSES } from "./words.js";
+import { crews, doing, drawBadge, groupOf, siteStates } from "./fleet.js";
+import { duration, inOrder } from "./words.js";
 
 /** @import { Store } from "./store.js" */
 /** @import { State } from "./types.js" */
@@ -56,7 +56,7 @@ function pickFrom(list, pick) {
 
 /** @param {State} state */
 function drawLevel({ picture: { level, threshold, units, wanted }, region }) {
-  const free = units.filter(({ status }) => status === "available");
+  const free = units.filter((unit) => groupOf(unit) === "free");
   const tiers = Object.keys(Object.values(wanted)[0]).map(
     (tier) => `${free.filter((unit) => unit.tier === tier).length} ${tier}`,
   );
@@ -105,7 +105,7 @@ function drawSites({ state }) {
 function drawUnits(store) {
   const { picture, unit } = store.state;
   const [free, busy, away] = ["free", "busy", "away"].map(
-    (group) => picture.units.filter(({ status }) => STATUSES[status].group === group).length,
+    (group) => picture.units.filter((each) => groupOf(each) === group).length,
   );
   fill(document, { "#units-summary": `${free} free · ${busy} on a call · ${away} away` });
   showList(

@@ -10,6 +10,11 @@ import { duration, inOrder, STATUSES } from "./words.js";
 /** @type {WeakMap<Picture, Map<string, Crew>>} */
 const known = new WeakMap();
 
+/** @param {Unit} unit */
+export function groupOf({ status, silent }) {
+  return silent ? "away" : STATUSES[status].group;
+}
+
 /** The units by id, in a person's order. @param {Picture} picture */
 export function crews(picture) {
   let found = known.get(picture);
@@ -30,6 +35,7 @@ export function crews(picture) {
 /** @param {Crew} crew @param {Store} store */
 export function doing(crew, store) {
   const now_s = store.state.picture.time_s;
+  if (crew.silent) return "Silent, and not counted";
   if (crew.status !== "available") {
     const since = crew.since_s === null ? "" : `, ${duration(now_s - crew.since_s)}`;
     return STATUSES[crew.status].label + since;
@@ -43,7 +49,7 @@ export function doing(crew, store) {
  * @param {HTMLElement} badge @param {Crew} crew */
 export function drawBadge(badge, crew) {
   const stale = crew.stale && crew.status !== "off_duty" ? " stale" : "";
-  setAttribute(badge, "class", `unit ${STATUSES[crew.status].group}${stale}`);
+  setAttribute(badge, "class", `unit ${groupOf(crew)}${stale}`);
   setIcon(badge, crew.driving ? "driving" : crew.held_until_s === null ? crew.status : "held");
   const name = /** @type {Element} */ (badge.lastElementChild);
   setText(name, crew.id);
@@ -89,7 +95,7 @@ function siteState(wanted, posted) {
 export function siteStates({ picture, region }) {
   /** @type {Map<string | null, Crew[]>} */
   const posted = new Map(region.sites.map((site) => [site.id, []]));
-  for (const crew of crews(picture).values()) posted.get(crew.site)?.push(crew);
+  for (const crew of crews(picture).values()) if (!crew.silent) posted.get(crew.site)?.push(crew);
   return region.sites.map((site) => {
     const here = posted.get(site.id) ?? [];
     const state = siteState(picture.wanted[site.id] ?? {}, here);

@@ -25,7 +25,7 @@ export function mountHeader(store, live) {
   const day = localTime(time_zone, { weekday: "short", day: "numeric", month: "short" });
   store.watch(({ picture }) => {
     const onDuty = picture.units.filter(
-      ({ status }) => status !== "off_duty" && status !== "out_of_service",
+      ({ status, silent }) => !silent && status !== "off_duty" && status !== "out_of_service",
     );
     const [now, followed] = [picture.coverage.expected, picture.coverage_if_followed].map((share) =>
       percent(share),

@@ -1,7 +1,7 @@
 // Fetches the coverage after a posting: of the move that is pointed at, or else of "what if".
 
 import { request } from "./api.js";
-import { crews } from "./fleet.js";
+import { crews, groupOf } from "./fleet.js";
 
 /** @import { Picture, Posting, State } from "./types.js" */
 
@@ -10,7 +10,8 @@ function wanted({ picture, pointed, unit, site, lost }) {
   if (lost) return null;
   const move = picture.moves.find((each) => each.id === pointed && each.state === "proposed");
   if (move) return { unit: move.unit, site: move.site };
-  return site && crews(picture).get(unit)?.status === "available" ? { unit, site } : null;
+  const crew = crews(picture).get(unit);
+  return site && crew && groupOf(crew) === "free" ? { unit, site } : null;
 }
 
 /** @param {Posting | null} a @param {Posting | null} b */

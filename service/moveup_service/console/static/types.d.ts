@@ -61,6 +61,8 @@ export interface Unit {
   lon: number | null;
   site: string | null;
   stale: boolean;
+  /** It is available, but does not count until it is heard from. */
+  silent: boolean;
   fix_s: number | null;
   since_s: number | null;
   arrive_s: number | null;

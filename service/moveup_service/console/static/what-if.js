@@ -1,7 +1,7 @@
 // Try a posting before ordering it, and keep the fleet by hand.
 
 import { control, dialog, fill, find, setText, showOptions } from "./dom.js";
-import { crews, doing } from "./fleet.js";
+import { crews, doing, groupOf } from "./fleet.js";
 import { samePosting } from "./preview.js";
 import { coverageChange, duration, inOrder, STATUSES, staleness } from "./words.js";
 
@@ -64,8 +64,8 @@ function takeOrders(store, live) {
     const done = hold ? `held for ${duration(store.state.region.hold_s)}` : "released";
     return live.order("console/hold", { unit, hold }, `${unit} is ${done}.`);
   });
-  onClick("#stand-down", ({ id, status }) =>
-    setStatus(id, status === "available" ? "out_of_service" : "available"),
+  onClick("#stand-down", (crew) =>
+    setStatus(crew.id, groupOf(crew) === "free" ? "out_of_service" : "available"),
   );
   onClick("#set-status", ({ id }) =>
     setStatus(id, /** @type {Status} */ (control("#status").value)),
@@ -113,7 +113,7 @@ function effect(store, crew) {
     return [coverageChange(preview), notes.filter(Boolean).join(" · ")];
   }
   const notes = [
-    crew.status === "available" ? (site ? "" : "Now pick a site") : "Not free to post",
+    groupOf(crew) === "free" ? (site ? "" : "Now pick a site") : "Not free to post",
     crew.held_until_s && `held for ${duration(crew.held_until_s - picture.time_s)}`,
     crew.stale && staleness(crew, picture.time_s),
   ];
@@ -140,7 +140,7 @@ function draw(store) {
   const crew = crews(picture).get(unit);
   const [b, span] = effect(store, crew);
   fill(find("#effect"), { b, span });
-  const free = crew?.status === "available";
+  const free = crew && groupOf(crew) === "free";
   const possible = {
     "#post": free && site && site !== crew.site && !store.sites.get(site)?.closed,
     "#hold": free,
