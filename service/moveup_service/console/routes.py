@@ -7,12 +7,14 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from pydantic import Field
 from pydantic_core import to_json
 
+from moveup_contracts.errors import unknown
 from moveup_contracts.events import Event, Status
 from moveup_contracts.pace import Pace
 from moveup_contracts.settings.console import MAX_SPEED, MIN_SPEED
 from moveup_contracts.wire.base import Name, Wire
 from moveup_service.api.access import Dispatcher, Reader, Running
 from moveup_service.console import documents
+from moveup_service.engine import Refused
 
 router = APIRouter()
 
@@ -93,10 +95,14 @@ def set_status(service: Running, token: Dispatcher, order: NewStatus) -> None:
         site=order.site,
         unit_class=order.unit_class,
     )
-    if (site := sites.index.get(order.site or "")) is not None:
+    if order.site is not None:
+        if (site := sites.index.get(order.site)) is None:
+            raise Refused("site", unknown("site", order.site, sites.ids))
         event = event._replace(lat=sites.lat.item(site), lon=sites.lon.item(site))
     outcome, _ = service.take([(f"console-{uuid4()}", event)], token.name, from_feed=False)
-    if outcome.warnings:
+    with service.reading() as turn:
+        overruled = outcome.warnings and turn.engine.status_of(order.unit) is not order.status
+    if overruled:
         raise HTTPException(409, f"{outcome.warnings[0]}; the CAD's clock may be ahead")
 
 

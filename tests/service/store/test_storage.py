@@ -169,8 +169,8 @@ def test_retention_forgets_old_history_and_keeps_the_fleet(start, db, clock):
     with api:
         wait_for(lambda: [move["id"] for move in api.read("/v1/moves")["moves"]] == [recent["id"]])
     with api.service.database.reading() as connection:
-        for table in (schema.events, schema.steps):
-            assert connection.scalar(select(func.count()).select_from(table)) == 1
+        for time_s in (schema.events.c.time_s, schema.steps.c.time_s):
+            assert connection.scalar(select(func.min(time_s))) == clock.now_s
     assert start(db).unit("A")["status"] == "dispatched"
 
 
