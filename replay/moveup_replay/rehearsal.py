@@ -6,6 +6,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
+from moveup_contracts.errors import InputError
 from moveup_contracts.notes import InputWarning
 from moveup_contracts.policies import AS_IS
 from moveup_contracts.progress import Progress
@@ -26,8 +27,11 @@ def rehearse(region: Region, trace: Trace, progress: Progress) -> RealityCheck |
     bare = replace(trace, on_scene_s=unknown, handover_s=unknown, hospital=np.full(len(trace), -1))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # `init` has given them
-        calls = completed(bare, region)
-        records = simulate(region, as_it_is(region), calls, region.baseline, progress=progress)
+        try:
+            calls = completed(bare, region)
+            records = simulate(region, as_it_is(region), calls, AS_IS, progress=progress)
+        except InputError:  # as when the earlier calls' roster cannot serve some later ones
+            return None
         return reality_check(region, calls, records, region.baseline)
 
 
