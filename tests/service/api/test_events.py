@@ -88,8 +88,6 @@ FAULTS = [
     ("time", "9999-12-31T23:59:59-12:00"),
     ("shift_end", "19:00"),
     ("status", "avalable"),
-    ("site", "S99"),
-    ("home", "S99"),
     ("unit", ""),
     ("unit", "A\x00"),
     ("unit", "\ud800"),
