@@ -39,14 +39,20 @@ class Reach:
         # [priority][site, point]. Floats multiply quickly.
         self._edges = np.flatnonzero(np.diff(points.priority)) + 1
         self._counting = np.hsplit(self.from_site.astype(np.float32), self._edges)
+        self._latest = [(0 * each[:, 0], 0 * each[0]) for each in self._counting]
         self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
 
     def in_reach(self, sites: Sequence[int], classes: Sequence[int]) -> Ints:
         """For each point, how many parked units may take it and reach it. NOWHERE reaches none."""
         rows, counts = np.array(sites, int) + 1, []
-        for may_take, reaches in zip(self._may_take, self._counting, strict=True):
-            at_site = np.bincount(rows, may_take.take(classes), len(reaches) + 1)[1:]
-            counts.append(at_site.astype(np.float32) @ reaches)
+        for priority, reaches in enumerate(self._counting):
+            may_take = self._may_take[priority].take(classes)
+            at_site = np.bincount(rows, may_take, len(reaches) + 1)[1:].astype(np.float32)
+            # Few sites change from one question to the next, and whole numbers add up exactly.
+            before, counted = self._latest[priority]
+            changed = np.flatnonzero(at_site != before)
+            counts.append(counted + (at_site - before)[changed] @ reaches[changed])
+            self._latest[priority] = at_site, counts[-1]
         return np.concatenate(counts).astype(int)
 
     def in_reach_from(self, nodes: Sequence[int], classes: Sequence[int], parked: bool) -> Ints:

@@ -77,13 +77,13 @@ def _counted(region: Region, period: Period) -> Bools:
         for each in region.priorities
     ]
     counted = np.array(usual).T
-    # A class that the fleet does not have would only add spots. It counts as its nearest like.
+    # A class that the fleet lacks would only add spots, so it counts as one that it can replace.
+    may_take = np.array([each.may_take for each in region.priorities]).T
     present = counted[period.class_units > 0]
-    likeness = (counted[:, None] == present).sum(axis=2) - 99 * (present > counted[:, None]).any(
-        axis=2
-    )
-    alike = present[likeness.argmax(axis=1)]
-    return np.where((likeness.max(axis=1) >= 0)[:, None], alike, counted)
+    for absent in np.flatnonzero(period.class_units == 0):
+        replaced = (own for own in present if (own <= may_take[absent]).all())
+        counted[absent] = max(replaced, key=np.count_nonzero, default=counted[absent])
+    return counted
 
 
 def _points(region: Region, period: Period, from_sites_s: Floats) -> CallPoints:
