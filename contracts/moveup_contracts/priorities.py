@@ -20,7 +20,7 @@ UNCLASSED = -1
 
 _OF_RESPONSE = "dispatch_s", "chute_s", "dispatch_spread", "chute_spread"
 _OF_CALLS = "on_scene_s", "on_scene_spread", "transport_fraction", "handover_s", "handover_spread"
-_OF_LOAD = "cancelled_fraction", "second_units"
+_OF_LOAD = "cancelled_fraction", "second_units", "second_along"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class Priority:
     handover_s: float
     cancelled_fraction: float
     second_units: float
+    second_along: float
     on_scene_spread: Spread
     handover_spread: Spread
     dispatch_spread: Spread

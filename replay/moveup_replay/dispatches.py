@@ -22,7 +22,7 @@ class Dispatches:
         """Takes a value for each of `_NOTED`."""
 
     def __len__(self) -> int:
-        return len(self._notes) // len(_NOTED)
+        return len(set(self._notes[:: len(_NOTED)]))
 
     def on_time(self) -> int:
         """Of the calls that have been given a unit so far."""
@@ -60,8 +60,10 @@ class Dispatches:
         }
 
     def _noted(self) -> tuple[Ints, dict[str, Floats]]:
+        """In the order of the calls. Of units that went together, the first to arrive counts."""
         rows = np.array(self._notes).reshape(-1, len(_NOTED))
-        noted = dict(zip(_NOTED, rows[rows[:, 0].argsort()].T, strict=True))
+        rows = rows[np.lexsort((rows[:, -2:].sum(axis=1), rows[:, 0]))]
+        noted = dict(zip(_NOTED, rows[np.diff(rows[:, 0], prepend=-1) > 0].T, strict=True))
         return noted["call"].astype(int), noted
 
     def _response_s(self, call: Ints, noted: dict[str, Floats]) -> Floats:

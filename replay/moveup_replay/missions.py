@@ -14,6 +14,12 @@ from moveup_contracts.spread import multiples
 from moveup_contracts.trace import Trace
 
 
+class SecondUnit(NamedTuple):
+    held_s: float
+    drive_luck: float
+    along: bool  # it drives on to the scene, and may stop the clock
+
+
 class Mission(NamedTuple):
     call: int
     priority: int
@@ -27,7 +33,7 @@ class Mission(NamedTuple):
     transport_luck: float
     handover_s: float  # 0: no transport
     cancelled_s: float  # after the dispatch; 0: it is not
-    second_units_s: tuple[float, ...]  # for how long it holds each
+    second_units: tuple[SecondUnit, ...]
 
 
 class Missions:
@@ -49,13 +55,19 @@ class Missions:
                 cancelled_s[own & (trace.on_scene_s == 0) & (trace.handover_s == 0)] = 1
         # Two stages in a row, the drive and the wait for word, vary less than one would.
         cancelled_s *= rng.gamma(2, settings.calls.cancelled_s / 2, count) + 0.001
-        second_units_s: list[tuple[float, ...]] = [()] * count
+        self._second_units: list[tuple[SecondUnit, ...]] = [()] * count
+        noise = settings.travel.noise
         for call in np.flatnonzero(seconds >= 1).tolist():
-            held_s = rng.gamma(2, settings.calls.second_unit_s / 2, int(seconds[call])) + 0.001
-            second_units_s[call] = tuple(held_s.tolist())
+            self._second_units[call] = tuple(
+                SecondUnit(
+                    rng.gamma(2, settings.calls.second_unit_s / 2) + 0.001,
+                    rng.lognormal(-(noise**2) / 2, noise),
+                    rng.random() < region.priorities[priority.item(call)].second_along,
+                )
+                for _ in range(int(seconds[call]))
+            )
         self.ready_s = (trace.time_s + self.handling_s).round(3)
         self.order: Ints = np.argsort(self.ready_s, kind="stable")
-        self._second_units_s = second_units_s
         self._columns = (
             np.arange(count),
             priority,
@@ -74,6 +86,6 @@ class Missions:
     def in_turn(self) -> Iterator[Mission]:
         """In the order in which they are ready for a unit."""
         for calls in np.array_split(self.order, len(self.order) // 4_096 + 1):
-            seconds_s = [self._second_units_s[call] for call in calls.tolist()]
+            seconds = [self._second_units[call] for call in calls.tolist()]
             columns = (column[calls].tolist() for column in self._columns)
-            yield from map(Mission, *columns, seconds_s)
+            yield from map(Mission, *columns, seconds)

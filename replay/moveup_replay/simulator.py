@@ -26,7 +26,7 @@ from moveup_replay.dispatchers import ByAdvice, ByRule, Candidates, Dispatcher
 from moveup_replay.dispatches import Dispatches
 from moveup_replay.drivers import Driver
 from moveup_replay.interruptions import interruptions
-from moveup_replay.missions import Mission, Missions
+from moveup_replay.missions import Mission, Missions, SecondUnit
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.traffic import Traffic
 from moveup_replay.untidy_feed import FeedHabits, UntidyFeed
@@ -171,19 +171,19 @@ class Simulator:
         """Gives what the engine has yet to hear: the `events`, and the dispatches that follow."""
         waiting, classes = self._waiting, [each.unit_class for each in self.free]
         while waiting.count and (mission := waiting.take(classes)):
-            for second_s in (None, *mission.second_units_s):
-                if second_s and must_wait(self._region.priorities[mission.priority], classes):
+            for second in (None, *mission.second_units):
+                if second and must_wait(self._region.priorities[mission.priority], classes):
                     break
                 if events and self._dispatcher.asks_engine(mission, classes):
                     self._deliver(events, now_s)
                     events = []
-                events.append(self._dispatch(mission, now_s, second_s))
-                if waiting.count or mission.second_units_s:
+                events.append(self._dispatch(mission, now_s, second))
+                if waiting.count or mission.second_units:
                     classes = [each.unit_class for each in self.free]
         return events
 
-    def _dispatch(self, mission: Mission, now_s: float, second_s: float | None) -> Event:
-        """Send a call its unit, or a second one that it holds for `second_s`."""
+    def _dispatch(self, mission: Mission, now_s: float, second: SecondUnit | None) -> Event:
+        """Send a call its unit, or a second one."""
         self._heed_traffic(now_s)
         priority, free = self._region.priorities[mission.priority], self._candidates(now_s)
         drives_s = self._traffic.to_call_s(mission.call, free.nodes, free.parked)
@@ -195,16 +195,17 @@ class Simulator:
             drives_s[sent],
         )
         chute_s = mission.chute_s if parked else mission.chute_on_road_s
-        drive_s = sirens_s * priority.standard.drive_factor * mission.drive_luck
-        if second_s is None:
+        drive_s = sirens_s * priority.standard.drive_factor * (second or mission).drive_luck
+        if not second or second.along:
             site = vehicle.route.site if vehicle.route.arrive_s <= now_s else NOWHERE
             start = vehicle.index, node, site, parked
             self.dispatches.note((mission.call, now_s, *start, sirens_s, chute_s, drive_s))
         vehicle.leave_route(now_s)
         arrive_s = now_s + (chute_s + drive_s)
-        if held_s := second_s or mission.cancelled_s:
+        if held_s := second.held_s if second else mission.cancelled_s:
+            held_s = max(held_s, chute_s + drive_s + 1) if second and second.along else held_s
             part = min(max(held_s - chute_s, 0) / max(drive_s, 1e-9), 1)
-            stops = [(arrive_s, Status.ON_SCENE, mission.zone)] * (part == 1 and bool(second_s))
+            stops = [(arrive_s, Status.ON_SCENE, mission.zone)] * (part == 1 and bool(second))
             end, free_s = self._motion.node_between(node, mission.zone, part), now_s + held_s
         else:
             stops, free_s = self._stops(mission, arrive_s)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
 from moveup_contracts.spread import PERCENTILES
 from moveup_contracts.trace import Trace
@@ -60,3 +61,12 @@ def test_a_waiting_unit_moves_up_only_to_a_post_that_is_kept_filled(keep_filled,
     trace = calls(region, (0, 1, 0, 0), (2 * HOUR, 1, 9 * HOUR, 0), (4 * HOUR, 1, 0, 0))
     records = simulate(region, nested([2, 3]), trace, "as_is")
     assert records.drive_s[1:].tolist() == [0, hops * HOP_S]
+
+
+def test_of_two_units_that_go_together_the_first_to_arrive_stops_the_clock():
+    pair = {"second_units": 1, "second_along": 1, "second_unit_s": 1, "on_scene_s": 0}
+    pair |= {"transport_fraction": 0}
+    region = road(2, {"calls": pair, "fleet.units": 2, "travel.noise": 0.3})
+    drive_s = simulate(region, nested([0, 0]), hourly(region, 1_500, 1), "static").drive_s
+    least_of_two = 2 * ndtr(-0.3 / np.sqrt(2))  # for two lognormal factors with a mean of 1
+    assert drive_s.mean() == pytest.approx(HOP_S * least_of_two, rel=0.02)

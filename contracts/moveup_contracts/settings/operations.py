@@ -104,8 +104,10 @@ class CallSettings(Section):
     """The mean time for which such a call holds its unit."""
     second_units: SecondUnits = 0
     """How many more units a call takes on average, beyond the first."""
+    second_along: Share = 0
+    """The share of those that go along with the first, and stop the clock if they arrive first."""
     second_unit_s: Seconds = 1_200
-    """The mean time for which a call holds each of those."""
+    """The mean time for which a call holds each second unit."""
     exact_places: bool = False
     """In a replay, drive to each call's own position, and not to the centre of its zone."""
     priorities: tuple[str, ...] = ()

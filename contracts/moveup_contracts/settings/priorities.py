@@ -67,6 +67,8 @@ class PrioritySettings(Section):
     """The share of its calls whose unit is called off on the way."""
     second_units: SecondUnits | None = None
     """How many more units a call takes on average, beyond the first."""
+    second_along: Share | None = None
+    """The share of those that go along with the first, and stop the clock if they arrive first."""
     dispatch_spread: Spread | None = None
     """How `dispatch_s` varies, as `response.dispatch_spread`."""
     chute_spread: Spread | None = None

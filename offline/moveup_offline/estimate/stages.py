@@ -14,6 +14,7 @@ from moveup_offline.estimate.worksheet import Worksheet
 _LEAST_SAMPLE, _LEAST_FOR_OWN, _LEAST_FOR_SPREAD = 10, 30, 50
 # How many calls' worth the mean and the shape of all priorities count for, in those of one.
 _PRIOR_FOR_MEAN, _PRIOR_FOR_SHAPE = 10, 50
+_ALONG_S = 60
 _IN_VEHICLE_S, _PARKED_S = 120, 1_800  # of rest
 
 
@@ -140,6 +141,11 @@ def _enter_other_load(sheet: Worksheet, past: PastCalls, cancelled: Bools) -> No
         counts = np.minimum(np.bincount(responses.call[others], minlength=len(answered)), 10.0)
         Stage("calls.second_units", _only(answered, counts), "calls", 3).enter(sheet, past.priority)
         Stage("calls.second_unit_s", job_s[others], "responses").enter(sheet)
+        lag_s = responses.dispatched_s - past.dispatched_s[responses.call]
+        along = (abs(lag_s) <= _ALONG_S) & ~np.isnan(responses.on_scene_s)
+        along[past.main[answered]] = False
+        shares = np.bincount(responses.call, along, len(counts)) / np.where(counts, counts, np.nan)
+        Stage("calls.second_along", np.minimum(shares, 1), "calls", 2).enter(sheet, past.priority)
 
 
 def _only(keep: Bools, values: Floats) -> Floats:
