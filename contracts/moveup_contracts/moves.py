@@ -18,6 +18,9 @@ class MoveState(StrEnum):
     EXPIRED = "expired"
 
 
+PROPOSED, ACCEPTED = MoveState.PROPOSED, MoveState.ACCEPTED
+"""The open states. A name is several times quicker to look up than a member."""
+
 NEXT_STATES: dict[MoveState, frozenset[MoveState]] = {
     MoveState.PROPOSED: frozenset(MoveState) - {MoveState.PROPOSED},
     MoveState.ACCEPTED: frozenset({MoveState.ARRIVED, MoveState.REJECTED, MoveState.SUPERSEDED}),

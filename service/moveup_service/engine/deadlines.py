@@ -31,13 +31,18 @@ class Deadlines:
 
     def note(self, unit: Unit) -> None:
         """A unit has been heard from."""
-        self.due_s = min(self.due_s, self._next_s(unit, self._fleet.clock_s))
+        now_s = self._fleet.clock_s
+        self.due_s = min(self.due_s, self._next_s(unit, now_s, now_s))
+
+    def is_silent(self, unit: Unit, now_s: float) -> bool:
+        """Even if no timer has said so yet."""
+        return unit.silent or (unit.free and self._next_s(unit, now_s, now_s) <= now_s)
 
     def run(self, since_s: float) -> None:
         """Act on those that have passed since the clock was at `since_s`."""
         now_s, self.due_s = self._fleet.clock_s, inf
         for unit in self._fleet.units.values():
-            if (due_s := self._next_s(unit, since_s)) > now_s:
+            if (due_s := self._next_s(unit, since_s, now_s)) > now_s:
                 self.due_s = min(self.due_s, due_s)
             elif unit.free:
                 self._tracker.stop_counting(unit)
@@ -46,7 +51,7 @@ class Deadlines:
                 self._effects.units.add(unit.id)
                 self._effects.unsettled = True
 
-    def _next_s(self, unit: Unit, since_s: float) -> float:
+    def _next_s(self, unit: Unit, since_s: float, now_s: float) -> float:
         if not unit.free:
             overdue_s = unit.since_s + self._longest_s[unit.status] if unit.on_duty else inf
             return overdue_s if overdue_s > since_s else inf
@@ -55,7 +60,7 @@ class Deadlines:
             return min(due_s, max(unit.shift_end_s, heard_s) + self._after_shift_s)
         if unit.id not in self._weeks:
             return due_s
-        if self._fleet.clock_s < heard_s + self._after_shift_s:  # too soon to look at the roster
+        if now_s < heard_s + self._after_shift_s:  # too soon to look at the roster
             return min(due_s, heard_s + self._after_shift_s)
         if self._rostered.get(unit.id, (inf,))[0] != heard_s:
             self._rostered[unit.id] = heard_s, self._off_the_roster_s(unit)

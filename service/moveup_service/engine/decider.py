@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf
 
-from moveup_contracts.moves import MoveState
+from moveup_contracts.moves import PROPOSED, MoveState
 from moveup_contracts.tables import Tables
 from moveup_service.engine.budget import bounded_credit
 from moveup_service.engine.fleet import Fleet, Motive, Unit
@@ -57,15 +57,24 @@ class Decider:
         node_on, site_node = self._map.motion.node_on, self._map.site_node
         sites, nodes, classes = [], [], []
         for unit in free:
-            route = self._mode.real_route(unit) if unit.move or unit.stall else unit.route
-            node = site_node[route.site] if route.arrive_s <= now_s else node_on(route, now_s)
-            # A unit that has never given a position is taken to be at home.
-            nodes.append(site_node[unit.home] if node == NOWHERE else node)
-            sites.append(unit.route.site)
+            route, move = unit.route, unit.move
+            sites.append(route.site)
             classes.append(unit.unit_class)
+            if unit.stall or (move is not None and move.state is PROPOSED):
+                route = self._mode.real_route(unit)
+            nodes.append(
+                site_node[route.site] if route.arrive_s <= now_s else node_on(route, now_s)
+            )
+        if NOWHERE in nodes:  # a unit that has never given a position is taken to be at home
+            nodes = [
+                site_node[unit.home] if node == NOWHERE else node
+                for unit, node in zip(free, nodes, strict=True)
+            ]
         limits = self._rules.limits(free, nodes, schedule.map, now_s)
-        shared = now_s, self._map, schedule, self._fleet, self._rules
-        return Situation(*shared, free, nodes, classes, sites, limits)
+        fleet, rules = self._fleet, self._rules
+        return Situation(
+            now_s, self._map, schedule, fleet, rules, free, nodes, classes, sites, limits
+        )
 
     def advise(self, situation: Situation, plan: Postings) -> None:
         if plan.sites == situation.sites:
@@ -75,8 +84,10 @@ class Decider:
         if self._explain:
             reasons = Reasons(self._map, schedule, free, plan.sites, situation.now_s)
         ids, ledger = self._map.region.sites.ids, self._ledger
-        for i in [i for i, site in enumerate(plan.sites) if site != present[i]]:
-            unit, node, site = free[i], situation.nodes[i], plan.sites[i]
+        for i, site in enumerate(plan.sites):
+            if site == present[i]:
+                continue
+            unit, node = free[i], situation.nodes[i]
             if site == NOWHERE:  # every site is full
                 ledger.change(unit, MoveState.SUPERSEDED)
                 unit.route = Route(node)
@@ -107,7 +118,7 @@ class Decider:
                 recalled[unit] = replace(unit, route=siteless, move=None, held_until_s=-inf)
             elif unit.move is None and unit.held_until_s == -inf:
                 recalled[unit] = replace(unit, route=Route(unit.route.node))
-            elif unit.move and unit.move.state is MoveState.PROPOSED:
+            elif unit.move and unit.move.state is PROPOSED:
                 recalled[unit] = unit
         if recalled:
             self._decide_for(recalled, free, schedule)

@@ -131,7 +131,7 @@ class Engine:
         """Accept a move, or reject it: then its unit is left alone and the rest solved again."""
         units = self._fleet.units.values()
         unit = next((unit for unit in units if unit.move and unit.move.id == move_id), None)
-        if unit is None or self._ledger.has_expired(unit, now_s):
+        if unit is None or self._ledger.has_expired(unit, now_s) or self._is_silent(unit, now_s):
             raise MoveClosed(move_id)
         schedule = self._advance(now_s)
         self._ledger.change(unit, MoveState.ACCEPTED if accept else MoveState.REJECTED)
@@ -142,7 +142,7 @@ class Engine:
 
     def post(self, unit_id: str, site_id: str, now_s: float) -> Outcome:
         """Order a free unit to a site by hand, as an accepted move, and leave it there a while."""
-        unit, site = self._free_unit(unit_id), self._site(site_id)
+        unit, site = self._free_unit(unit_id, now_s), self._site(site_id)
         held = [each for each in self._fleet.available() if each.held_until_s > now_s]
         there = sum(each.route.site == site for each in held if each is not unit)
         if not self._map.capacity[site]:
@@ -161,7 +161,7 @@ class Engine:
 
     def hold(self, unit_id: str, seconds: float, now_s: float) -> Outcome:
         """Leave a free unit alone for so long, rejecting an unanswered move. 0 releases it."""
-        unit = self._free_unit(unit_id)
+        unit = self._free_unit(unit_id, now_s)
         schedule = self._advance(now_s)
         if seconds and unit.move and unit.move.state is MoveState.PROPOSED:
             self._ledger.change(unit, MoveState.REJECTED)
@@ -220,7 +220,7 @@ class Engine:
         self, unit_id: str, site_id: str, now_s: float, priority: int | None = None
     ) -> Preview:
         """What posting a free unit at a site would do, against leaving it without advice."""
-        unit, site = self._free_unit(unit_id), self._site(site_id)
+        unit, site = self._free_unit(unit_id, now_s), self._site(site_id)
         free, schedule = self._fleet.available(), self._schedule_at(now_s)
         situation, i = self._decider.situation(free, schedule, now_s), free.index(unit)
         sites, where = situation.sites, schedule.map
@@ -326,12 +326,15 @@ class Engine:
             raise Refused("unit", unknown("unit", unit_id, self._fleet.units))
         return self._fleet.units[unit_id]
 
-    def _free_unit(self, unit_id: str) -> Unit:
+    def _free_unit(self, unit_id: str, now_s: float) -> Unit:
         unit = self._unit(unit_id)
-        if not unit.free:
-            state = "silent" if unit.silent else unit.status
+        if (silent := self._is_silent(unit, now_s)) or not unit.free:
+            state = "silent" if silent else unit.status
             raise Refused("unit", f"unit {unit_id!r} is not free: it is {state}")
         return unit
+
+    def _is_silent(self, unit: Unit, now_s: float) -> bool:
+        return self._deadlines.is_silent(unit, now_s) if self._deadlines else unit.silent
 
     def _as_it_is(self, unit: Unit) -> Unit:
         if not (unit.move or unit.stall):

@@ -75,6 +75,7 @@ class Unit:
     stall: Stall | None = None
     stalled_s: float = -inf  # when it stalled, or stopped counting
     move: Move | None = None  # the open one
+    due_s: float = -inf  # no later than the end of its move or its hold
     fallback: Route = Route(NOWHERE)  # noqa: RUF009 (its route if the open move is not followed)
     motive: Motive = Motive()  # noqa: RUF009 (of the open move)
     home: int = NOWHERE

@@ -12,6 +12,8 @@ from moveup_service.engine.region_map import RegionMap
 def planned_reach(reach: Reach, free: list[Unit], sites: list[int], now_s: float) -> Ints:
     """Once each unit is at its site in `sites`. One without a site covers from where it stands."""
     in_reach = reach.in_reach(sites, [unit.unit_class for unit in free])
+    if NOWHERE not in sites:
+        return in_reach
     astray = [
         (unit.route.node, unit.unit_class, is_parked(Route(unit.route.node), now_s, unit.stood_s))
         for unit, site in zip(free, sites, strict=True)

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from moveup_contracts.moves import NEXT_STATES, Move, MoveKind, MoveState
+from moveup_contracts.moves import ACCEPTED, NEXT_STATES, PROPOSED, Move, MoveKind, MoveState
 from moveup_service.engine.coverage import PeriodMap
 from moveup_service.engine.effects import Effects
 from moveup_service.engine.fleet import Fleet, Unit
@@ -24,7 +24,7 @@ class Ledger:
         self._site_ids = region_map.region.sites.ids
         self._delay_s = settings.response.relocation_delay_s
         self._rest_s, self._stale_s = settings.policy.rest_s, settings.policy.stale_s
-        self._first_state = mode.ordered if settings.policy.auto_accept else MoveState.PROPOSED
+        self._first_state = mode.ordered if settings.policy.auto_accept else PROPOSED
         self.headway = Headway(fleet, region_map, effects, mode)
         self.due_s = inf  # no later than the first arrival, expiry or end of a hold
 
@@ -36,13 +36,17 @@ class Ledger:
         self, unit: Unit, node: int, site: int, where: PeriodMap, why: Why, above_threshold: bool
     ) -> None:
         """Advise a unit that is at `node`."""
-        fleet, now_s, origin = self._fleet, self._fleet.clock_s, self.origin(unit)
+        fleet, now_s, earlier = self._fleet, self._fleet.clock_s, unit.move
         relocation = unit.route.site != NOWHERE and not unit.stall
-        if unit.move is None or unit.move.state is MoveState.ACCEPTED:
-            unit.fallback = unit.route
-        real = Route(node) if unit.stall else self._mode.real_route(unit)
-        if unit.move is not None:
+        if earlier is None or earlier.state is ACCEPTED:
+            real = unit.fallback = unit.route
+        else:
+            real = self._mode.real_route(unit)
+        if unit.stall:
+            real = Route(node)
+        if earlier is not None:
             self._record(unit, MoveState.SUPERSEDED)
+        origin = real.site
         if site == origin:  # it takes back advice that nobody had answered
             unit.route = real
             drive_s = max(real.arrive_s - now_s, 0)
@@ -77,8 +81,8 @@ class Ledger:
         self._effects.changes.append(move)
         if there:  # a CAD system hears of it, but nobody gets a card
             self._record(unit, MoveState.ARRIVED)
-            move = self._effects.changes[-1] if move.state is MoveState.PROPOSED else move
-        elif move.state is MoveState.ACCEPTED:
+            move = self._effects.changes[-1] if move.state is PROPOSED else move
+        elif move.state is ACCEPTED:
             self.headway.ordered(unit, real)
         self._effects.moves.append(move)
         self.touch(unit)
@@ -87,7 +91,7 @@ class Ledger:
         """Take the unit's open move, if it has one, to another state."""
         if unit.move is None or state not in NEXT_STATES[unit.move.state]:
             return
-        if state is MoveState.ACCEPTED:
+        if state is ACCEPTED:
             self.headway.ordered(unit, unit.fallback)
         self._record(unit, state)
         self.touch(unit)
@@ -105,33 +109,44 @@ class Ledger:
         self._effects.units.add(unit.id)
         if unit.stall:
             self.headway.review(unit)
-        if unit.move or unit.held_until_s > -inf:
-            self.due_s = min(self.due_s, self._due_s(unit))
+        self._set_timer(unit)
+
+    def _set_timer(self, unit: Unit) -> None:
+        move, held_until_s = unit.move, unit.held_until_s
+        due_s = inf if move is None else self._mode.ends_s(unit, move, self._map)
+        unit.due_s = due_s = held_until_s if -inf < held_until_s < due_s else due_s
+        if due_s < self.due_s:
+            self.due_s = due_s
 
     def run_timers(self) -> bool:
         """Close the moves and end the holds whose time has come. True if that needs a decision."""
         now_s, unsettled = self._fleet.clock_s, False
-        self.due_s = inf
+        due_s = inf
         for unit in self._fleet.units.values():
-            if -inf < unit.held_until_s <= now_s:
-                self.hold(unit, 0)
-                unsettled = True
-            if unit.move is None and unit.held_until_s == -inf:
-                continue
-            if unit.move and (end := self._mode.ending(unit, unit.move, self._map))[0] <= now_s:
-                self.change(unit, end[1])
-                unsettled |= end[1] is MoveState.EXPIRED
-            self.due_s = min(self.due_s, self._due_s(unit))
+            if unit.due_s <= now_s:
+                unsettled |= self._run_timers_of(unit, now_s)
+            if unit.due_s < due_s:
+                due_s = unit.due_s
+        self.due_s = due_s
         return unsettled
 
     def has_expired(self, unit: Unit, now_s: float) -> bool:
         """Whether its open move has run out, even if no timer has closed it yet."""
-        move = unit.move
-        return move is None or now_s >= self._mode.ending(unit, move, self._map)[0]
+        return unit.move is None or now_s >= self._mode.ends_s(unit, unit.move, self._map)
 
-    def _due_s(self, unit: Unit) -> float:
-        closes_s = self._mode.ending(unit, unit.move, self._map)[0] if unit.move else inf
-        return closes_s if unit.held_until_s == -inf else min(closes_s, unit.held_until_s)
+    def _run_timers_of(self, unit: Unit, now_s: float) -> bool:
+        released = -inf < unit.held_until_s <= now_s
+        if released:
+            unit.held_until_s = -inf
+        if unit.move and self.has_expired(unit, now_s):
+            state = self._mode.ending(unit, unit.move, self._map)
+            self.change(unit, state)
+            return released or state is not MoveState.ARRIVED
+        if released:
+            self.touch(unit)
+        else:  # it has just been loaded
+            self._set_timer(unit)
+        return released
 
     def _metres_from(self, unit: Unit, real: Route, site: int) -> float:
         """How far a unit is from a site in its own zone. Infinite if that is not known."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from math import inf
 
-from moveup_contracts.moves import Move, MoveState
+from moveup_contracts.moves import ACCEPTED, PROPOSED, Move, MoveState
 from moveup_contracts.settings import Settings
 from moveup_contracts.settings.service import WebhookSettings
 from moveup_service.engine.fleet import Unit
@@ -34,19 +34,20 @@ class Mode:
     def real_route(self, unit: Unit) -> Route:
         """A crew does not set off before its move is accepted, and a stalled one gets nowhere."""
         move = unit.move
-        route = unit.fallback if move and move.state is MoveState.PROPOSED else unit.route
+        route = unit.fallback if move and move.state is PROPOSED else unit.route
         return Route(route.node, route.site) if unit.stall else route
 
-    def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> tuple[float, MoveState]:
-        """When an open move closes if nothing more is heard, and how."""
-        region, route = region_map.region, unit.route
-        # Advice that is left over from shadow mode has set nobody off.
-        planned = route.site == region.sites.index[move.site]
-        if move.state is MoveState.ACCEPTED:
-            arrive_s = inf if unit.stall else route.arrive_s
-            return arrive_s, MoveState.ARRIVED if planned else MoveState.EXPIRED
-        state = MoveState.ARRIVED if planned and not move.drive_s else MoveState.EXPIRED
-        return move.time_s + region.settings.policy.expire_s * planned, state
+    def ends_s(self, unit: Unit, move: Move, region_map: RegionMap) -> float:
+        """When an open move closes if nothing more is heard."""
+        if move.state is ACCEPTED:
+            return inf if unit.stall else unit.route.arrive_s
+        expire_s = region_map.region.settings.policy.expire_s
+        return move.time_s + expire_s * _is_planned(unit, move, region_map)
+
+    def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> MoveState:
+        """How it closes then."""
+        done = move.state is ACCEPTED or (not move.drive_s and _is_planned(unit, move, region_map))
+        return MoveState.ARRIVED if done else MoveState.EXPIRED
 
     def outdated(self, free: list[Unit], sites: list[int]) -> Iterable[Unit]:
         """The units whose open move a plan takes back, though it leaves them their site."""
@@ -75,11 +76,14 @@ class ShadowMode(Mode):
     def real_route(self, unit: Unit) -> Route:
         return unit.route
 
-    def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> tuple[float, MoveState]:
+    def ends_s(self, unit: Unit, move: Move, region_map: RegionMap) -> float:
         """It stays open for long enough to see whether the unit went there."""
         settings = region_map.region.settings
         leaves_s = move.time_s + settings.policy.expire_s + settings.response.relocation_delay_s
-        return leaves_s + move.drive_s, MoveState.EXPIRED
+        return leaves_s + move.drive_s
+
+    def ending(self, unit: Unit, move: Move, region_map: RegionMap) -> MoveState:
+        return MoveState.SUPERSEDED if move.state is ACCEPTED else MoveState.EXPIRED
 
     def outdated(self, free: list[Unit], sites: list[int]) -> Iterable[Unit]:
         return [unit for unit, site in zip(free, sites, strict=True) if site == unit.route.site]
@@ -94,6 +98,11 @@ class ShadowMode(Mode):
         ):
             return route.site
         return region_map.site_at(unit.lat, unit.lon)
+
+
+def _is_planned(unit: Unit, move: Move, region_map: RegionMap) -> bool:
+    """Advice that is left over from shadow mode has set nobody off."""
+    return unit.route.site == region_map.region.sites.index[move.site]
 
 
 LIVE, SHADOW = Mode(), ShadowMode()

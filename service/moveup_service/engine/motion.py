@@ -4,6 +4,7 @@ A drive takes its path, at the pace that brings it there on time. The look-ahead
 functions on plain numbers, so they must stay plain.
 """
 
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from moveup_contracts.region import Region
 
 NOWHERE = -1
 """No site, or no known node."""
+
+_KEPT_PATHS = 16_384
 
 
 class Route(NamedTuple):
@@ -49,6 +52,7 @@ class Motion:
         self._travel, self._sites, self._paths = region.travel, region.sites, paths
         self.node_between = paths.node_between
         self._site_node: list[int] = region.sites.node.tolist()
+        self._steps = lru_cache(_KEPT_PATHS)(self._steps_of)
 
     def node_on(self, route: Route, time_s: float) -> int:
         """Where a route has taken its unit."""
@@ -57,7 +61,12 @@ class Motion:
             return self._site_node[site]
         if time_s <= depart_s:
             return node
-        return self._paths.node_at(node, site, step_at(depart_s, arrive_s, time_s))
+        # As `step_at`: a replay spends much of its time here.
+        step = int((time_s - depart_s) / (arrive_s - depart_s) * STEPS + 0.5)
+        return self._steps(node, site)[step]
+
+    def _steps_of(self, node: int, site: int) -> list[int]:
+        return [self._paths.node_at(node, site, step) for step in range(STEPS + 1)]
 
     def position_on(self, route: Route, time_s: float, start: Position | None = None) -> Position:
         """The latitude and longitude on a route. It starts at its node, unless told better."""

@@ -41,31 +41,33 @@ class Reasons:
         reaches = {self._map, self._map.on_average}
         self._planned = {each: planned_reach(each, free, sites, now_s) for each in reaches}
         self._covered = self._map.covered(self._planned[self._map])
+        self._after = _rounded(self._map.points.share.dot(self._covered))
 
     def of(self, unit: int, origin: int, gain: float | None = None) -> Why:
         """For a unit's move from the site `origin`. `gain` is the policy's, if it has its own."""
         points, priorities = self._map.points, self._region.priorities
-        covered = self._map.covered(self._without_move(self._map, unit, origin))
-        before, after = (round(float(points.share @ each), 9) for each in (covered, self._covered))
+        without = {reach: self._without_move(reach, unit, origin) for reach in self._planned}
+        covered = self._map.covered(without[self._map])
+        before, after = _rounded(points.share.dot(covered)), self._after
         if origin == self._sites[unit]:
             return Why("Stay: the earlier advice no longer holds", before, after, 0.0)
-        gains = np.bincount(points.priority, points.weight * (self._covered - covered))
-        helped = int(gains.argmax() if gains.max() > 0 else gains.argmin())
-        reason = self._need(unit, origin, helped)
+        gains = np.bincount(points.priority, points.weight * (self._covered - covered)).tolist()
+        helped = gains.index(max(gains) if max(gains) > 0 else min(gains))
+        reason = self._need(unit, origin, helped, without[self._map.on_average])
         if len(priorities) == 1:
             reason += f"; coverage {_change(before, after)}"
         else:
             own = (points.share + 1e-300) * (points.priority == helped)
             change = _change(own @ covered / own.sum(), own @ self._covered / own.sum())
             reason += f"; priority {priorities[helped].name} coverage {change}"
-        return Why(reason, before, after, round(float(gains.sum()), 9) if gain is None else gain)
+        return Why(reason, before, after, _rounded(sum(gains)) if gain is None else gain)
 
     def _without_move(self, reach: Reach, unit: int, origin: int) -> Ints:
         unit_class = self._free[unit].unit_class
         in_reach = self._planned[reach] - reach.of_one(self._sites[unit], unit_class)
         return in_reach if origin == NOWHERE else in_reach + reach.of_one(origin, unit_class)
 
-    def _need(self, unit: int, origin: int, priority: int) -> str:
+    def _need(self, unit: int, origin: int, priority: int, others: Ints) -> str:
         region, (purpose, area) = self._region, self._free[unit].motive
         level, site = len(self._sites), region.sites.names[self._sites[unit]]
         if area:
@@ -78,14 +80,16 @@ class Reasons:
         if homeward and self._free[unit].home == self._sites[unit]:
             return "Back to its home site" + (f", with {level} units free" * self._above_threshold)
         reach, own = self._map.on_average, region.priorities[priority]
-        others = self._without_move(reach, unit, origin)
-        helped = (self._planned[reach] > others) & (reach.points.priority == priority)
+        helped = reach.points.share * (self._planned[reach] > others)
+        if len(region.priorities) > 1:
+            helped *= reach.points.priority == priority
         for units, words in enumerate(("no", "only one")):
-            if (thin := reach.points.share * (helped & (others == units))).any():
-                zone = reach.points.zone.item(thin.argmax())
+            thin = helped * (others == units)
+            if thin.item(point := thin.argmax()):
+                zone = reach.points.zone.item(point)
                 named = region.zones.names[zone] != region.zones.ids[zone]
                 place = region.zones.names[zone] if named else f"An area near {site}"
-                minutes = round(own.standard.zone_limit_s[zone] / 60, 1)
+                minutes = round(own.standard.zone_limit_s.item(zone) / 6) / 10
                 return f"{place} has {words} {unit_for(own, region)} within {minutes:g} minutes"
         if purpose == "table" and not self._above_threshold:
             return f"With {level} free, the table has a unit at {site}"
@@ -94,13 +98,18 @@ class Reasons:
 
 def unit_for(priority: Priority, region: Region) -> str:
     """What a call needs: "unit", or "ALS unit"."""
-    if priority.may_take.all():
+    if all(priority.may_take.tolist()):
         return "unit"
     return f"{' or '.join(np.array(region.classes)[priority.may_take])} unit"
 
 
+def _rounded(share: float) -> float:
+    """So that processors agree."""
+    return round(float(share) * 1e9) / 1e9
+
+
 def _change(before: float, after: float) -> str:
-    for digits in (0, 1):
-        if (was := f"{before:.{digits}%}") != (becomes := f"{after:.{digits}%}"):
+    for form in (".0%", ".1%"):
+        if (was := format(before, form)) != (becomes := format(after, form)):
             return f"{was} → {becomes}"
     return f"stays {after:.0%}"

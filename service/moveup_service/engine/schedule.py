@@ -50,6 +50,8 @@ class Schedule:
 
     def by_tier(self, classes: Sequence[int]) -> list[list[int]]:
         """The indices of the units of each tier."""
+        if len(self.tiers) == 1:
+            return [list(range(len(classes)))]
         groups: list[list[int]] = [[] for _ in self.tiers]
         for unit, unit_class in enumerate(classes):
             groups[self.tier_of[unit_class]].append(unit)

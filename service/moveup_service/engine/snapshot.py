@@ -1,7 +1,8 @@
 """The fleet as a JSON document. Places stand in it by id, so it outlives a change of region."""
 
 from collections.abc import Iterable
-from math import isfinite
+from math import inf
+from operator import attrgetter
 from typing import Any
 
 from moveup_contracts.events import Status
@@ -34,12 +35,15 @@ _UNIT_FIELDS = (
     "shift_moves",
 )
 _SITE_FIELDS = ("home", "told_site", "left_site")
+_of_fleet, _of_unit = attrgetter(*_FLEET_FIELDS), attrgetter(*_UNIT_FIELDS)
+_sites_of = attrgetter(*_SITE_FIELDS)
+_UNKNOWN = frozenset({None, inf, -inf})
 
 
 def dump(fleet: Fleet, region_map: RegionMap, ids: Iterable[str] | None) -> dict[str, Any]:
     # Every engine starts with the roster's units, so a whole dump names those that are gone.
     units, names = fleet.units, sorted({*fleet.units, *region_map.roster} if ids is None else ids)
-    document = {"format": FORMAT, **_known(fleet, _FLEET_FIELDS)}
+    document = {"format": FORMAT, **_known(_FLEET_FIELDS, _of_fleet(fleet))}
     document["units"] = [_dump_unit(units[name], region_map) for name in names if name in units]
     if forgotten := [name for name in names if name not in units]:
         document["forgotten"] = forgotten
@@ -60,10 +64,9 @@ def load(fleet: Fleet, region_map: RegionMap, document: dict[str, Any]) -> None:
         fleet.on_duty += unit.on_duty - bool(known and known.on_duty)
 
 
-def _known(holder: object, names: tuple[str, ...]) -> dict[str, Any]:
+def _known(names: tuple[str, ...], values: tuple[Any, ...]) -> dict[str, Any]:
     """JSON has no infinity. It stands only for "never", which is each such field's default."""
-    values = ((name, getattr(holder, name)) for name in names)
-    return {name: value for name, value in values if value is not None and isfinite(value)}
+    return {name: value for name, value in zip(names, values, strict=True) if value not in _UNKNOWN}
 
 
 def _fill(holder: object, names: tuple[str, ...], saved: dict[str, Any]) -> None:
@@ -73,20 +76,21 @@ def _fill(holder: object, names: tuple[str, ...], saved: dict[str, Any]) -> None
 
 
 def _dump_unit(unit: Unit, region_map: RegionMap) -> dict[str, Any]:
-    saved = {"id": unit.id, "status": unit.status.value, **_known(unit, _UNIT_FIELDS)}
+    saved = _known(_UNIT_FIELDS, _of_unit(unit))
+    saved["id"], saved["status"] = unit.id, str(unit.status)
     saved["route"] = _dump_route(unit.route, region_map)
-    for name in _SITE_FIELDS:
-        if (site := getattr(unit, name)) != NOWHERE:
+    for name, site in zip(_SITE_FIELDS, _sites_of(unit), strict=True):
+        if site != NOWHERE:
             saved[name] = region_map.region.sites.ids[site]
     if unit.silent:
         saved["silent"] = True
     if unit.checkpoint:
-        saved |= {"checkpoint": list(unit.checkpoint), "stall": unit.stall and unit.stall.value}
+        saved["checkpoint"], saved["stall"] = list(unit.checkpoint), unit.stall and str(unit.stall)
     if unit.stated_class:
         saved["class"] = unit.stated_class
     if unit.move:
-        saved |= {"move": unit.move._asdict(), "fallback": _dump_route(unit.fallback, region_map)}
-        saved["motive"] = list(unit.motive)
+        saved["move"], saved["motive"] = unit.move._asdict(), list(unit.motive)
+        saved["fallback"] = _dump_route(unit.fallback, region_map)
     return saved
 
 
@@ -120,14 +124,15 @@ def _load_unit(saved: dict[str, Any], region_map: RegionMap) -> Unit:
 
 
 def _dump_route(route: Route, region_map: RegionMap) -> dict[str, Any]:
-    if route.node == NOWHERE:
+    node, site, depart_s, arrive_s = route
+    if node == NOWHERE:
         return {}
-    travel = region_map.region.travel
-    saved = {"node": route.node, "at": [travel.lat.item(route.node), travel.lon.item(route.node)]}
-    if route.site != NOWHERE:
-        site = region_map.region.sites.ids[route.site]
-        saved |= {"site": site, "depart_s": route.depart_s, "arrive_s": route.arrive_s}
-    return saved
+    region = region_map.region
+    at = [region.travel.lat.item(node), region.travel.lon.item(node)]
+    if site == NOWHERE:
+        return {"node": node, "at": at}
+    site_id = region.sites.ids[site]
+    return {"node": node, "at": at, "site": site_id, "depart_s": depart_s, "arrive_s": arrive_s}
 
 
 def _load_route(saved: dict[str, Any], region_map: RegionMap) -> Route:

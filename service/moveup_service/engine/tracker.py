@@ -56,7 +56,8 @@ class Tracker:
 
     def stop_counting(self, unit: Unit) -> None:
         """A silent unit keeps its status and its site, for when it is heard from."""
-        unit.route = self._mode.real_route(unit) if unit.move and not unit.stall else unit.route
+        unit.stall = None
+        unit.route = self._mode.real_route(unit)
         self._set_aside(unit)
         unit.silent = True
         self._count(unit, STATUSES[Status.OFF_DUTY])

@@ -6,7 +6,7 @@ import pytest
 
 from moveup_contracts.events import Event, Status
 from moveup_contracts.roster import Crew, Shift
-from moveup_service.engine import SHADOW, Engine
+from moveup_service.engine import SHADOW, Engine, Refused
 from tests.service.engine.towns import (
     HOP_S,
     MONDAY,
@@ -217,6 +217,11 @@ def test_a_silent_unit_is_replaced_and_counts_again_at_its_site_when_it_is_heard
     outcome = engine.apply([Event("A", MONDAY + DAY_S, Status.AVAILABLE)], MONDAY + DAY_S)
     assert (outcome.level, alerts(engine, DAY_S)) == (2, [])
     assert posted(engine) == {"A": "S1", "B": "S4"}
+
+
+def test_a_unit_cannot_be_posted_once_it_is_silent_even_before_the_timer_has_run():
+    with pytest.raises(Refused, match="it is silent"):
+        settled().post("A", "S0", MONDAY + DAY_S)
 
 
 def test_in_a_replay_silence_means_nothing():

@@ -196,3 +196,11 @@ def test_a_unit_that_has_stood_without_a_site_needs_its_chute_time(after_s, chut
     engine.answer("m-1", False, MONDAY)
     now_s = MONDAY + after_s
     assert engine.rank(*position(5), 0, now_s, now_s)[0].eta_s == HOP_S + chute_s
+
+
+def test_a_move_that_is_accepted_in_shadow_mode_does_not_stay_open_for_ever():
+    engine = Engine(road(), nested([1]), mode=SHADOW)
+    engine.apply([parked("A", 4)], MONDAY)
+    engine.answer("m-1", True, MONDAY)
+    assert states(engine.tick(MONDAY + 3_600))[0] == ("m-1", "superseded")
+    assert engine.due_s > MONDAY + 3_600

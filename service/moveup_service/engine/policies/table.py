@@ -35,15 +35,18 @@ class TablePolicy:
         cost = schedule.map.to_site_s.take(situation.nodes, axis=0)  # [unit, site]
         cost += self._switch_s.take(situation.sites, axis=0)
         sites, tiers = list(situation.sites), schedule.by_tier(situation.classes)
-        free = [len(units) for units in tiers]
+        free = list(map(len, tiers))
         for tier, slots in enumerate(schedule.level(*free)):
             units = tiers[tier]
             if situation.limits or len(slots) < len(units):
                 units, slots = _left_to_assign(situation, units, free, tier)
                 self._within_limits(situation, cost, units, slots, sites)
             elif units:
-                by_slot = cost.take(units, axis=0).take(slots, axis=1)
-                for unit, site in zip(units, slots[self._assign(by_slot)].tolist(), strict=True):
+                by_slot = cost.take(slots, axis=1)
+                if len(units) == len(sites):
+                    return Postings(slots.take(self._assign(by_slot)).tolist(), "table")
+                taken = slots.take(self._assign(by_slot.take(units, axis=0))).tolist()
+                for unit, site in zip(units, taken, strict=True):
                     sites[unit] = site
         return Postings(sites, "table")
 
