@@ -41,33 +41,49 @@ class Reasons:
         reaches = {self._map, self._map.on_average}
         self._planned = {each: planned_reach(each, free, sites, now_s) for each in reaches}
         self._covered = self._map.covered(self._planned[self._map])
-        self._after = _rounded(self._map.points.share.dot(self._covered))
+        self._unrounded = self._map.points.share.dot(self._covered)
+        self._after = _rounded(self._unrounded)
 
     def of(self, unit: int, origin: int, gain: float | None = None) -> Why:
         """For a unit's move from the site `origin`. `gain` is the policy's, if it has its own."""
-        points, priorities = self._map.points, self._region.priorities
-        without = {reach: self._without_move(reach, unit, origin) for reach in self._planned}
-        covered = self._map.covered(without[self._map])
-        before, after = _rounded(points.share.dot(covered)), self._after
+        where, priorities, after = self._map, self._region.priorities, self._after
         if origin == self._sites[unit]:
-            return Why("Stay: the earlier advice no longer holds", before, after, 0.0)
-        gains = np.bincount(points.priority, points.weight * (self._covered - covered)).tolist()
-        helped = gains.index(max(gains) if max(gains) > 0 else min(gains))
-        reason = self._need(unit, origin, helped, without[self._map.on_average])
+            return Why("Stay: the earlier advice no longer holds", after, after, 0.0)
+        # Only the points that one of the two sites reaches are looked at.
+        step = self._step(where, unit, origin)
+        changed = step.nonzero()[0]
+        without = (self._planned[where] - step).take(changed)
+        added = self._covered.take(changed) - where.covered(without)
+        share, weight = where.points.share.take(changed), where.points.weight.take(changed)
+        before = _rounded(self._unrounded - share.dot(added))
         if len(priorities) == 1:
-            reason += f"; coverage {_change(before, after)}"
+            gains, helped, change = [weight.dot(added)], 0, f"coverage {_change(before, after)}"
         else:
-            own = (points.share + 1e-300) * (points.priority == helped)
-            change = _change(own @ covered / own.sum(), own @ self._covered / own.sum())
-            reason += f"; priority {priorities[helped].name} coverage {change}"
+            priority = where.points.priority.take(changed)
+            gains = np.bincount(priority, weight * added, len(priorities)).tolist()
+            helped = gains.index(max(gains) if max(gains) > 0 else min(gains))
+            own_change = self._change_for(helped, share.dot(added * (priority == helped)))
+            change = f"priority {priorities[helped].name} coverage {own_change}"
+        if where.on_average is not where:
+            step = self._step(where.on_average, unit, origin)
+        reason = f"{self._need(unit, origin, helped, step)}; {change}"
         return Why(reason, before, after, _rounded(sum(gains)) if gain is None else gain)
 
-    def _without_move(self, reach: Reach, unit: int, origin: int) -> Ints:
+    def _step(self, reach: Reach, unit: int, origin: int) -> Ints:
+        """What the move does to the units in reach of each point: 1, 0 or -1."""
         unit_class = self._free[unit].unit_class
-        in_reach = self._planned[reach] - reach.of_one(self._sites[unit], unit_class)
-        return in_reach if origin == NOWHERE else in_reach + reach.of_one(origin, unit_class)
+        step = reach.of_one(self._sites[unit], unit_class).view(np.int8)
+        return step if origin == NOWHERE else step - reach.of_one(origin, unit_class).view(np.int8)
 
-    def _need(self, unit: int, origin: int, priority: int, others: Ints) -> str:
+    def _change_for(self, priority: int, added: float) -> str:
+        """`added` is a share of all calls."""
+        points = self._map.points
+        own = slice(*points.priority.searchsorted([priority, priority + 1]))
+        share = points.share[own] + 1e-300
+        total, covered = share.sum(), share.dot(self._covered[own])
+        return _change((covered - added) / total, covered / total)
+
+    def _need(self, unit: int, origin: int, priority: int, step: Ints) -> str:
         region, (purpose, area) = self._region, self._free[unit].motive
         level, site = len(self._sites), region.sites.names[self._sites[unit]]
         if area:
@@ -80,11 +96,11 @@ class Reasons:
         if homeward and self._free[unit].home == self._sites[unit]:
             return "Back to its home site" + (f", with {level} units free" * self._above_threshold)
         reach, own = self._map.on_average, region.priorities[priority]
-        helped = reach.points.share * (self._planned[reach] > others)
+        helped = reach.points.share * (step > 0)
         if len(region.priorities) > 1:
             helped *= reach.points.priority == priority
         for units, words in enumerate(("no", "only one")):
-            thin = helped * (others == units)
+            thin = helped * (self._planned[reach] == units + 1)
             if thin.item(point := thin.argmax()):
                 zone = reach.points.zone.item(point)
                 named = region.zones.names[zone] != region.zones.ids[zone]
