@@ -112,7 +112,7 @@ async def _take(
 
 def _signer(request: Request, body: bytes) -> str:
     for key in request.app.state.feed_keys:
-        with suppress(WebhookVerificationError):
+        with suppress(WebhookVerificationError, ValueError):  # the latter for a malformed one
             key.verify(body, dict(request.headers), json_parse=False)
             return "signed webhook"
     raise unauthorized("the signature is not that of feed.secret, or is over 5 minutes old")

@@ -104,6 +104,15 @@ def test_a_signature_takes_the_place_of_a_token(start, sqlite, monkeypatch):
     assert ok(signed(api, payload, SECRET))["duplicates"] == 1
 
 
+@pytest.mark.parametrize("signature", ["garbage", "v1,", "v1,a", "v1,a,b", "v1a,AAAA v1"])
+def test_a_malformed_signature_is_refused(start, sqlite, signature):
+    api, now = start(sqlite, {"feed.secret": SECRET}), str(int(datetime.now(UTC).timestamp()))
+    headers = {"webhook-id": "1", "webhook-timestamp": now, "webhook-signature": signature}
+    assert (
+        api.post("/v1/events", json={}, headers=headers | {"authorization": ""}).status_code == 401
+    )
+
+
 def test_the_previous_key_works_during_a_rotation_and_none_without_a_secret(start, sqlite):
     api = start(sqlite, {"feed.secret": OTHER_SECRET, "feed.previous_secret": SECRET})
     assert signed(api, api.event("A"), SECRET).status_code == 200
