@@ -22,6 +22,23 @@ def held(document):
     return document
 
 
+def as_stored(routes):
+    """Less the state's live figures: those of open moves, and estimates of who followed one."""
+    state = routes["/v1/state"]
+    advised = {move["unit"] for move in state["moves"] if move["state"] == "proposed"}
+
+    def without(item, *keys):
+        return {key: value for key, value in item.items() if key not in keys}
+
+    figures = "reason", "gain", "coverage_before", "coverage_after"
+    moves = [without(move, *figures) for move in state["moves"]]
+    units = [
+        without(unit, "lat", "lon") if unit["stale"] and unit["id"] in advised else unit
+        for unit in state["units"]
+    ]
+    return routes | {"/v1/state": state | {"moves": moves, "units": units}}
+
+
 def test_a_region_opens_whole(recorded, stored):
     assert changes(held(recorded["region"]), region_contents(moveup.load(stored / "region"))) == []
 
@@ -76,7 +93,7 @@ def test_the_tokens_and_logged_calls_are_kept(recorded, stored, source, request,
 def test_the_service_goes_on_where_the_release_stopped(recorded, stored, source, request, tmp_path):
     then, db = recorded["database"], request.getfixturevalue(source)
     with serving(stored, db, then["token"], tmp_path) as (served, taken):
-        assert changes(held(then["routes"]), log_contents(served)) == []
+        assert changes(held(as_stored(then["routes"])), log_contents(served)) == []
         wait_for(lambda: set(then["pending"]) <= set(taken), 30)
         assert tell(served, 131, "A1", "dispatched")["duplicates"] == 1
         earlier = {move["id"] for move in then["routes"]["/v1/moves?limit=200"]["moves"]}
