@@ -11,6 +11,7 @@ from moveup_contracts.alerts import Alert
 from moveup_contracts.errors import unknown
 from moveup_contracts.events import Event, Status
 from moveup_contracts.moves import MoveState
+from moveup_contracts.policies import AS_IS
 from moveup_contracts.region import Region
 from moveup_contracts.settings.base import MAX_UNITS
 from moveup_contracts.tables import Tables
@@ -268,7 +269,7 @@ class Engine:
         self._schedule = None
         capacity = self.region.sites.capacity
         # The agency as it is uses whatever sites it uses.
-        if self.region.settings.policy.name != "as_is":
+        if self.region.settings.policy.name != AS_IS:
             capacity = capacity * tables.usable_sites(self.region)
         self._map.capacity = capacity.tolist()
 

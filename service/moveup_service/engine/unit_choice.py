@@ -30,6 +30,8 @@ _CERTAINTY = 2.0
 """This call is real and later ones are a forecast, so its standard is not given up for a trifle."""
 _HASTE = 0.1
 """Minutes matter to a patient even where the standard is met, or missed, either way."""
+_HOPELESS = 0.05
+"""A call that has waited long, and has no better chance than this, gets the quickest unit too."""
 
 
 class WaitingCall(NamedTuple):
@@ -57,10 +59,14 @@ def ranked(
     standard, eta_s = priority.standard, trip_s(priority, parked, drive_s)
     on_time = standard.chance_after(call.waited_s, drive_s, parked, call.zone)
     lost, cost = _coverage_lost(situation), eta_s
-    if call.priority:
-        own = _CERTAINTY * (1 - on_time) + _HASTE * eta_s / standard.zone_limit_s[call.zone]
+    limit_s, may_take = standard.zone_limit_s[call.zone], priority.may_take[situation.classes]
+    overdue = call.waited_s > limit_s / 2 and on_time[may_take].max() < _HOPELESS
+    if call.priority and not overdue:
+        own = _CERTAINTY * (1 - on_time) + _HASTE * eta_s / limit_s
+        if standard.target_mean_s:
+            own += eta_s / standard.target_mean_s
         cost = priority.weight * own + _later_calls(situation, priority, lost, eta_s)
-    allowed = np.flatnonzero(priority.may_take[situation.classes])
+    allowed = np.flatnonzero(may_take)
     order = allowed[np.lexsort((eta_s[allowed], cost[allowed].round(9)))].tolist()
     choices = [
         Choice(situation.free[u].id, eta_s.item(u), on_time.item(u), float(lost[:, u].sum()), "")

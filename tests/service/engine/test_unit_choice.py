@@ -3,7 +3,7 @@
 import pytest
 
 from moveup_service.engine import Refused
-from tests.service.engine.test_classes import classed, engine_for
+from tests.service.engine.test_classes import TIERED, classed, engine_for
 from tests.service.engine.towns import MONDAY, parked, position
 
 
@@ -36,6 +36,17 @@ def test_a_call_is_not_made_late_for_a_trifle():
 def test_the_time_that_a_call_has_waited_counts_against_it():
     chances = {each.unit: each.on_time for each in ranking(1, 1, 301, A1=1, B1=2)}
     assert chances == {"A1": 1, "B1": 0}
+
+
+def test_an_overdue_call_gets_the_quickest_unit():
+    assert ranking(1, 1, 700, A1=1, B1=3)[0].unit == "A1"
+
+
+def test_a_target_for_the_mean_makes_minutes_count():
+    priorities = [TIERED["priorities"][0], {"name": "2", "threshold_s": 600, "target_mean_s": 60}]
+    engine = engine_for("dmexclp", priorities=priorities)
+    engine.apply([classed(parked("A1", 1)), classed(parked("B1", 3))], MONDAY)
+    assert engine.rank(*position(1), 1, MONDAY, MONDAY)[0].unit == "A1"
 
 
 def test_a_call_waits_for_the_class_that_it_needs_and_for_its_reserve():
