@@ -20,8 +20,10 @@ from moveup_service.amendments import Amendments, Booking
 from moveup_service.engine import Engine, Outcome, Refused
 from moveup_service.replica import NotFound, Replica, WritingTurn
 from moveup_service.setting_changes import replaced, replacements
+from moveup_service.table_versions import best_at_hand, switch
 
 _MOST_OVERRIDES = 200
+_NAMES = ("site", "hospital")
 
 
 def listed(booking: Booking) -> ListedOverride:
@@ -76,7 +78,7 @@ def keep_bookings(turn: WritingTurn) -> Outcome | None:
         if in_force.get(each.id) != each.in_force:
             action = "override started" if each.id in in_force else "override ended"
             turn.note(action, _described(each), by="schedule")
-    return turn.renew(amendments=changed)
+    return switch(turn, best_at_hand(turn, changed), changed)
 
 
 def live_settings(files: Region, amendments: Amendments) -> LiveSettings:
@@ -124,9 +126,7 @@ def _check(booking: Booking, amendments: Amendments, files: Region) -> None:
     try:
         override.check(files)
     except InputError as error:
-        named = (
-            name for name in ("site", "hospital") if repr(getattr(override, name, 0)) in error.cause
-        )
+        named = (key for key, value in override if f" {value!r}" in error.cause and key in _NAMES)
         raise Refused(next(named, "lat"), error.cause) from None
     meanwhile = [
         each.override
@@ -147,8 +147,10 @@ def _tried(replica: Replica, change: Callable[[Amendments, float], Amendments]) 
     """On a spare engine, which also does the slow work of a first decision away from the lock."""
     with replica.reading() as turn:
         fleet, before = turn.engine.dump(), turn.engine.coverage(turn.now_s).expected
+        changed = change(turn.amendments, turn.now_s)
+        tables = best_at_hand(turn, changed)
     try:
-        spare = replica.factory.engine(turn.active, change(turn.amendments, turn.now_s))
+        spare = replica.factory.own_engine(tables, changed)
     except InputError as error:
         raise Refused("body", error.cause) from None
     spare.load(fleet)
@@ -158,9 +160,10 @@ def _tried(replica: Replica, change: Callable[[Amendments, float], Amendments]) 
 
 def _made(turn: WritingTurn, amendments: Amendments) -> Effect:
     before = turn.engine.coverage(turn.now_s).expected
-    spare = turn.factory.engine(turn.active, amendments)
+    tables = best_at_hand(turn, amendments)
+    spare = turn.factory.engine(tables, amendments)
     spare.load(turn.engine.dump())
-    unmoved, outcome = spare.coverage(turn.now_s).expected, turn.renew(amendments=amendments)
+    unmoved, outcome = spare.coverage(turn.now_s).expected, switch(turn, tables, amendments)
     return _effect(before, unmoved, turn.engine, outcome, turn.now_s)
 
 

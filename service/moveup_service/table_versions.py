@@ -14,9 +14,10 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings.policy import PolicySettings
 from moveup_contracts.tables import Tables
 from moveup_contracts.wire.admin import Versions
-from moveup_service.engine import Refused
+from moveup_service.amendments import Amendments
+from moveup_service.engine import Outcome, Refused
 from moveup_service.nightly.succession import succeeding
-from moveup_service.replica import Declined, NotFound, Replica, Turn, WritingTurn
+from moveup_service.replica import Declined, NotFound, Replica, Turn, WritingTurn, fits
 from moveup_service.store import log, versions
 from moveup_service.store.builds import recent_builds
 from moveup_service.store.versions import StoredTables
@@ -62,11 +63,22 @@ def return_to_standing(replica: Replica, wanted: Need) -> bool:
     with replica.writing("upkeep") as turn:
         if need(replica, turn) != wanted:
             return True
-        standing = _read(turn, turn.active.standing or 0)
-        policy = turn.engine.region.settings.policy
-        if standing.made_for == wanted.key and not _lacks_levels(standing.tables, policy):
-            switch(turn, standing)
+        if (best := best_at_hand(turn, turn.amendments)) is not turn.active:
+            switch(turn, best)
         return turn.changed
+
+
+def best_at_hand(turn: Turn, amendments: Amendments) -> StoredTables:
+    """The standing version, if it was made for the amendments and the active one was not."""
+    active, key = turn.active, amendments.tables_key
+    if turn.head.pinned or not active.follows or active.made_for == key:
+        return active
+    standing = _read(turn, active.follows)
+    region = turn.factory.region(standing, amendments)
+    usable = fits(standing.tables, region) and not _lacks_levels(
+        standing.tables, region.settings.policy
+    )
+    return standing if usable and standing.made_for == key else active
 
 
 def install(replica: Replica, built_for: Need, tables: Tables) -> None:
@@ -101,11 +113,13 @@ def keep(turn: WritingTurn, stored: StoredTables, source: str) -> StoredTables:
     return versions.add_version(turn.connection, turn.head.region, stored, source)
 
 
-def switch(turn: WritingTurn, stored: StoredTables) -> None:
+def switch(
+    turn: WritingTurn, stored: StoredTables, amendments: Amendments | None = None
+) -> Outcome:
     """Put a version in force, together with the moves that it calls for."""
     if stored.version != turn.head.version:
         turn.note("tables changed", f"to version {stored.version}")
-    turn.renew(active=stored)
+    return turn.renew(active=stored, amendments=amendments)
 
 
 def put_in_force(turn: WritingTurn, stored: StoredTables) -> None:

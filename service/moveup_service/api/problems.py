@@ -55,7 +55,7 @@ async def _handle(request: Request, error: Exception) -> Response:
         case HTTPException():
             return problem(request, error.status_code, error.detail, headers=error.headers)
         case RequestValidationError():
-            faults = [_fault(each) for each in error.errors()[:_MAX_FAULTS]]
+            faults = [_fault(each, error.body) for each in error.errors()[:_MAX_FAULTS]]
             return problem(request, 422, f"{faults[0].field}: {faults[0].detail}", faults)
         case Refused():
             return refusal(request, error)
@@ -67,8 +67,12 @@ async def _handle(request: Request, error: Exception) -> Response:
     return problem(request, 500, "the service met a fault of its own; its log has the details")
 
 
-def _fault(error: Mapping[str, Any]) -> Fault:
+def _fault(error: Mapping[str, Any], body: object) -> Fault:
     # The value itself is left out: it may be NaN, or a secret.
     path = error["loc"][:1] if error["type"] == "json_invalid" else error["loc"]
+    if isinstance(body, dict) and path[1:2] == (body.get("kind"),):
+        path = path[:1] + path[2:]  # pydantic puts the kind before the field
+    elif error["type"].startswith("union_tag"):
+        path = (*path, "kind")
     field = ".".join(str(part) for part in path[1:] or path)
     return Fault(field=field, detail=error["msg"].removeprefix("Value error, "))

@@ -127,12 +127,28 @@ def test_overrides_that_make_no_sense_are_refused_by_name(start, sqlite, region)
         ("hospital_closed", {"hospital": "Nowhere"}, "unknown hospital"),
         ("extra_site", {"site": "S2", **here}, "already"),
         ("extra_site", {"site": "Fair", **here}, "already"),
-        ("extra_demand", {"lat": 0, "lon": 0, "calls_per_hour": 1}, "km from"),
+        ("extra_demand", {"lat": 0, "lon": 0, "calls_per_hour": 1}, "lat: 0.0, 0.0 is"),
         ("extra_demand", {"calls_per_hour": -1, **here}, "calls_per_hour"),
-        ("parade", {}, "site_closed"),
+        ("parade", {}, "kind: "),
     ]:
         refused = override(api, kind, **fields)
         assert (refused.status_code, cause in refused.json()["detail"]) == (422, True), refused.text
+    assert [each["field"] for each in override(api, "site_closed").json()["errors"]] == ["site"]
+
+
+@pytest.mark.parametrize("by_time", [True, False])
+def test_the_usual_tables_return_with_the_end_of_an_override(start, sqlite, tables, clock, by_time):
+    api = start(sqlite)
+    ok(override(api, "site_closed", site=park(api, tables)))
+    api.build()
+    assert api.read("/v1/state")["tables_version"] == 2
+    if by_time:
+        clock.now_s += 7_200
+        api.service.keep_time()
+    else:
+        ok(api.delete("/v1/overrides/o-1"))
+    state = api.read("/v1/state")
+    assert (state["tables_version"], state["building"]) == (1, None)
 
 
 def test_settings_change_on_every_replica_until_the_files_change_them(api, start, db, tables):
