@@ -24,8 +24,11 @@ from moveup_service.signing_keys import require_keys
 from moveup_service.store.database import Database
 from moveup_service.store.tokens import Role, create_token, list_tokens
 
-_FIRST_TABLES_S = 8
-"""How long a start waits for tables, if no feed has ever depended on its port."""
+_FIRST_TABLES_S, _FIRST_COMPILE_S = 8, 12
+"""How long requests wait for tables and then for code, if no feed has ever depended on them."""
+
+_COMPILE_S = 3
+"""How long a live service waits for its policy's code. Code that was compiled before loads in 1."""
 
 ROUTERS: tuple[APIRouter, ...] = (console.router,)
 """The routes that go on top of the API's own."""
@@ -39,17 +42,32 @@ def service_for(
     clock: Callable[[], float] | None = time.time,
     mode: Mode = LIVE,
     progress: Progress = quiet,
+    hurried: bool = False,
 ) -> Service:
-    """A service that is ready to decide. Without a `clock`, the events tell the time."""
+    """A service that is ready to decide. Without a `clock`, the events tell the time.
+
+    If `hurried`, `first_tables` is left to the caller, and by a clock it waits for no compiler.
+    """
     require_keys(region.settings)
     service = Service(region, database, clock=clock, mode=mode)
+    if hurried and clock:
+        service.replica.factory.patience_s = _COMPILE_S
     starting.start(service.replica, tables)
     first = partial(planned_tables, tables if isinstance(tables, Plan) else None)
     service.upkeep = Upkeep(service.replica, Builders(first, unfitted_tables, fitted_tables))
-    if service.replica.head.heard_s is None:
-        service.upkeep.wait_for_first(_FIRST_TABLES_S, progress)
+    if not hurried:
+        first_tables(service, progress)
     service.warm_up()
     return service
+
+
+def first_tables(service: Service, progress: Progress) -> None:
+    """Wait a little for them, and for the policy's code, if the log has never had an event."""
+    if service.upkeep and service.replica.head.heard_s is None:
+        service.upkeep.wait_for_first(_FIRST_TABLES_S, progress)
+        if service.replica.factory.stood_in:
+            service.replica.factory.wait_for_compiler(_FIRST_COMPILE_S)
+            service.upkeep.step()
 
 
 def app_for(

@@ -11,7 +11,7 @@ import structlog
 import typer
 
 from moveup.api.load import load
-from moveup.api.serve import app_for, first_token, history_of, service_for
+from moveup.api.serve import app_for, first_tables, first_token, history_of, service_for
 from moveup.cli.database import DbOption
 from moveup.cli.options import JsonOption, RegionArgument, SetOption, TablesOption, overrides
 from moveup.cli.output import print_json, showing_progress
@@ -46,19 +46,17 @@ def command(
     region = load(folder, overrides(assignments))
     given = read_table_or_plan(tables, region) if tables else None
     with server.bound(host, port) as listener, opened(db) as database:
-        with showing_progress() if sys.stderr.isatty() else _logged_progress() as progress:
-            ticking, mode = time.time if clock == "wall" else None, SHADOW if shadow else LIVE
-            service = service_for(
-                region, database, given, clock=ticking, mode=mode, progress=progress
-            )
+        ticking, mode = time.time if clock == "wall" else None, SHADOW if shadow else LIVE
+        service = service_for(region, database, given, clock=ticking, mode=mode, hurried=True)
         app, url = app_for(service, history_of(region, folder, db)), server.url_of(listener)
-        token = first_token(database)
 
         def announce() -> None:
+            with showing_progress() if sys.stderr.isatty() else _logged_progress() as progress:
+                first_tables(service, progress)
             logger.info(
                 "serving", region=region.settings.name, url=url, db=database.name, shadow=shadow
             )
-            _print_links(url, token, as_json)
+            _print_links(url, first_token(database), as_json)
 
         server.run(app, listener, announce)
         logger.info("stopped")

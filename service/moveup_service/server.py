@@ -1,5 +1,6 @@
 """Serving an application on uvicorn until a signal stops it."""
 
+import asyncio
 import gc
 import signal
 import socket
@@ -8,6 +9,7 @@ from collections.abc import Callable
 
 import uvicorn
 from fastapi import FastAPI
+from starlette.types import Receive, Scope, Send
 
 from moveup_contracts.errors import InputError
 
@@ -34,10 +36,24 @@ def url_of(listener: socket.socket) -> str:
 
 
 def run(app: FastAPI, listener: socket.socket, when_ready: Callable[[], None]) -> None:
+    """`when_ready` may block, behind the open port: all but `/healthz` wait for it."""
+    ready = asyncio.Event()
+
+    async def gated(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and scope["path"] != "/healthz":
+            await ready.wait()
+        await app(scope, receive, send)
+
     class Server(uvicorn.Server):
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
-            when_ready()
+            try:
+                await asyncio.to_thread(when_ready)
+            except Exception:
+                self.config.timeout_graceful_shutdown = 0
+                await self.shutdown(sockets)
+                raise
+            ready.set()
 
     # A decision would otherwise wait for the collector to walk the libraries' objects, or for
     # another thread to use up its 5 ms.
@@ -45,7 +61,7 @@ def run(app: FastAPI, listener: socket.socket, when_ready: Callable[[], None]) -
     gc.freeze()
     sys.setswitchinterval(0.001)
     config = uvicorn.Config(
-        app,
+        gated,
         log_config=None,
         access_log=False,
         server_header=False,

@@ -31,6 +31,8 @@ def heartbeat(replica: Replica) -> Heartbeat:
 
 
 def building(replica: Replica, turn: Turn) -> str | None:
+    if replica.factory.stood_in:
+        return "the policy's compiled code"
     need = table_versions.need(replica, turn)
     return need.work.value if need and not replica.build_failure else None
 

@@ -1,5 +1,6 @@
 """What a start keeps, what it builds, and what it refuses."""
 
+import threading
 import time
 from dataclasses import replace
 
@@ -7,13 +8,15 @@ import numpy as np
 import pytest
 
 import moveup
+from benchmarks.served import wait_for
 from moveup.api import serve as wiring
 from moveup_contracts.errors import InputError
 from moveup_contracts.lookahead import Lookahead
 from moveup_contracts.tables import Table, Tables
 from moveup_contracts.week import DAY_S
 from moveup_contracts.wire.admin import BuildOutcome
-from moveup_service.engine import SHADOW
+from moveup_service import engine_factory
+from moveup_service.engine import SHADOW, Engine
 from moveup_service.learnt import Learnt
 from moveup_service.nightly.rebuild import Verdict
 from moveup_service.nightly.schedule import Nightly
@@ -47,6 +50,28 @@ def test_with_no_tables_yet_it_advises_and_says_so(start, sqlite, monkeypatch):
     assert (state["tables_version"], "tables" in state["building"]) == (0, True)
     api.build()
     assert api.read("/v1/state")["tables_version"] == 1
+
+
+def test_another_policy_advises_while_the_look_ahead_compiles(start, sqlite, tables, monkeypatch):
+    compiled = threading.Event()
+
+    def slow_engine(region, *arguments, **options):
+        assert region.settings.policy.name != "lookahead" or compiled.wait(30)
+        return Engine(region, *arguments, **options)
+
+    monkeypatch.setattr(engine_factory, "Engine", slow_engine)
+    monkeypatch.setattr(wiring, "_COMPILE_S", 0)
+    fitted = tables.model_copy(update={"lookahead": Lookahead()})
+    api = start(sqlite, {"policy.name": "lookahead"}, tables=fitted, hurried=True)
+    assert api.free("A")
+    api.build()
+    state = api.read("/v1/state")
+    assert (state["policy"], "compiled" in state["building"]) == ("dmexclp", True)
+    compiled.set()
+    wait_for(lambda: not api.service.replica.factory.compiling)
+    api.build()
+    state = api.read("/v1/state")
+    assert (state["policy"], state["building"], state["level"]) == ("lookahead", None, 1)
 
 
 def test_a_fit_comes_later_and_a_failed_one_is_an_alert(start, sqlite, monkeypatch):

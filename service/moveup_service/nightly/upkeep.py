@@ -3,6 +3,7 @@
 Each replica does so on its own, and the first to finish puts its tables in force.
 """
 
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import wait
@@ -41,10 +42,19 @@ class Upkeep:
         self._job: tuple[Need, ChildProcess[Tables], float] | None = None  # with its start
         self._met: tuple[int, bool] | None = None  # the terms under which nothing was needed
         self._failed: tuple[Need, float] | None = None
+        self._lock = threading.Lock()
 
     def step(self, progress: Progress = quiet) -> None:
-        """Call it often, from one thread at a time. It never waits for a build."""
+        """Call it often. It starts builds and collects them, and never waits for one."""
+        with self._lock:
+            self._step(progress)
+
+    def _step(self, progress: Progress) -> None:
         replica = self._replica
+        if replica.factory.stood_in and not replica.factory.compiling:
+            with replica.writing("upkeep") as renewing:
+                renewing.renew()
+                replica.factory.stood_in = False
         if self._met == (replica.head.revision, replica.head.pinned):
             return
         with replica.reading() as turn:
@@ -63,12 +73,13 @@ class Upkeep:
 
     def wait_for_first(self, patience_s: float, progress: Progress) -> None:
         """Give a new log a moment to start on built tables. Bad input shows here too."""
-        self.step(progress)
-        if self._job and self._job[0].work is Work.START:
-            coming = self._job[1].future
-            if wait([coming], patience_s).done:
-                coming.result()
-                self.step()
+        with self._lock:
+            self._step(progress)
+            if self._job and self._job[0].work is Work.START:
+                coming = self._job[1].future
+                if wait([coming], patience_s).done:
+                    coming.result()
+                    self._step(quiet)
 
     def stop(self) -> None:
         if self._job:
