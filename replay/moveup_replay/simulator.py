@@ -164,7 +164,7 @@ class Simulator:
     def _candidates(self, now_s: float) -> Candidates:
         routes, node_on = [vehicle.route for vehicle in self.free], self._motion.node_on
         nodes = list(map(node_on, routes, repeat(now_s)))
-        parked = list(map(is_parked, routes, repeat(now_s)))
+        parked = list(map(is_parked, routes, repeat(now_s), [each.freed_s for each in self.free]))
         return Candidates(self.free, nodes, parked, [each.unit_class for each in self.free])
 
     def _dispatch_waiting(self, events: list[Event], now_s: float) -> list[Event]:
@@ -269,6 +269,7 @@ class Simulator:
 
     def _become_free(self, vehicle: Vehicle, now_s: float) -> Event:
         self.free.append(vehicle)
+        vehicle.freed_s = now_s
         return Event(vehicle.id, now_s, Status.AVAILABLE, *self._position[vehicle.route.node])
 
     def _rest(self, vehicle: Vehicle, now_s: float) -> Event:

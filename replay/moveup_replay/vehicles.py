@@ -34,6 +34,7 @@ class Vehicle:
     wanted: Duty = Duty.OFF  # a crew finishes its call before its break, or going home
     busy: bool = False
     stops: Sequence[Stop] = ()  # of its latest call
+    freed_s: float = inf
     on_duty_since_s: float = inf
     duty_s: float = 0.0
     busy_s: float = 0.0

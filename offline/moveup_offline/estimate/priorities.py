@@ -34,14 +34,14 @@ def priorities_in(trace: Trace, settings: Settings) -> list[dict[str, str]]:
             'told apart; group them, as in --set \'priorities=[{name="1", codes=["E", "D"]}]\''
         )
         return []
-    if known and new:
-        added = some([names[at] for at in new])
-        note(f"the trace has priorities that were not given, so they come last: {added}")
     new = _by_speed(
         [names.index(name) for name in by_urgency(names[at] for at in new)], code, trace
     )
     stated = [folded(name) for name in settings.calls.priorities]
     new.sort(key=lambda at: [*stated, folded(names[at])].index(folded(names[at])))
+    if known and new:
+        added = some([names[at] for at in new])
+        note(f"the trace has priorities that were not given, so they come last: {added}")
     return [{"name": names[at]} for at in new] if known or len(new) > 1 else []
 
 

@@ -147,3 +147,13 @@ def test_priorities_rank_by_name_unless_their_speed_contradicts_it(median_s, ord
     response_s = np.repeat(list(median_s.values()), 100).astype(float)
     trace = Trace.of(np.arange(300.0), priority=codes, response_s=response_s)
     assert priorities_in(trace, Settings()) == [{"name": name} for name in order]
+
+
+def test_a_preference_that_was_never_put_to_the_test_is_not_taken_for_a_need(init):
+    rows = ["id,priority,lat,lon,unit,class,time,dispatched,available"]
+    for call in range(400):
+        unit, time_s = ("A1", "B1", "A2", "B2")[call % 4], made_up.START_S + 3_000 * call
+        times = f"{time_s},{time_s + 60},{time_s + 900}"
+        rows.append(f"{call},{1 + call % 2},52,5,{unit},{unit[0]}LS,{times}")
+    urgent, other = init(trace="\n".join(rows)).json["priorities"]
+    assert (urgent["needs"], other["needs"], other["prefers"]) == (["ALS"], [], ["BLS"])

@@ -31,7 +31,11 @@ def enter_rules(sheet: Worksheet, region: Region, past: PastCalls) -> None:
         sent = kind[past.unit[own]]
         barred, basis = _never_sent(sent, free[:, own]), f"{own.sum():,} calls"
         needs = ~barred & (np.bincount(sent, minlength=len(names)) > 0)
-        if barred.any() and not needs[-1] and staffed[:, needs].any(axis=1).all():
+        # Until calls have been seen to wait for a class, it may only be preferred. For the most
+        # urgent ones it is safer to take it as needed.
+        without = activity.free(past.trace.time_s[own], np.flatnonzero(needs[kind])) == 0
+        shown = barred.any() and (not index or without.sum() >= _LEAST_HELD)
+        if shown and not needs[-1] and staffed[:, needs].any(axis=1).all():
             others = " or ".join(name or "unclassed" for name in names[barred])
             why = f"{others} units were free, but hardly ever sent to {basis}"
             sheet.propose(f"{key}.needs", names[needs].tolist(), why)
