@@ -123,6 +123,9 @@ def _check(booking: Booking, amendments: Amendments, files: Region) -> None:
         raise Refused("end", f"must be after {utc(booking.start_s):%Y-%m-%dT%H:%M:%SZ}")
     if len(amendments.bookings) >= _MOST_OVERRIDES:
         raise Refused("body", f"a region holds at most {_MOST_OVERRIDES} overrides")
+    extra = {b.override.site: b.id for b in amendments.bookings if b.override.kind == "extra_site"}
+    if isinstance(override, SiteClosed) and (adding := extra.get(override.site)):
+        raise Refused("site", f"it is an extra site; to close it, end the override {adding}")
     try:
         override.check(files)
     except InputError as error:

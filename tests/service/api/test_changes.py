@@ -121,6 +121,7 @@ def test_overrides_that_make_no_sense_are_refused_by_name(start, sqlite, region)
     ok(override(api, "extra_site", site="Fair", **here))
     for kind, fields, cause in [
         ("site_closed", {"site": "S99"}, "site: unknown site 'S99'"),
+        ("site_closed", {"site": "Fair"}, "end the override o-8"),
         ("site_closed", {"site": region.sites.ids[0]}, "the last"),
         ("site_closed", {"site": "S2", "hours": -1}, "end: must be after"),
         ("site_closed", {"site": "S2", "until": "noon"}, "until"),
