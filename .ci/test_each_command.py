@@ -20,7 +20,7 @@ PLACES = "--sites demo/stations.csv --hospitals demo/hospitals.csv --time-zone E
 RUNS = {
     f"init demo/calls.csv --roads demo/roads.osm {PLACES} --out roads": "roads/moveup.toml",
     f"init calls.parquet {PLACES} --out county": "county/moveup.toml",
-    "build demo/region --solver textbook --write-model m.lp --set fleet.units=3": "m.lp",
+    "locate demo/region --model mclp --solver textbook --write-model m.lp": "m.lp",
     "replay demo/region --tables tables.json --calls 200 --report replay.html": "replay.html",
     "tune demo/region --calls 400 --policy dmexclp --workers 2 --out tuned.json": "tuned.json",
     "shadow demo/region demo/calls.csv --tables tables.json --report shadow.html": "shadow.html",
@@ -49,7 +49,9 @@ def folder(tmp_path_factory):
 
 
 def test_no_command_is_left_out(folder):
-    assert {line.split()[0] for line in RUNS} | {"demo", "serve", "token", "db"} == set(COMMANDS)
+    assert {line.split()[0] for line in RUNS} | {"demo", "build", "serve", "token", "db"} == set(
+        COMMANDS
+    )
     assert set(COMMANDS) <= set(run(folder, "--help").split())
 
 
