@@ -180,6 +180,19 @@ class Tables(Stored):
         barred = {*self.closed_sites, *region.settings.table.forbidden_sites}
         return np.array([s not in barred for s in region.sites.ids]) & (region.sites.capacity > 0)
 
+    def note_missing_tiers(self, region: Region) -> None:
+        """Warn where it matters which class waits where, and no table says."""
+        matters = any(
+            period.class_units[~priority.may_take].any()
+            for period in region.periods
+            for priority in region.priorities
+        )
+        if matters and not any(table.tiers for table in self.tables):
+            note(
+                "the tables do not say which class waits where, so any class fills any place; "
+                "`moveup build` makes ones that do"
+            )
+
     def note_ignored_rota(self, region: Region, policies: Iterable[str]) -> None:
         """Warn of the policies under which units do not wait at the rota's homes."""
         stops = region.settings.policy.threshold is not None or any(
@@ -208,7 +221,10 @@ class Tables(Stored):
         return as_html(parts, self.warnings)
 
     def of(self, period: str) -> Table:
-        return next(table for table in self.tables if table.period == period)
+        for table in self.tables:
+            if table.period == period:
+                return table
+        raise InputError(unknown("period", period, [table.period for table in self.tables]))
 
     def require_fit(self, region: Region) -> None:
         """Refuse tables that lack a period, name an unknown site or overfill one."""

@@ -40,6 +40,7 @@ def tables_from(
 ) -> Tables:
     """Tables, or a file of them. A location plan gets the best tables on its own sites."""
     if isinstance(read := table_or_plan(given, region), Tables):
+        read.note_missing_tiers(region)
         return read
     tables = tables_of_plan(region, read, Method(progress=progress))
     for warning in tables.warnings:

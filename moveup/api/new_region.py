@@ -1,6 +1,7 @@
 """Making a region in Python, as `moveup init` does."""
 
 from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 
 from moveup.api.init import initialise
@@ -14,10 +15,10 @@ from moveup_offline.files.trace import Extract
 
 
 def init(
-    trace: str | Path | None = None,
+    trace: str | Path | Sequence[str | Path] | None = None,
     *,
     sites: str | Path,
-    hospitals: str | Path,
+    hospitals: str | Path | None = None,
     time_zone: str,
     out: str | Path,
     where: Sequence[str] = (),
@@ -35,8 +36,10 @@ def init(
     if not trace and (where or since or until):
         raise InputError("where, since and until choose rows of a trace, and none is given")
     patterns = [where] if isinstance(where, str) else where
-    calls = Extract(Path(trace), patterns, since, until) if trace else None
-    zones, travel, roads = (Path(each) if each else None for each in (zones, travel, roads))
-    sources = Sources(Path(sites), Path(hospitals), calls, zones, resolution, travel, roads, osrm)
+    paths = [Path(each) for each in ([trace] if isinstance(trace, str | PathLike) else trace or ())]
+    calls = Extract.of(paths, patterns, since, until) if trace else None
+    optional = hospitals, zones, travel, roads
+    hospitals, zones, travel, roads = (Path(each) if each else None for each in optional)
+    sources = Sources(Path(sites), hospitals, calls, zones, resolution, travel, roads, osrm)
     initialise(sources, Path(out), {"time_zone": time_zone, **(settings or {})}, progress)
     return load(out)

@@ -56,3 +56,28 @@ def test_init_writes_a_region_and_opens_it(tmp_path):
     files = {name: str(tmp_path / f"{name}.csv") for name in ("zones", "sites", "hospitals")}
     region = moveup.init(**files, time_zone="UTC", out=tmp_path / "r", settings={"fleet.units": 2})
     assert (region.units, moveup.load(tmp_path / "r").zones.ids) == (2, region.zones.ids)
+
+
+@pytest.mark.filterwarnings("ignore::moveup_contracts.notes.InputWarning")
+def test_init_takes_several_files_and_needs_no_hospitals(tmp_path):
+    (tmp_path / "sites.csv").write_text("id,lat,lon\nA,52,5\n")
+    parts = [tmp_path / "1.csv", tmp_path / "2.csv"]
+    for day, part in enumerate(parts, 1):
+        rows = "".join(f"2024-01-0{day} {hour:02}:10,52.0{day},5\n" for hour in range(24))
+        part.write_text(f"time,lat,lon\n{rows}")
+    region = moveup.init(parts, sites=tmp_path / "sites.csv", time_zone="UTC", out=tmp_path / "r")
+    assert len(region.hospitals) == 0
+    assert region.zones.demand.sum() == pytest.approx(48, rel=0.01)
+
+
+def test_tables_name_a_period_that_they_lack():
+    tables = moveup.build(moveup.region_from_arrays([[60, 300]], [1, 1]))
+    with pytest.raises(moveup.InputError, match=r"unknown period 'day'.*'all'"):
+        tables.of("day")
+
+
+def test_tables_from_before_the_classes_draw_a_warning():
+    plain = moveup.region_from_arrays(DRIVE_S, DEMAND, settings={"fleet.units": 2})
+    tiers = {"fleet.classes": {"ALS": 1, "BLS": 1}, "priorities": [{"name": "1", "needs": ["ALS"]}]}
+    with pytest.warns(UserWarning, match="do not say which class waits where"):
+        moveup.replay(plain.changed(tiers), tables=moveup.build(plain), calls=5)
