@@ -18,6 +18,7 @@ from moveup_contracts.notes import note, some
 from moveup_contracts.region import UNLIMITED, Places, Region
 from moveup_contracts.roster import Crew
 from moveup_contracts.settings import Overrides, Settings
+from moveup_contracts.settings.priorities import folded
 from moveup_contracts.travel import Travel
 from moveup_offline.files.atomic import write_text
 from moveup_offline.files.matrix import read_matrix, write_matrix
@@ -71,6 +72,8 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
     _note_unknown_crews(settings, roster)
     _note_far_places(nodes, folder)
     _note_overruled(settings, roster, overrides or {})
+    _note_index_like_name(settings, overrides or {})
+    _note_idle_preferences(settings, roster)
     places = zones, nodes.sites, nodes.hospitals
     return Region(settings, *places, travel, period_travel, roster, check=read_check(folder))
 
@@ -136,6 +139,31 @@ def _note_overruled(settings: Settings, roster: tuple[Crew, ...], overrides: Ove
             )
         if _FLEET_SIZE.fullmatch(key) and any(crew.shifts for crew in roster):
             note(f"{key}: a replay follows the shifts in units.csv; add or remove units there")
+
+
+def _note_index_like_name(settings: Settings, overrides: Overrides) -> None:
+    """Priorities are often named 1, 2, 3, while an override counts them from 0."""
+    names = [each.name for each in settings.priorities]
+    for key in overrides:
+        if match := re.fullmatch(r"priorities\.([0-9]+)(\..+)", key):
+            given, rest = match.groups()
+            if given in names and int(given) < len(names) and names[int(given)] != given:
+                note(
+                    f"{key} changes priority {names[int(given)]!r}, since a list counts from 0; "
+                    f"for priority {given!r}, set priorities.{names.index(given)}{rest}"
+                )
+
+
+def _note_idle_preferences(settings: Settings, roster: tuple[Crew, ...]) -> None:
+    fleets = [settings.fleet.classes, *(each.classes for each in settings.periods)]
+    classes = {folded(name) for name in chain((crew.unit_class for crew in roster), *fleets)}
+    for each in settings.priorities:
+        able = classes & set(map(folded, each.needs)) if each.needs else classes
+        if each.prefers and not able & set(map(folded, each.prefers)):
+            note(
+                f"priority {each.name!r} prefers {' or '.join(each.prefers)}, but the fleet has "
+                "no such unit that may take it"
+            )
 
 
 def _note_unknown_crews(settings: Settings, roster: tuple[Crew, ...]) -> None:

@@ -285,3 +285,9 @@ def test_a_mistyped_title_in_a_setting_is_never_passed_over(trace_of):
         trace_of(export(f"{PLACE}; Received=call; There=there"), mistyped)
     with pytest.warns(InputWarning, match=r"no column with the title in columns\.on_scene"):
         trace_of(export(f"{PLACE}; Time=call"), mistyped)
+
+
+@pytest.mark.parametrize("title", ["Transport_Location", "Hospital Attended", "Conveyed To"])
+def test_the_hospital_is_found_under_its_usual_titles(trace_of, title):
+    trace = trace_of(f"time,lat,lon,{title}\n2026-03-01 08:15,52,5,General\n")
+    assert trace.hospital.tolist() == [0]

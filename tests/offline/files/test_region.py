@@ -222,3 +222,18 @@ def test_a_priority_without_its_column_leaves_one_mix_everywhere(folder):
         assert not read_region(
             folder(moveup_toml=PRIORITIES, zones_csv=zones)
         ).zones.priority_demand
+
+
+def test_an_index_that_is_another_prioritys_name_draws_a_warning(folder):
+    named = '[[priorities]]\nname = "1"\n[[priorities]]\nname = "2"'
+    with pytest.warns(InputWarning, match=r"changes priority '2'.*set priorities\.0\.weight"):
+        region = read_region(folder(moveup_toml=named), {"priorities.1.weight": 3})
+    assert [each.weight for each in region.priorities] == [1, 3]
+
+
+@pytest.mark.parametrize("rule", [{"prefers": ["BSL"]}, {"prefers": ["BLS"], "needs": ["ALS"]}])
+def test_a_preference_that_no_unit_can_meet_draws_a_warning(folder, rule):
+    priorities = [{"name": "red", "prefers": ["als"]}, {"name": "green"} | rule]
+    with pytest.warns(InputWarning, match="priority 'green' prefers") as notes:
+        read_region(folder(), {"fleet.classes": {"ALS": 1, "BLS": 1}, "priorities": priorities})
+    assert len(notes) == 1

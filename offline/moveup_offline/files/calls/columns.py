@@ -77,8 +77,9 @@ _LABELS = {
 _DETAILS = {
     "class": Role(CLASS_PHRASES, f"{_OF_CALL} code name description response", _is_label),
     "hospital": Role(
-        "hospital id, hospital name, hospital, hospital code, transporting to",
-        f"{_OF_CALL} receiving transporting to patient location",
+        "hospital id, hospital name, hospital, hospital code, transporting to, "
+        "transporting location",
+        f"{_OF_CALL} receiving transporting arrived to patient location",
         _is_name,
     ),
     "disposition": Role(

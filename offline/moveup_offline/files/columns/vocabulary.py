@@ -53,7 +53,7 @@ enroute rolling ausgeruckt ausrucken ausruck ausrucke ausfahrt anfahrt ubernomme
 enroute onderweg aanrijdend responded turnout onway outofstation ubernahme startrit aanvangrit
 response resp hilfsfrist reaktion respons aanrij
 arrived arrive arrival arriving arr arv arrv ankunft eintreffen eintreff eingetroffen angekommen
-arrived aankomst aangekomen erreicht attendance
+arrived aankomst aangekomen erreicht attendance attended
 scene scn onsite onlocation atincident
 scene onscene einsatzort einsatzstelle notfallort vorort eo terplaatse haaladres ophaaladres
 departed depart departure dep left leave leaving abfahrt ab vertrek vertrokken
