@@ -14,6 +14,7 @@ class Attainment:
     area: str | None  # None: the whole region
     calls: int
     threshold_s: float | None  # None where it differs between these calls
+    usual_threshold_s: float  # the priority's, where no area has another
     on_time: Interval
     mean_response_s: Interval
     target: float | None
@@ -30,7 +31,8 @@ class Attainment:
     @property
     def wanted(self) -> str:
         """Its standard, in a few words."""
-        within = "on time" if self.threshold_s is None else f"in {_minutes(self.threshold_s)}"
+        within = f"in {_minutes(self.threshold_s or self.usual_threshold_s)}"
+        within += " or its area's" * (self.threshold_s is None)
         parts = [within if self.target is None else f"{100 * self.target:g}% {within}"]
         if self.target_mean_s is not None:
             parts.append(f"mean {_minutes(self.target_mean_s)}")
@@ -67,6 +69,7 @@ def _attainment(
         group.area,
         len(time_s),
         float(limits_s[0]) if (limits_s == limits_s[0]).all() else None,
+        standard.limit_s,
         share,
         mean_s,
         standard.target,

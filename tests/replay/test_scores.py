@@ -79,6 +79,7 @@ def test_an_area_is_held_to_its_own_limit():
     records = records_of([400, 400, 700])
     whole, hills = score(tiered(), trace_of(["red"] * 3, [0, 5, 5]), records, records).targets
     assert (whole.area, whole.threshold_s, whole.on_time.value) == (None, None, 1 / 3)
+    assert (whole.wanted, hills.wanted) == ("90% in 5 min or its area's", "90% in 10 min")
     assert (hills.area, hills.threshold_s, hills.on_time.value) == ("Hills", 600, 1 / 2)
 
 

@@ -45,8 +45,8 @@ def from_export(region: Region, tables: Tables, trace: Trace, shifts: Shifts) ->
     responses = trace.responses
     if responses is None or not (responses.unit != "").any():
         raise InputError(
-            "shadow needs a CAD export, with a row per unit response that names the unit "
-            "(set columns.unit if it does); for calls alone, use `moveup replay`"
+            "shadow needs a CAD export, with a row per unit response that has its status times "
+            "and names the unit (set columns.unit if it does); for calls alone, use `moveup replay`"
         )
     rows, unit, start_s, end_s = _spans(region, trace, responses)
     on_s, off_s = shifts(unit, start_s, end_s)
