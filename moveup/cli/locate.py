@@ -22,9 +22,10 @@ def command(
     ] = None,
     model: Annotated[str, typer.Option(help=f"One of {', '.join(MODELS)}.")] = "td-mexclp",
     out: Annotated[
-        Path | None,
+        list[Path] | None,
         typer.Option(
-            help="Write the plan here, for --tables or evaluate: JSON, or CSV by its name."
+            help="Write the plan here, for --tables or evaluate: JSON, or CSV by its name. "
+            "Repeatable."
         ),
     ] = None,
     solver: SolverOption = "fast",
@@ -59,8 +60,8 @@ def command(
             configurations=configuration or (),
             progress=progress,
         )
-        if out:
-            save_plan(out, loaded, plan, progress)
+        for path in out or ():
+            save_plan(path, loaded, plan, progress)
     if report:
         from moveup.reports import write_locate_report  # plotting is slow to import
 

@@ -104,3 +104,9 @@ def test_bad_input_exits_2_and_writes_nothing(cli, county, tmp_path, arguments, 
 def test_settings_that_a_model_does_not_use_are_warned_of(cli, county):
     ran = cli("locate", county, "--model", "mclp", "--set", "locate.opening_cost=0.01")
     assert "this model does not use opening_cost" in ran.err
+
+
+def test_each_out_is_written(cli, county, tmp_path):
+    cli("locate", county, "--out", tmp_path / "plan.json", "--out", tmp_path / "plan.csv")
+    assert Plan.model_validate_json((tmp_path / "plan.json").read_text()).open_sites
+    assert (tmp_path / "plan.csv").read_text().startswith("period,")
