@@ -8,7 +8,7 @@ at the hospital, or wherever it is when it is called off.
 from collections.abc import Callable
 from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import count, repeat
+from itertools import count
 from math import inf
 from typing import Any
 
@@ -22,7 +22,8 @@ from moveup_contracts.roster import Duty
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_contracts.week import WEEK_S
-from moveup_replay.dispatchers import ByAdvice, ByRule, Candidates, Dispatcher
+from moveup_replay.crews import Crews
+from moveup_replay.dispatchers import ByAdvice, ByRule, Dispatcher
 from moveup_replay.dispatches import Dispatches
 from moveup_replay.drivers import Driver
 from moveup_replay.interruptions import interruptions
@@ -30,17 +31,15 @@ from moveup_replay.missions import Mission, Missions, SecondUnit
 from moveup_replay.records import MoveRecord, Records
 from moveup_replay.traffic import Traffic
 from moveup_replay.untidy_feed import FeedHabits, UntidyFeed
-from moveup_replay.vehicles import Staffing, Stop, Vehicle
+from moveup_replay.vehicles import Stop, Vehicle
 from moveup_replay.waiting_calls import WaitingCalls
-from moveup_service.engine import NOWHERE, RegionMap, Route, is_parked, must_wait
+from moveup_service.engine import NOWHERE, RegionMap, Route, must_wait
 
 Start = tuple[int, bool, int]
 """A free unit's node, whether it is parked, and its class."""
 
 Watch = Callable[[int, list[Start]], None]
 """Is told of each call when it is ready, and of the units that are free then."""
-
-_RESTING = {Duty.OFF: Status.OFF_DUTY, Duty.BREAK: Status.ON_BREAK}
 
 
 @dataclass(frozen=True)
@@ -79,9 +78,7 @@ class Simulator:
         self._dispatcher: Dispatcher = ByRule(region)
         if conditions.choose_units:
             self._dispatcher = ByAdvice(region, trace, driver)
-        self._staffing = Staffing(region_map, tables)
-        self.vehicles = {vehicle.id: vehicle for vehicle in self._staffing.vehicles}
-        self.free: list[Vehicle] = []
+        self.crews = Crews(region_map, tables)
         self._agenda: list[tuple[float, int, Callable[[Any, float], None], Any]] = []
         self._order = count()
         self._rng = np.random.default_rng([conditions.seed, 2])
@@ -92,22 +89,21 @@ class Simulator:
         self._next: Mission | None = next(self._coming)
         self._waiting, self._traffic = WaitingCalls(region, trace), Traffic(region, trace)
         self.dispatches = Dispatches(region, trace, missions)
-        self._position = list(
-            zip(region.travel.lat.tolist(), region.travel.lon.tolist(), strict=True)
-        )
         self._moves: list[MoveRecord] = []
         first_s, self._traffic_until_s = self._next.ready_s, -inf
         self._changeover(None, first_s // 60 * 60)
         if feed and feed.fix_s:
             self._at(first_s, self._report_positions, feed.fix_s)
-        self._interruptions = interruptions(region, len(self.vehicles), first_s, conditions.seed)
+        self._interruptions = interruptions(
+            region, len(self.crews.vehicles), first_s, conditions.seed
+        )
         self._plan_interruption()
 
     @property
     def next_s(self) -> float:
         """When something next happens. Infinite once the last call is done."""
         calls_s = [self._next.ready_s] if self._next else []
-        at_work = calls_s or self._waiting.count or any(v.busy for v in self.vehicles.values())
+        at_work = calls_s or self._waiting.count or any(v.busy for v in self.crews.vehicles)
         return (
             min([*calls_s, *(entry[0] for entry in self._agenda[:1])], default=inf)
             if at_work
@@ -139,19 +135,14 @@ class Simulator:
             return now_s
         self._next, now_s = next(self._coming, None), mission.ready_s
         if self._watch:
-            self._watch(mission.call, list(zip(*self._candidates(now_s)[1:], strict=True)))
+            self._watch(mission.call, list(zip(*self.crews.candidates(now_s)[1:], strict=True)))
         self._waiting.add(mission)
         if events := self._dispatch_waiting([], now_s):
             self._deliver(events, now_s)
         return now_s
 
-    def stand_down(self, vehicle: Vehicle, now_s: float) -> None:
-        """A dispatcher takes a free unit out of service, until it is told to `come_back`."""
-        self.free.remove(vehicle)
-        vehicle.route = Route(self._motion.node_on(vehicle.route, now_s))
-
     def come_back(self, vehicle: Vehicle, now_s: float) -> None:
-        self._send([self._become_free(vehicle, now_s)], now_s)
+        self._send([self.crews.become_free(vehicle, now_s)], now_s)
 
     def _at(self, time_s: float, action: Callable[[Any, float], None], subject: Any) -> None:
         # In whole milliseconds, so that a time is the same after a trip through JSON.
@@ -161,15 +152,9 @@ class Simulator:
     def _wake_at(self, time_s: float) -> None:
         self._at(time_s, self._deliver, [])
 
-    def _candidates(self, now_s: float) -> Candidates:
-        routes, node_on = [vehicle.route for vehicle in self.free], self._motion.node_on
-        nodes = list(map(node_on, routes, repeat(now_s)))
-        parked = list(map(is_parked, routes, repeat(now_s), [each.freed_s for each in self.free]))
-        return Candidates(self.free, nodes, parked, [each.unit_class for each in self.free])
-
     def _dispatch_waiting(self, events: list[Event], now_s: float) -> list[Event]:
         """Gives what the engine has yet to hear: the `events`, and the dispatches that follow."""
-        waiting, classes = self._waiting, [each.unit_class for each in self.free]
+        waiting, classes = self._waiting, [each.unit_class for each in self.crews.free]
         while waiting.count and (mission := waiting.take(classes)):
             for second in (None, *mission.second_units):
                 if second and must_wait(self._region.priorities[mission.priority], classes):
@@ -179,17 +164,17 @@ class Simulator:
                     events = []
                 events.append(self._dispatch(mission, now_s, second))
                 if waiting.count or mission.second_units:
-                    classes = [each.unit_class for each in self.free]
+                    classes = [each.unit_class for each in self.crews.free]
         return events
 
     def _dispatch(self, mission: Mission, now_s: float, second: SecondUnit | None) -> Event:
         """Send a call its unit, or a second one."""
         self._heed_traffic(now_s)
-        priority, free = self._region.priorities[mission.priority], self._candidates(now_s)
+        priority, free = self._region.priorities[mission.priority], self.crews.candidates(now_s)
         drives_s = self._traffic.to_call_s(mission.call, free.nodes, free.parked)
         sent = self._dispatcher.choose(mission, free, drives_s, now_s)
         vehicle, node, parked, sirens_s = (
-            self.free.pop(sent),
+            self.crews.free.pop(sent),
             free.nodes[sent],
             free.parked[sent],
             drives_s[sent],
@@ -216,7 +201,7 @@ class Simulator:
             self._at(time_s, self._report, (vehicle.id, status, stop))
         self._at(free_s, self._finish, vehicle)
         if self._driver.every_status:
-            return Event(vehicle.id, now_s, Status.DISPATCHED, *self._position[node])
+            return Event(vehicle.id, now_s, Status.DISPATCHED, *self.crews.node_position[node])
         return Event(vehicle.id, now_s, Status.DISPATCHED)
 
     def _stops(self, mission: Mission, arrive_s: float) -> tuple[list[Stop], float]:
@@ -244,83 +229,35 @@ class Simulator:
 
     def _plan_interruption(self) -> None:
         if planned := next(self._interruptions, None):
-            self._at(planned[0], self._interrupt, self._staffing.vehicles[planned[1]])
+            self._at(planned[0], self._interrupt, self.crews.vehicles[planned[1]])
 
     def _interrupt(self, vehicle: Vehicle, now_s: float) -> None:
         self._plan_interruption()
-        if vehicle in self.free:
+        if vehicle in self.crews.free:
             vehicle.leave_route(now_s)
-            self.stand_down(vehicle, now_s)
+            self.crews.stand_down(vehicle, now_s)
             vehicle.busy, vehicle.stops = True, ()
             self._at(now_s + self._region.settings.fleet.out_of_service_s, self._finish, vehicle)
-            position = self._position[vehicle.route.node]
+            position = self.crews.node_position[vehicle.route.node]
             self._send([Event(vehicle.id, now_s, Status.ON_BREAK, *position)], now_s)
 
     def _report(self, what: tuple[str, Status, int], now_s: float) -> None:
         unit, status, node = what
-        self._send([Event(unit, now_s, status, *self._position[node])], now_s)
+        self._send([Event(unit, now_s, status, *self.crews.node_position[node])], now_s)
 
     def _finish(self, vehicle: Vehicle, now_s: float) -> None:
-        vehicle.busy = False
-        if vehicle.wanted is Duty.ON:
-            self._send([self._become_free(vehicle, now_s)], now_s)
-        else:
-            self._send([self._rest(vehicle, now_s)], now_s)
-
-    def _become_free(self, vehicle: Vehicle, now_s: float) -> Event:
-        self.free.append(vehicle)
-        vehicle.freed_s = now_s
-        return Event(vehicle.id, now_s, Status.AVAILABLE, *self._position[vehicle.route.node])
-
-    def _rest(self, vehicle: Vehicle, now_s: float) -> Event:
-        vehicle.leave_route(now_s)
-        node = self._motion.node_on(vehicle.route, now_s)
-        vehicle.route, vehicle.duty = Route(node), vehicle.wanted
-        if vehicle.duty is Duty.OFF:
-            vehicle.duty_s += now_s - vehicle.on_duty_since_s
-            vehicle.on_duty_since_s, vehicle.last_site = inf, NOWHERE
-        return Event(vehicle.id, now_s, _RESTING[vehicle.duty], *self._position[node])
+        self._send([self.crews.finish(vehicle, now_s)], now_s)
 
     def _changeover(self, _: None, now_s: float) -> None:
-        """A period, shift or break starts or ends."""
         self._map = self._region_map.map_of(self._region.calendar.at(now_s)[0])
-        if (until_s := self._staffing.plan(now_s)) < inf:
+        events, until_s = self.crews.change_shifts(now_s)
+        if until_s < inf:
             self._at(until_s + 0.001, self._changeover, None)
-        events = []
-        for vehicle in self._staffing.vehicles:
-            if vehicle.busy or vehicle.duty is vehicle.wanted:
-                continue
-            if vehicle.duty is Duty.OFF:
-                site = (
-                    self._staffing.starting_site(vehicle)
-                    if vehicle.home == NOWHERE
-                    else vehicle.home
-                )
-                events.append(self._start_shift(vehicle, site, now_s))
-            elif vehicle.wanted is Duty.ON:
-                vehicle.duty = Duty.ON
-                events.append(self._become_free(vehicle, now_s))
-            if vehicle.wanted is not Duty.ON:
-                self.free = [each for each in self.free if each is not vehicle]
-                events.append(self._rest(vehicle, now_s))
-        # An event that says nothing still tells the engine the time.
-        self._send(events or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
-
-    def _start_shift(self, vehicle: Vehicle, site: int, now_s: float) -> Event:
-        vehicle.duty, vehicle.on_duty_since_s, vehicle.last_site = Duty.ON, now_s, site
-        vehicle.route = Route(self._region_map.site_node[site], site, now_s, now_s)
-        self.free.append(vehicle)
-        position = self._region_map.site_position[site]
-        event = Event(vehicle.id, now_s, Status.AVAILABLE, *position, self._region.sites.ids[site])
-        return event._replace(unit_class=self._region.classes[vehicle.unit_class] or None)
+        self._send(events, now_s)
 
     def _report_positions(self, every_s: float, now_s: float) -> None:
         self._at(now_s + every_s, self._report_positions, every_s)
-        fixes = [
-            Event(vehicle.id, now_s, None, *self._motion.position_on(vehicle.route, now_s))
-            for vehicle in self.free
-        ]
-        self._send(fixes or [Event(self._staffing.vehicles[0].id, now_s)], now_s)
+        self._send(self.crews.fixes(now_s), now_s)
 
     def _send(self, events: list[Event], now_s: float) -> None:
         self._deliver(
@@ -345,7 +282,7 @@ class Simulator:
 
     def follow(self, unit: str, site_id: str, now_s: float) -> float | None:
         """Send a free unit to a site. Gives its drive, or None if it has none to make."""
-        vehicle, site = self.vehicles[unit], self._region.sites.index[site_id]
+        vehicle, site = self.crews.by_id[unit], self._region.sites.index[site_id]
         route = vehicle.route
         if vehicle.busy or vehicle.duty is not Duty.ON or site == route.site:
             return None
@@ -361,8 +298,8 @@ class Simulator:
         return drive_s
 
     def _records(self, end_s: float) -> Records:
-        vehicles = self._staffing.vehicles
-        for vehicle in self.free:
+        vehicles = self.crews.vehicles
+        for vehicle in self.crews.free:
             vehicle.leave_route(end_s)
         return Records(
             **self.dispatches.columns(self._traffic),

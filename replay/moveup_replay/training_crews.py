@@ -54,13 +54,13 @@ class TrainingCrews:
         simulator = self._simulator
         advised = {move.unit for move in view.moves if move.state is MoveState.PROPOSED}
         for unit in view.units:
-            vehicle = simulator.vehicles.get(unit.id)
+            vehicle = simulator.crews.by_id.get(unit.id)
             if vehicle is None or vehicle.busy or vehicle.duty is not Duty.ON:
                 self._stood_down.discard(vehicle)
             elif unit.status is not Status.AVAILABLE:
                 if vehicle not in self._stood_down:
                     self._stood_down.add(vehicle)
-                    simulator.stand_down(vehicle, now_s)
+                    simulator.crews.stand_down(vehicle, now_s)
             elif vehicle in self._stood_down:
                 self._stood_down.remove(vehicle)
                 simulator.come_back(vehicle, now_s)
@@ -85,7 +85,7 @@ class TrainingCrews:
             if last.status in (Status.AVAILABLE, Status.OFF_DUTY) or not (last.lat and last.lon):
                 continue
             position = last.lat, last.lon
-            stops = [stop for stop in self._simulator.vehicles[unit].stops if stop[0] > now_s]
+            stops = [stop for stop in self._simulator.crews.by_id[unit].stops if stop[0] > now_s]
             if last.status in _DRIVING and stops:
                 arrive_s, _, node = stops[0]
                 part = (now_s - last.time_s) / max(arrive_s - last.time_s, 1)
