@@ -1,6 +1,7 @@
 """Running the engine beside what really happened, without following its advice."""
 
 from collections import defaultdict
+from dataclasses import replace
 from math import inf, isnan
 
 import numpy as np
@@ -46,8 +47,7 @@ class _Watch:
         self._response_s = RealResponses.of(standards).response_s
         self._on_time = standards.on_time(self._response_s)
         self._classes = {crew.id: crew.unit_class for crew in region.roster}
-        # Without and with the advice, of all calls (None) or of one priority.
-        self._coverage: dict[int | None, tuple[Coverage, Coverage]] = {}
+        self._coverage: tuple[Coverage, Coverage] | None = None  # without and with the advice
         # For each slot: the seconds, those with advice open, and those weighed by each coverage.
         self._slots: dict[int, Floats] = defaultdict(lambda: np.zeros(4))
         self._zone_gain_s = np.zeros(len(region.zones))
@@ -82,7 +82,7 @@ class _Watch:
         return Shadow(self._region, self._history, *span_s, advice, cover, self.calls, targets)
 
     def _note(self, events: list[Event], outcome: Outcome) -> None:
-        self._first_s, self._coverage = min(self._first_s, self._now_s), {}
+        self._first_s, self._coverage = min(self._first_s, self._now_s), None
         self._classes |= {each.unit: each.unit_class for each in events if each.unit_class}
         self._adviser.note(events, outcome.changes, self._now_s)
 
@@ -103,20 +103,18 @@ class _Watch:
         values = 1, bool(self._adviser.open), without.expected, advised.expected
         self._slots[int(start_s // _SLOT_S)] += np.multiply(seconds, values)
         self._zone_gain_s += seconds * (advised.zones - without.zones)
-        for priority in range(len(self._priority_s)):
-            self._priority_s[priority] += [seconds * each.expected for each in self._both(priority)]
+        self._priority_s += seconds * np.column_stack([without.by_priority, advised.by_priority])
 
-    def _both(self, priority: int | None = None) -> tuple[Coverage, Coverage]:
-        priority = priority if len(self._region.priorities) > 1 else None
-        if priority not in self._coverage:
+    def _both(self) -> tuple[Coverage, Coverage]:
+        if self._coverage is None:
             engine, now_s = self._engine, self._now_s
-            without = advised = engine.coverage(now_s, followed=False, priority=priority)
+            without = advised = engine.coverage(now_s, followed=False)
             if move := self._adviser.overruled:
-                advised = engine.preview(move.unit, move.site, now_s, priority).after
+                advised = engine.preview(move.unit, move.site, now_s).after
             elif self._adviser.open:
-                advised = engine.coverage(now_s, priority=priority)
-            self._coverage[priority] = without, advised
-        return self._coverage[priority]
+                advised = engine.coverage(now_s)
+            self._coverage = without, advised
+        return self._coverage
 
     def _seen(self, call: int) -> SeenCall:
         calls, region = self._history.calls, self._region
@@ -129,7 +127,9 @@ class _Watch:
         # In reach: at least the cover of one unit that is on time as often as not.
         period = region.periods[region.calendar.at(time_s)[0]]
         least = (1 - period.busy_fraction) / 2
-        without, advised = (each.zones[zone] >= least for each in self._both(priority))
+        without, advised = (
+            replace(each, priority=priority).zones[zone] >= least for each in self._both()
+        )
         if without:
             return seen._replace(uncovered_by_advice=not advised)
         own = region.priorities[priority]

@@ -22,8 +22,27 @@ _FEWEST_LAYERS, _MOST_LAYERS = 4, 64
 class Coverage:
     """Of all calls or of one priority's, each by its own standard."""
 
-    expected: float
-    zones: Floats  # [zone]
+    reach: "Reach"
+    covered: Floats  # [point]
+    priority: int | None = None
+
+    @property
+    def expected(self) -> float:
+        if self.priority is None:
+            return float(self.reach.points.share @ self.covered)
+        return self.by_priority.item(self.priority)
+
+    @cached_property
+    def by_priority(self) -> Floats:
+        return np.add.reduceat(self.reach.share_of_priority * self.covered, self.reach.firsts)
+
+    @cached_property
+    def zones(self) -> Floats:
+        """[zone]"""
+        points, part = self.reach.points, self.reach.share_of_zone
+        if self.priority is not None:
+            part = points.part * (points.priority == self.priority)
+        return np.bincount(points.zone, self.covered * part).astype(float)
 
 
 class Reach:
@@ -36,9 +55,12 @@ class Reach:
         self.from_site: Bools = points.reached(drive_s, parked=True)  # [site, point]
         self._may_take = np.array([each.may_take for each in region.priorities])
         self.may_take: Bools = self._may_take.T[:, points.priority]  # [class, point]
+        self.firsts = np.flatnonzero(np.diff(points.priority, prepend=-1))  # [priority]
+        share = points.share + 1e-300
+        self.share_of_priority = share / np.add.reduceat(share, self.firsts)[points.priority]
+        self.share_of_zone = points.part * period.priority_mix[points.priority, points.zone]
         # [priority][site, point]. Floats multiply quickly.
-        self._edges = np.flatnonzero(np.diff(points.priority)) + 1
-        self._counting = np.hsplit(self.from_site.astype(np.float32), self._edges)
+        self._counting = np.hsplit(self.from_site.astype(np.float32), self.firsts[1:])
         self._latest = [(0 * each[:, 0], 0 * each[0]) for each in self._counting]
         self._all_busy = period.busy_fraction ** np.arange(MAX_UNITS + 1)  # [units]
 
@@ -68,19 +90,8 @@ class Reach:
         """For each point, the chance that one of the units in reach is free."""
         return 1 - self._all_busy.take(in_reach, mode="clip")
 
-    def by_priority(self, in_reach: Ints) -> Floats:
-        share, priority = self.points.share + 1e-300, self.points.priority
-        return np.bincount(priority, share * self.covered(in_reach)) / np.bincount(priority, share)
-
     def coverage(self, in_reach: Ints, priority: int | None = None) -> Coverage:
-        points, covered = self.points, self.covered(in_reach)
-        if priority is None:
-            mix = self.period.priority_mix[points.priority, points.zone]
-            expected = points.share @ covered
-        else:
-            mix, expected = points.priority == priority, self.by_priority(in_reach)[priority]
-        zones = np.bincount(points.zone, covered * points.part * mix).astype(float)
-        return Coverage(float(expected), zones)
+        return Coverage(self, self.covered(in_reach), priority)
 
     def added(self, in_reach: Ints, unit_class: int) -> Floats:
         """For each site, the weighted coverage that one more unit of a class adds there."""
@@ -92,7 +103,7 @@ class Reach:
     def lost(self, in_reach: Ints) -> Floats:
         """The share of all calls that lose their cover with a parked unit, as [priority, site]."""
         at_risk = self.points.share * self._all_busy.take(in_reach - 1, mode="clip")
-        parts = np.split(at_risk.astype(np.float32), self._edges)
+        parts = np.split(at_risk.astype(np.float32), self.firsts[1:])
         lost = [reaches @ part for reaches, part in zip(self._counting, parts, strict=True)]
         return (1 - self.period.busy_fraction) * np.array(lost, float)
 

@@ -83,6 +83,8 @@ class Orders:
 
     def _post(self, unit: Unit, site: int, time_s: float, where: PeriodMap, hold: bool) -> None:
         ledger, real = self._ledger, self._mode.real_route(unit)
+        if not self._map.capacity[site]:
+            self._warn(unit, f"it is posted to {self._sites.ids[site]}, which is closed")
         if unit.move is not None and unit.move.site == self._sites.ids[site]:
             ledger.change(unit, self._mode.posted)
             if site == unit.route.site:

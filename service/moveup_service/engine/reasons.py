@@ -125,7 +125,7 @@ def _rounded(share: float) -> float:
 
 
 def _change(before: float, after: float) -> str:
-    for form in (".0%", ".1%"):
+    for form in ("z.0%", "z.1%"):
         if (was := format(before, form)) != (becomes := format(after, form)):
             return f"{was} → {becomes}"
-    return f"stays {after:.0%}"
+    return f"stays {after:z.0%}"

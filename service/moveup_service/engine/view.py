@@ -94,7 +94,9 @@ def fleet_view(
     free_by_class |= Counter(v.unit_class for v, u in zip(views, units, strict=True) if u.free)
     in_reach = planned_reach(schedule.map, free, [routes[unit].site for unit in free], now_s)
     in_reach_now = present_reach(schedule.map, free, region_map, mode, now_s)
-    by_priority = zip(region.priorities, schedule.map.by_priority(in_reach).tolist(), strict=True)
+    by_priority = zip(
+        region.priorities, schedule.map.coverage(in_reach).by_priority.tolist(), strict=True
+    )
     return FleetView(
         level=len(free),
         threshold=int(schedule.threshold) if isfinite(schedule.threshold) else None,

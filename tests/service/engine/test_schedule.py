@@ -31,3 +31,15 @@ def test_only_outdated_tables_give_way_to_new_demand():
         return advice(engine.apply([freed("A", 2)], MONDAY))["A"]
 
     assert (sent_to(False), sent_to(True)) == ("S0", "S4")
+
+
+def test_a_posting_to_a_closed_site_draws_a_warning():
+    engine = Engine(road(2, capacity=[9, 0]), nested([0]))
+    assert engine.apply([parked("A", 1)], MONDAY).warnings == [
+        "A: it is posted to S1, which is closed"
+    ]
+
+
+def test_no_coverage_has_no_minus_sign():
+    engine = Engine(road(6, {"travel.noise": 0.2}), nested([1]))
+    assert "; coverage 0% → " in engine.apply([freed("A", 5)], MONDAY).moves[0].reason
