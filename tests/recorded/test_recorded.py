@@ -9,6 +9,8 @@ def _as_far_as(recorded, now):
     """A score may gain keys."""
     if isinstance(recorded, dict):
         return {key: _as_far_as(recorded[key], now[key]) for key in recorded}
+    if isinstance(recorded, list) and len(recorded) == len(now):
+        return [_as_far_as(old, new) for old, new in zip(recorded, now, strict=True)]
     return now
 
 
