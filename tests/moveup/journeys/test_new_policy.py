@@ -1,11 +1,13 @@
 """A policy is one new file and one line in the registry, as docs/architecture.md says."""
 
 import sys
+from importlib import import_module
 
 import pytest
 
 import moveup
 from moveup.api.serve import service_for
+from moveup.cli import COMMANDS
 from moveup_contracts.policies import POLICIES, PolicyKind
 from moveup_offline.files.region import write_region
 from moveup_service.engine import policies
@@ -28,6 +30,8 @@ LINE = PolicyKind("Town square", "waiting in the square", "Every free unit waits
 
 @pytest.fixture
 def region(tmp_path, monkeypatch):
+    for name in COMMANDS:  # A help text lists the policies of the moment when it is imported.
+        import_module(f"moveup.cli.{name}")
     (tmp_path / "town_square.py").write_text(FILE)
     monkeypatch.setattr(policies, "__path__", [*policies.__path__, str(tmp_path)])
     monkeypatch.setitem(POLICIES, "town_square", LINE)
