@@ -16,7 +16,7 @@ _PARTS = ("", "contracts", "offline", "service", "replay")
 _TARGETS = {"A year under table": 2 / 3, "The look-ahead's fit": 1 / 3}
 # Through the public names, which every release has. A replay always runs `static` too.
 _TIMING = """
-import json, sys, time, moveup
+import json, subprocess, sys, time, moveup
 
 def timed(work, *arguments, **options):
     started = time.process_time()
@@ -32,8 +32,10 @@ static_s, both_s = (
 from moveup_contracts.lookahead import Lookahead
 unfitted = tables.model_copy(update={"lookahead": Lookahead()})
 moveup.replay(region, tables=unfitted, policies=["lookahead"], calls=100)  # compiles the search
-fit_s = timed(moveup.build, moveup.load(sys.argv[1], {"policy.name": "lookahead"}))
-print(json.dumps([both_s - static_s, fit_s]))
+build = [sys.executable, "-P", "-m", "moveup", "build", sys.argv[1], "--set=policy.name=lookahead"]
+started = time.perf_counter()  # by the clock, since the fit may use several cores
+subprocess.run(build, check=True, capture_output=True)
+print(json.dumps([both_s - static_s, time.perf_counter() - started]))
 """
 
 

@@ -22,17 +22,20 @@ def build(
     previous: Tables | None = None,
     trace: Trace | None = None,
     write_model: str | Path | None = None,
+    workers: int = 1,
     progress: Progress = quiet,
 ) -> Tables:
     """The compliance table and home sites of each period.
 
     Among equally good tables it takes the nearest to `previous`. Under the look-ahead policy it
-    fits that too, on `trace` or else on generated calls. The textbook solver writes its models to
-    `write_model`, an .lp or .mps file.
+    fits that too, on `trace` or else on generated calls, in so many `workers`. The textbook
+    solver writes its models to `write_model`, an .lp or .mps file.
     """
     method = Method(solver, Path(write_model) if write_model else None, progress)
     tables = build_tables(region, method, previous)
-    return fitted(region, tables, trace, progress) if region.settings.policy.kind.fitted else tables
+    if not region.settings.policy.kind.fitted:
+        return tables
+    return fitted(region, tables, trace, progress, workers=workers)
 
 
 def tables_from(

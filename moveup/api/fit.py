@@ -13,11 +13,12 @@ def fitted(
     progress: Progress = quiet,
     *,
     price_only: bool = False,
+    workers: int = 1,
 ) -> Tables:
     """The tables, with the look-ahead policy fitted on a trace's calls or on generated ones."""
     from moveup_replay.fit import fit  # it loads libraries that only this policy needs
 
-    constants = fit(region, tables, trace, progress, price_only=price_only)
+    constants = fit(region, tables, trace, progress, price_only=price_only, workers=workers)
     return tables.model_copy(update={"lookahead": constants})
 
 

@@ -10,9 +10,9 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
+from moveup_replay.pools import Pool, cores, local_pool
 from moveup_replay.tune import search
 from moveup_replay.tune.candidates import MAX_BUDGET
-from moveup_replay.tune.pools import Pool, cores, local_pool
 from moveup_replay.tune.result import Tuning
 
 

@@ -13,6 +13,7 @@ from moveup.cli.table_sheet import print_tables
 from moveup_contracts.errors import InputError
 from moveup_offline.files.tables import read_tables, write_tables
 from moveup_offline.solver.method import Solver
+from moveup_replay.pools import cores
 
 SolverOption = Annotated[Solver, typer.Option(help="textbook: the papers' formulation.")]
 WriteModelOption = Annotated[
@@ -37,6 +38,7 @@ def command(
     where: options.WhereOption = None,
     since: options.SinceOption = None,
     until: options.UntilOption = None,
+    workers: options.WorkersOption = None,
     report: options.ReportOption = None,
     settings: options.SetOption = None,
     as_json: options.JsonOption = False,
@@ -57,6 +59,7 @@ def command(
             previous=before,
             trace=calls,
             write_model=write_model,
+            workers=workers or cores(),
             progress=progress,
         )
     for path in out or ():

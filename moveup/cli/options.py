@@ -39,6 +39,10 @@ UntilOption = Annotated[
 ]
 CallsOption = Annotated[int | None, typer.Option("--calls", help="How many calls to generate.")]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The seed of all that is random.")]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option("--workers", min=1, max=1_024, help="Local processes. Default: one per core."),
+]
 TablesOption = Annotated[
     Path | None,
     typer.Option(

@@ -38,9 +38,7 @@ def command(
     until: options.UntilOption = None,
     calls: options.CallsOption = None,
     seed: options.SeedOption = 0,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1_024, help="Local processes. Default: one per core.")
-    ] = None,
+    workers: options.WorkersOption = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,

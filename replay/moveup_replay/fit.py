@@ -6,9 +6,9 @@ each only as far as its effect stands out from the noise. The work is counted in
 seconds, so a fit gives the same result every time.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count, product
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,9 +20,12 @@ from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
 from moveup_replay.calls import completed, generated_calls
 from moveup_replay.drivers import InProcess
+from moveup_replay.pools import local_pool
 from moveup_replay.risk import Risk
 from moveup_replay.simulator import Conditions, Simulator, Watch
 from moveup_service.engine import Engine, RegionMap, price
+
+_T = TypeVar("_T")
 
 _SEED = 1_000_003
 """Far from the seeds that people choose, so that gains are reported on other calls."""
@@ -44,6 +47,7 @@ def fit(
     progress: Progress = quiet,
     *,
     price_only: bool = False,
+    workers: int = 1,
 ) -> Lookahead:
     """Constants for the region's move budget, from a trace's latest calls or generated ones."""
     budget = region.settings.policy.moves_per_day or Lookahead().moves_per_day
@@ -54,25 +58,37 @@ def fit(
     }
     region = region.changed(policy)
     runs, done = _PILOTS + 1 + len(_TRIALS) * (not price_only), count(1)
-    bench = _Bench(region, tables, lambda: progress("Fitting lookahead", next(done) / runs))
+
+    def counted(result: _T) -> _T:
+        progress("Fitting lookahead", next(done) / runs)
+        return result
+
+    bench = _Bench(region, tables)
     constants = _START.model_copy(update={"moves_per_day": budget})
     few = _calls(region, trace, _PILOT_SHARE)
     for _ in range(_PILOTS):
-        constants = bench.priced(constants, few)
+        constants = counted(bench.priced(constants, few))
     if not price_only:
-        constants = _improved(constants, bench, _calls(region, trace))
-    return bench.priced(constants, few)
+        calls = _calls(region, trace)
+        with local_pool(min(workers, len(_TRIALS)), bench) as submit:
+            trials = [submit(_Bench.risk, _shifted(constants, each), calls) for each in _TRIALS]
+            risks = np.array([counted(result()) for result in trials])
+        constants = _shifted(constants, downhill(_TRIALS, risks))
+    return counted(bench.priced(constants, few))
 
 
 @dataclass
 class _Bench:
     region: Region
     tables: Tables
-    tick: Callable[[], None]
     region_map: RegionMap = field(init=False)
 
     def __post_init__(self) -> None:
         self.region_map = RegionMap(self.region)
+
+    def __reduce__(self) -> tuple[type["_Bench"], tuple[Region, Tables]]:
+        """The map holds caches that cannot be sent, so a worker makes its own."""
+        return _Bench, (self.region, self.tables)
 
     def risk(self, constants: Lookahead, calls: Trace) -> float:
         risk = Risk(self.region, calls)
@@ -94,19 +110,14 @@ class _Bench:
     def _run(self, engine: Engine, calls: Trace, watch: Watch) -> None:
         conditions = Conditions(seed=_SEED)
         Simulator(self.region_map, self.tables, calls, InProcess(engine), conditions, watch).run()
-        self.tick()
 
 
-def _improved(constants: Lookahead, bench: _Bench, calls: Trace) -> Lookahead:
-    def shifted(offsets: Floats) -> Lookahead:
-        values = {
-            name: round(getattr(constants, name) * float(np.exp(step * offset)), 3)
-            for (name, step), offset in zip(_STEPS.items(), offsets, strict=True)
-        }
-        return constants.model_copy(update=values)
-
-    risks = np.array([bench.risk(shifted(each), calls) for each in _TRIALS])
-    return shifted(downhill(_TRIALS, risks))
+def _shifted(constants: Lookahead, offsets: Floats) -> Lookahead:
+    values = {
+        name: round(getattr(constants, name) * float(np.exp(step * offset)), 3)
+        for (name, step), offset in zip(_STEPS.items(), offsets, strict=True)
+    }
+    return constants.model_copy(update=values)
 
 
 def downhill(offsets: Floats, values: Floats) -> Floats:

@@ -15,7 +15,7 @@ from distributed.comm.addressing import get_address_host_port
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
-from moveup_replay.tune.pools import Submit
+from moveup_replay.pools import Submit
 
 T = TypeVar("T")
 

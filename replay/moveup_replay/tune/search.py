@@ -11,6 +11,7 @@ from moveup_contracts.progress import Progress, quiet
 from moveup_contracts.region import Region
 from moveup_contracts.tables import Tables
 from moveup_contracts.trace import Trace
+from moveup_replay.pools import Pool, Submit
 from moveup_replay.reality import reality_check
 from moveup_replay.records import Records
 from moveup_replay.scores import Score, differences, score
@@ -24,7 +25,6 @@ from moveup_replay.tune.candidates import (
     nearby,
     thrifty,
 )
-from moveup_replay.tune.pools import Pool, Submit
 from moveup_replay.tune.result import Confirmation, Tuning, best_within
 from moveup_replay.verdicts import Budget
 

@@ -14,8 +14,8 @@ from distributed import Client
 
 from moveup.api.tune import tune
 from moveup_contracts.errors import InputError
+from moveup_replay.pools import local_pool
 from moveup_replay.tune import cluster
-from moveup_replay.tune.pools import local_pool
 
 POLICIES = ["dmexclp", "table"]
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"

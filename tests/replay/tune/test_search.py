@@ -12,10 +12,10 @@ from moveup.api.tune import tune
 from moveup_contracts.lookahead import Lookahead
 from moveup_offline.files.region import write_region
 from moveup_replay.intervals import Interval
+from moveup_replay.pools import local_pool
 from moveup_replay.simulate import simulate
 from moveup_replay.tune import search
 from moveup_replay.tune.candidates import Candidate, grid, nearby
-from moveup_replay.tune.pools import local_pool
 from tests.service.engine.towns import road
 
 
