@@ -40,7 +40,7 @@ class Cad:
         self._clients = [replica.new_client() for replica in replicas]
         self._region, self._random = region, random.Random(1)
         self._stopping = threading.Event()
-        self.engine, self.changes = Engine(region, tables), []
+        self.engine, self.changes, self.now_s = Engine(region, tables), [], NOON_S
         self.ids, self.refusals, self.retries = [], 0, 0
 
     def __enter__(self):
@@ -60,9 +60,9 @@ class Cad:
         wait_for(lambda: len(self.ids) >= enough or self._running.done())
 
     def _run(self):
-        choose, now_s = self._random, NOON_S
+        choose = self._random
         while not self._stopping.is_set():
-            now_s += choose.randrange(60)
+            now_s = self.now_s = self.now_s + choose.randrange(60)
             sent = [
                 event(
                     self._region, f"U{unit}", choose.choice(STATUSES), choose.randrange(60), now_s
@@ -122,7 +122,8 @@ def check(cad, served, db, receiver):
         expected = [(move.id, move.state) for move in cad.changes]
         assert connection.execute(query.order_by(steps.number)).all() == expected
     state = ok(served.client.get("/v1/state"))
-    view = cad.engine.view(NOON_S)
+    view = cad.engine.view(cad.now_s)
+    assert state["coverage_now"] == pytest.approx(view.coverage_now)
     assert state["moves"] == [on_the_wire(move) for move in view.moves]
     assert [unit["site"] for unit in state["units"]] == [unit.site for unit in view.units]
 
