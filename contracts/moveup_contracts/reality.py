@@ -117,6 +117,13 @@ class RealityCheck(StagedMatch):
     """By local date, where the calls span so few days that one of them can sway the result."""
     doubt: str = ""
     """What `init` had to say of the history that it learnt from."""
+    outdated: bool = False
+    """The region's standards, times or fleet are no longer those that were checked."""
+
+    @property
+    def since(self) -> str:
+        """A sentence to follow its figures, or ""."""
+        return "The region has been changed since that check." * self.outdated
 
     @property
     def caveat(self) -> str:

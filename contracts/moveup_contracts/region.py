@@ -104,6 +104,7 @@ class Region:
     period_travel: Mapping[str, Travel] = field(default_factory=dict)
     roster: tuple[Crew, ...] = ()
     check: RealityCheck | None = None  # of the model, on calls that `init` held back
+    assumed: tuple[str, ...] = ()  # the settings that moveup.toml still marks so
 
     def __post_init__(self) -> None:
         settings = self.settings
@@ -234,12 +235,12 @@ class Region:
         for name, count in (own_classes or fleet.classes).items():
             mix[self.class_of(name)] += count
         if not stated or (len(mix) > 1 and not mix.any()):
-            on_duty = self._on_duty(period)
+            on_duty = self.rostered(period)
             stated = stated or int(on_duty.sum(axis=0).max(initial=1))
             mix = on_duty[:, on_duty.sum(axis=0) == on_duty.sum(axis=0).max(initial=0)].sum(axis=1)
         return apportioned(stated, mix if mix.any() else np.eye(len(mix))[UNCLASSED])
 
-    def _on_duty(self, period: int) -> Ints:
+    def rostered(self, period: int) -> Ints:
         """The roster's crews as [class, moment of the period]."""
         moments_s = np.arange(0.0, WEEK_S, 300) + WEEK_S
         moments_s = moments_s[self.calendar.values(moments_s) == period]

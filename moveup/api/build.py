@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from moveup.api.fit import fitted, ready_for_lookahead
+from moveup.api.load import require_region
+from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
 from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress, quiet
@@ -31,6 +33,9 @@ def build(
     fits that too, on `trace` or else on generated calls, in so many `workers`. The textbook
     solver writes its models to `write_model`, an .lp or .mps file.
     """
+    require_region(region)
+    if workers < 1:
+        raise InputError(f"workers must be at least 1, not {workers}")
     method = Method(solver, Path(write_model) if write_model else None, progress)
     tables = build_tables(region, method, previous)
     if not region.settings.policy.kind.fitted:

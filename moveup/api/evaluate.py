@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from moveup.api.load import require_region
 from moveup_contracts.evaluations import Evaluation
 from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress, quiet
@@ -16,4 +17,5 @@ def evaluate(
     region: Region, given: Tables | Plan | str | Path, *, progress: Progress = quiet
 ) -> Evaluation:
     """What a table or a plan achieves, and what the optimal one gains. It may be in a file."""
+    require_region(region)
     return evaluated(region, table_or_plan(given, region), Method(progress=progress))

@@ -9,7 +9,6 @@ from moveup_contracts.region import Region
 from moveup_contracts.settings import Overrides
 from moveup_offline.estimate.columns_read import columns_read
 from moveup_offline.estimate.folder import (
-    ROSTER_FILE,
     require_free,
     with_own_roster,
     write_faults,
@@ -21,6 +20,7 @@ from moveup_offline.estimate.learning import learn
 from moveup_offline.estimate.new_region import Sources, survey
 from moveup_offline.estimate.summary import heading, summary_of
 from moveup_offline.estimate.worksheet import Worksheet
+from moveup_offline.files.roster_mark import ROSTER_FILE
 from moveup_replay.rehearsal import rehearse
 
 

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from moveup.api.build import tables_from
+from moveup.api.load import require_region
 from moveup.api.replay import calls_for
 from moveup_contracts.plans import Plan
 from moveup_contracts.progress import Progress, quiet
@@ -38,6 +39,7 @@ def locate(
 
     Only `fair` replays calls, and takes `configurations`: files with plans of your own.
     """
+    require_region(region)
     if configurations:
         own = [read_configuration(Path(path), region) for path in configurations]
         region = region.changed(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from moveup.api.build import build, tables_from
 from moveup.api.fit import ready_for_lookahead
+from moveup.api.load import require_region
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
 from moveup_contracts.plans import Plan
@@ -52,6 +53,7 @@ def replay(
 
     The arguments are the options of `moveup replay`. Without `tables` it builds them.
     """
+    require_region(region)
     conditions = Conditions(reject_share, seed, FeedHabits.of(feed) if feed else None, choose_units)
     if choose_units and len(region.priorities) == 1:
         note("--choose-units changes nothing without [[priorities]]: the quickest unit goes")

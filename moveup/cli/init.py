@@ -19,9 +19,10 @@ from moveup.cli.options import (
 from moveup.cli.output import print_json, print_table, showing_progress
 from moveup.cli.scoreboard import print_reality
 from moveup_contracts.errors import InputError
-from moveup_offline.estimate.folder import ROSTER_FILE, SKIPPED_FILE
+from moveup_offline.estimate.folder import SKIPPED_FILE
 from moveup_offline.estimate.new_region import Sources
 from moveup_offline.estimate.summary import travel_lines
+from moveup_offline.files.roster_mark import ROSTER_FILE
 from moveup_offline.files.trace import Extract
 
 _HABITS = {

@@ -118,7 +118,7 @@ def _print_confirmation(result: Tuning) -> None:
     if check := result.evidence:
         print(
             f"On {check.calls:,} real calls the model has {check.simulated.on_time:.1%} on time, "
-            f"against {check.real.on_time:.1%}."
+            f"against {check.real.on_time:.1%}. {check.since}".rstrip()
         )
 
 
@@ -138,4 +138,4 @@ def _role(result: Tuning, candidate: Candidate) -> str:
 def _with_interval(share: Interval | None) -> str:
     if share is None or share.low is None or share.high is None:
         return ""
-    return f"{share.value:z.0%} ({share.low:z.0%} to {min(share.high, 1):z.0%})"
+    return f"{share.value:z.0%} ({share.low:z.0%} to {share.high:z.0%})"

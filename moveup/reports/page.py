@@ -10,7 +10,7 @@ from moveup.reports import words
 from moveup_contracts.policies import BASELINE, POLICIES
 from moveup_contracts.region import Region
 from moveup_offline.files.atomic import write_text
-from moveup_replay.call_standards import weighted
+from moveup_replay.call_standards import guesses, weighted
 from moveup_replay.targets import worth_showing
 
 
@@ -22,7 +22,7 @@ def write_page(path: Path, template: str, region: Region, **content: Any) -> Non
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(words.FILTERS, zip=zip)
+    environment.filters.update(words.FILTERS, zip=zip, guesses=guesses)
     environment.tests.update(worth_showing=worth_showing, weighted=weighted)
     environment.globals.update(POLICIES=POLICIES, BASELINE=BASELINE)
     page = environment.get_template(f"{template}.html").render(

@@ -21,6 +21,21 @@ def weighted(region: Region) -> bool:
     return len({each.weight for each in region.priorities}) > 1
 
 
+def guesses(region: Region) -> str:
+    """Sentences on the assumptions that every late share rests on, or ""."""
+    sentences, stated = [], region.settings.priorities
+    names = [each.name for each in stated if each.threshold_s is None]
+    if "response.threshold_s" in region.assumed and (names or not stated):
+        whose = f" for priority {some(names)}" if stated else ""
+        limit_s = region.settings.response.threshold_s
+        sentences.append(
+            f"The standard of {limit_s:g} s{whose} is marked as assumed in moveup.toml."
+        )
+    if "fleet.units" in region.assumed and not region.roster:
+        sentences.append(f"The fleet of {region.units} units is marked as assumed in moveup.toml.")
+    return " ".join(sentences)
+
+
 class CallGroup(NamedTuple):
     """The calls that are held to a target together."""
 

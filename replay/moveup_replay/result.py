@@ -128,6 +128,7 @@ class Replay:
             "policies": policies,
             "reality": self.reality and self.reality.as_dict(),
             "model_error": self._model_error(),
+            "assumed": list(self.region.assumed),
             "warnings": self.warnings,
         }
 
@@ -140,6 +141,7 @@ class Replay:
             "on_time": check.error,
             "on_time_by_priority": {name: each.error for name, each in check.by_priority.items()},
             "trusted": check.trusted,
+            "outdated": check.outdated,
         }
 
     def _repr_html_(self) -> str:

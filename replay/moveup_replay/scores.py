@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -133,7 +133,10 @@ def differences(region: Region, trace: Trace, records: Records, baseline: Record
 
 
 def _share(saved: Interval, late: float) -> Interval | None:
-    return saved.scaled(1 / float(late)) if late else None
+    if not late:
+        return None
+    share = saved.scaled(1 / float(late))
+    return replace(share, high=share.high and min(share.high, 1.0))  # no more than all are saved
 
 
 def _penalties(standards: CallStandards, response_s: Floats) -> Floats:

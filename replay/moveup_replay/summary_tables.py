@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from moveup_contracts.reality import STAGES, RealityCheck, StagedMatch
 from moveup_contracts.text_table import TextTable
-from moveup_replay.call_standards import weighted
+from moveup_replay.call_standards import guesses, weighted
 from moveup_replay.intervals import Interval
 from moveup_replay.late_causes import CAUSES
 from moveup_replay.scores import Differences, Score
@@ -88,6 +88,7 @@ def _scoreboard(result: "Replay", scores: Mapping[str, Score]) -> TextTable:
     if check:
         source = "of these calls" if result.reality else "calls that init held back"
         notes.append(f"Model off by: {check.policy} less reality, on {check.calls:,} {source}.")
+    notes += filter(None, [check and check.since, guesses(region)])
     if feed := result.conditions.feed:
         habits = ", ".join(f"{k}={v:g}" for k, v in feed.model_dump(exclude_defaults=True).items())
         notes.append(f"Advice came through an untidy feed: {habits or 'no habit'}.")

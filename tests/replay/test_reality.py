@@ -92,8 +92,8 @@ def test_a_doubt_of_init_is_given_where_the_model_disagrees():
 
 
 def test_a_check_is_stored_whole(tmp_path):
-    write_check(tmp_path, check := checked(drive=200))
-    assert read_check(tmp_path) == check
+    write_check(tmp_path, replace(tiered(), check=(check := checked(drive=200))))
+    assert read_check(tmp_path, tiered()) == check
     assert json.loads(json.dumps(check.as_dict())) == check.as_dict()
 
 
@@ -101,4 +101,4 @@ def test_a_check_is_stored_whole(tmp_path):
 def test_a_damaged_check_draws_a_warning(tmp_path, text):
     (tmp_path / CHECK_FILE).write_text(text)
     with pytest.warns(InputWarning, match="unchecked"):
-        assert read_check(tmp_path) is None
+        assert read_check(tmp_path, tiered()) is None

@@ -60,6 +60,13 @@ def test_saving_urgent_calls_at_the_cost_of_as_many_others_is_a_gain_by_weight()
     assert gain.fewer_late_by_priority["green"] is None
 
 
+def test_no_interval_saves_more_than_all_late_calls():
+    trace, late = trace_of(["red"] * 200), np.arange(200) < 3
+    before, after = records_of(np.where(late, 1_000, 100)), records_of(np.full(200, 100))
+    fewer = score(tiered(), trace, after, before).gain.fewer_late
+    assert fewer.low < 0 and fewer.value == pytest.approx(1) and fewer.high == 1
+
+
 @pytest.mark.parametrize(
     ("late_every", "green_s", "red", "green"),
     [(20, 500, "met", "met"), (10, 600, "met?", "met?"), (5, 700, "missed", "missed")],

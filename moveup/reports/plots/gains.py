@@ -14,7 +14,7 @@ def gains(axes: Axes, rows: Sequence[tuple[str, str, Interval]], what: str) -> N
     """A row is its name, its colour and its share of late calls saved."""
     for row, (_, colour, gain) in enumerate(rows):
         if gain.low is not None and gain.high is not None:
-            axes.plot([gain.low, min(gain.high, 1)], [row, row], c=colour, lw=7, alpha=0.3)
+            axes.plot([gain.low, gain.high], [row, row], c=colour, lw=7, alpha=0.3)
         axes.plot(gain.value, row, "o", c=colour, ms=8)
         text = words.percent(gain.value, 0)
         axes.annotate(text, (gain.value, row), (0, 7), textcoords="offset points", ha="center")

@@ -1,20 +1,20 @@
 """Writing a new region's folder, so that nothing of the user's is lost."""
 
 from dataclasses import replace
-from hashlib import sha256
 from pathlib import Path
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.notes import note
 from moveup_contracts.region import Region
 from moveup_offline.estimate.new_region import Sources, Survey
-from moveup_offline.files.atomic import replacing, write_text
+from moveup_offline.files.atomic import replacing
+from moveup_offline.files.reality_check import write_check
 from moveup_offline.files.region import write_region
+from moveup_offline.files.roster_mark import ROSTER_FILE, has_own_roster, mark_as_learnt
 from moveup_offline.files.trace import copy_skipped
 from moveup_offline.files.units import read_units
 
-SKIPPED_FILE, ROSTER_FILE = "skipped.csv", "units.csv"
-_ROSTER_MARK = ".units.sha256"  # tells a roster that nobody has corrected since `init` wrote it
+SKIPPED_FILE = "skipped.csv"
 _WRITTEN = ("zones.csv", "sites.csv", "hospitals.csv", "travel.csv", SKIPPED_FILE)
 
 
@@ -30,7 +30,7 @@ def require_free(folder: Path, sources: Sources) -> None:
 
 def with_own_roster(found: Survey, folder: Path) -> Survey:
     """A units.csv that the user has written or corrected stands, and is not learnt again."""
-    if not _has_own_roster(folder):
+    if not has_own_roster(folder):
         return found
     path, region = folder / ROSTER_FILE, found.region
     try:
@@ -42,15 +42,17 @@ def with_own_roster(found: Survey, folder: Path) -> Survey:
 
 
 def write_folder(folder: Path, region: Region, comments: dict[str, str]) -> None:
-    earlier, roster, own = folder / "moveup.toml", folder / ROSTER_FILE, _has_own_roster(folder)
+    earlier, roster, own = folder / "moveup.toml", folder / ROSTER_FILE, has_own_roster(folder)
     edited = earlier.read_bytes() if earlier.is_file() else None
     write_region(folder, replace(region, roster=()) if own else region, comments)
     if edited and edited != earlier.read_bytes():
         with replacing(folder / "moveup.toml.bak") as draft:
             draft.write_bytes(edited)
-    if region.roster and not own:
-        write_text(folder / _ROSTER_MARK, _digest(roster))
-    elif not own:
+    if own:
+        write_check(folder, region)  # it was made with that roster
+    elif region.roster:
+        mark_as_learnt(folder)
+    else:
         roster.unlink(missing_ok=True)
 
 
@@ -58,14 +60,3 @@ def write_faults(folder: Path, found: Survey) -> None:
     (folder / SKIPPED_FILE).unlink(missing_ok=True)
     if found.fates:
         copy_skipped(folder / SKIPPED_FILE, found.region.settings, found.fates)
-
-
-def _has_own_roster(folder: Path) -> bool:
-    roster, mark = folder / ROSTER_FILE, folder / _ROSTER_MARK
-    return roster.is_file() and not (
-        mark.is_file() and mark.read_bytes() == _digest(roster).encode()
-    )
-
-
-def _digest(path: Path) -> str:
-    return sha256(path.read_bytes()).hexdigest()

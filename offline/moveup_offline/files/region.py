@@ -13,27 +13,23 @@ from typing import Any
 import numpy as np
 
 from moveup_contracts.errors import InputError
-from moveup_contracts.geo import Nearest
-from moveup_contracts.notes import note, some
+from moveup_contracts.notes import note
 from moveup_contracts.region import UNLIMITED, Places, Region
-from moveup_contracts.roster import Crew
-from moveup_contracts.settings import Overrides, Settings
-from moveup_contracts.settings.priorities import folded
+from moveup_contracts.settings import Overrides
 from moveup_contracts.travel import Travel
 from moveup_offline.files.atomic import write_text
 from moveup_offline.files.matrix import read_matrix, write_matrix
 from moveup_offline.files.matrix_gaps import completed, doubt_about_unit
 from moveup_offline.files.nodes import Nodes
 from moveup_offline.files.places import read_hospitals, read_sites, read_zones, unknown_period
-from moveup_offline.files.positions import ELSEWHERE_M
 from moveup_offline.files.reality_check import CHECK_FILE, read_check, write_check
+from moveup_offline.files.region_doubts import note_doubts
 from moveup_offline.files.roads import ROADS_FILE, read_network, write_network
 from moveup_offline.files.rows import endings
 from moveup_offline.files.safe_csv import write_csv
-from moveup_offline.files.settings_file import read_settings, settings_text
+from moveup_offline.files.settings_file import assumed_keys, read_settings, settings_text
 from moveup_offline.files.units import read_units, write_units
 
-_FLEET_SIZE = re.compile(r"(fleet|periods\.\d+)\.units")
 _STEMS = re.compile("zones|sites|hospitals|units|travel(_.+)?")
 
 
@@ -69,13 +65,10 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
                 raise InputError(unknown_period(name, list(periods.values())), path)
             period_travel[periods[name]] = measured(path, travel)
     roster = read_units(files["units"], nodes.sites, settings) if "units" in files else ()
-    _note_unknown_crews(settings, roster)
-    _note_far_places(nodes, folder)
-    _note_overruled(settings, roster, overrides or {})
-    _note_index_like_name(settings, overrides or {})
-    _note_idle_preferences(settings, roster)
-    places = zones, nodes.sites, nodes.hospitals
-    return Region(settings, *places, travel, period_travel, roster, check=read_check(folder))
+    region = Region(settings, zones, nodes.sites, nodes.hospitals, travel, period_travel, roster)
+    note_doubts(region, nodes, folder, overrides or {})
+    assumed = assumed_keys(folder / "moveup.toml", overrides or {})
+    return replace(region, check=read_check(folder, region), assumed=assumed)
 
 
 def write_region(folder: Path, region: Region, comments: Mapping[str, str] | None = None) -> None:
@@ -109,7 +102,7 @@ def write_region(folder: Path, region: Region, comments: Mapping[str, str] | Non
             write_network(draft / ROADS_FILE, region.travel.roads)
         if region.roster:
             write_units(draft / "units.csv", region.roster)
-        write_check(draft, region.check)
+        write_check(draft, region)
 
 
 def is_region_file(path: Path) -> bool:
@@ -117,60 +110,6 @@ def is_region_file(path: Path) -> bool:
     name = path.name.lower()
     stems = (name.removesuffix(ending) for ending in endings() if name.endswith(ending))
     return name in ("moveup.toml", ROADS_FILE, CHECK_FILE) or any(map(_STEMS.fullmatch, stems))
-
-
-def _note_far_places(nodes: Nodes, folder: Path) -> None:
-    away_m = Nearest(nodes.zones.lat, nodes.zones.lon).find(nodes.lat, nodes.lon)[1]
-    if far := [nodes.labels[node] for node in np.flatnonzero(away_m > ELSEWHERE_M)]:
-        note(f"far from every zone, so check lat and lon: {some(far)}", folder)
-
-
-def _note_overruled(settings: Settings, roster: tuple[Crew, ...], overrides: Overrides) -> None:
-    """Say so where something more specific goes before an override."""
-    for key in overrides:
-        section, _, name = key.partition(".")
-        kind = {"fleet": "periods", "response": "priorities", "calls": "priorities"}.get(section)
-        items = getattr(settings, kind) if kind else ()
-        if own := [at for at, each in enumerate(items) if name in each.model_fields_set]:
-            names = some([items[at].name for at in own])
-            note(
-                f"{key} does not apply to {kind} with their own ({names}); "
-                f"set {kind}.{own[0]}.{name} and so on"
-            )
-        if _FLEET_SIZE.fullmatch(key) and any(crew.shifts for crew in roster):
-            note(f"{key}: a replay follows the shifts in units.csv; add or remove units there")
-
-
-def _note_index_like_name(settings: Settings, overrides: Overrides) -> None:
-    """Priorities are often named 1, 2, 3, while an override counts them from 0."""
-    names = [each.name for each in settings.priorities]
-    for key in overrides:
-        if match := re.fullmatch(r"priorities\.([0-9]+)(\..+)", key):
-            given, rest = match.groups()
-            if given in names and int(given) < len(names) and names[int(given)] != given:
-                note(
-                    f"{key} changes priority {names[int(given)]!r}, since a list counts from 0; "
-                    f"for priority {given!r}, set priorities.{names.index(given)}{rest}"
-                )
-
-
-def _note_idle_preferences(settings: Settings, roster: tuple[Crew, ...]) -> None:
-    fleets = [settings.fleet.classes, *(each.classes for each in settings.periods)]
-    classes = {folded(name) for name in chain((crew.unit_class for crew in roster), *fleets)}
-    for each in settings.priorities:
-        able = classes & set(map(folded, each.needs)) if each.needs else classes
-        if each.prefers and not able & set(map(folded, each.prefers)):
-            note(
-                f"priority {each.name!r} prefers {' or '.join(each.prefers)}, but the fleet has "
-                "no such unit that may take it"
-            )
-
-
-def _note_unknown_crews(settings: Settings, roster: tuple[Crew, ...]) -> None:
-    listed = {crew.id for crew in roster}
-    others = [unit for unit in settings.crew.forbidden_sites if unit not in listed]
-    if roster and others:
-        note(f"crew.forbidden_sites names units that units.csv does not list: {some(others)}")
 
 
 def _tables_in(folder: Path) -> dict[str, Path]:

@@ -1,5 +1,6 @@
 """moveup.toml on disk."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from datetime import time
@@ -13,17 +14,33 @@ from moveup_contracts.settings import REGION_FORMAT, Overrides, Settings, parse_
 from moveup_offline.files.compression import open_bytes
 from moveup_offline.files.text_encodings import as_text
 
+_SECTION, _ASSUMED = re.compile(r"\s*\[(\w+)]"), re.compile(r"\s*(\w+)\s*=[^#]*# assumed")
+
 
 def read_settings(path: Path, overrides: Overrides | None = None) -> Settings:
     """Without the file, every setting has its default."""
     if not path.exists():
         return parse_settings({}, overrides)
-    with open_bytes(path) as stream:
-        content = as_text(stream, path, None)[0].read()
     try:
-        return parse_settings(tomllib.loads(content), overrides, path)
+        return parse_settings(tomllib.loads(_content(path)), overrides, path)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}", path) from None
+
+
+def assumed_keys(path: Path, overrides: Overrides) -> tuple[str, ...]:
+    """The single values that still bear the mark of `init`, outside lists of tables."""
+    keys, section = [], None
+    for line in _content(path).splitlines() if path.exists() else ():
+        if line.lstrip().startswith("["):
+            section = _SECTION.match(line)
+        elif section and (marked := _ASSUMED.match(line)):
+            keys.append(f"{section[1]}.{marked[1]}")
+    return tuple(key for key in keys if key not in overrides)
+
+
+def _content(path: Path) -> str:
+    with open_bytes(path) as stream:
+        return as_text(stream, path, None)[0].read()
 
 
 def settings_text(settings: Settings, comments: Mapping[str, str]) -> str:

@@ -22,6 +22,12 @@ def test_a_region_from_arrays_is_located_evaluated_and_replayed():
     assert "54.00%" in scored._repr_html_()
 
 
+def test_a_folder_in_place_of_a_region_is_told_how_to_load_it(tmp_path):
+    for work in (moveup.build, moveup.replay, moveup.locate, lambda f: moveup.evaluate(f, "t.csv")):
+        with pytest.raises(moveup.InputError, match=r"moveup\.load\("):
+            work(tmp_path)
+
+
 def test_with_a_square_matrix_the_positions_keep_the_zones_in_their_order():
     along_s = np.array([0, 100, 300, 700, 1_500])
     region = moveup.region_from_arrays(
