@@ -81,6 +81,13 @@ class Sheet:
     def text(self, column: str) -> list[str]:
         return self.cells(column).tolist()
 
+    def matches(self, column: str, pattern: re.Pattern[str]) -> Bools:
+        if column not in self:
+            return np.zeros(len(self), bool)
+        cells = self.text(column)
+        found = set(filter(pattern.search, set(cells)))
+        return np.array([cell in found for cell in cells], bool)
+
     def numbers(self, column: str) -> Floats:
         """NaN where a cell holds no number."""
         cells = self.cells(column)

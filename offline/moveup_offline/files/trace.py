@@ -151,12 +151,14 @@ def copy_skipped(path: Path, settings: Settings, fates: RowFates) -> None:
 def _skip_repeats(
     sheet: Sheet, times_s: Floats, call: Ints | None, fingerprint: Ints, fates: RowFates
 ) -> None:
+    """A spreadsheet may have cut the seconds off one copy, so what has a name goes by minutes."""
     if call is not None:
         stamps_s = np.nan_to_num(times_s[1:4])
+        stamps_s = np.where(sheet.cells("unit") == "", stamps_s, stamps_s // 60)
         repeated = repeats(fates.kept, call, codes(sheet.text("unit")), *stamps_s)
     elif "id" in sheet:
         has_id = ~has_no_id(sheet)
-        repeated = repeats(fates.kept & has_id, codes(sheet.text("id")), times_s[0])
+        repeated = repeats(fates.kept & has_id, codes(sheet.text("id")), times_s[0] // 60)
     else:
         # Two calls can well share a zone and a minute, but hardly an exact position as well.
         repeated = repeats(fates.kept & has_positions(sheet), fingerprint, times_s[0])

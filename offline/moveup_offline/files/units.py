@@ -17,6 +17,7 @@ from moveup_contracts.settings.priorities import folded
 from moveup_contracts.week import DAY_S, week_second
 from moveup_offline.files.columns.roles import Casting, ColumnsRead, Role, Test, open_table
 from moveup_offline.files.columns.samples import Column
+from moveup_offline.files.dated_roster import as_one_week
 from moveup_offline.files.formats import Row
 from moveup_offline.files.limits import require_within
 from moveup_offline.files.numbers import parse_number
@@ -56,11 +57,13 @@ _ROLES = {
     ),
     "shift_hours": Role("hours, duration", _OF_SHIFT, lambda column: column.is_numeric),
 }
+_DATE = Role("date", "shift start", lambda column: column.has_dates)
 
 
 def read_units(path: Path, sites: Sites, settings: Settings) -> tuple[Crew, ...]:
     casting, rows = _cast(path, settings)
     sheet = whole_sheet(collect(path, settings.input, casting.header, casting.indices, rows))
+    sheet = as_one_week(sheet)
     sheet.refuse(sheet.cells("id") == "", "id", "")
     ids = sheet.text("id")
     require_within(len(set(ids)), MAX_UNITS, "units", path)
@@ -119,6 +122,7 @@ def _cast(path: Path, settings: Settings) -> tuple[Casting, Iterator[Row]]:
         )
         if not (name in ("shift", "shift_hours") and is_second_best):
             casting.cast(name, role, matters=name not in ("id", "home", "class"))
+    casting.cast("days", _DATE, matters=False)
     if "id" not in casting:
         raise casting.missing("id")
     named = ((day_of(each.text), each) for each in casting.spare if len(each.text) > 1)

@@ -1,4 +1,5 @@
 import shlex
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from moveup_offline.files.calls.locations import Area
 from moveup_offline.files.calls.row_fates import NO_UNIT
 from moveup_offline.files.region import read_region
 from moveup_offline.files.trace import Extract, read_calls, read_trace
-from tests.offline.files.exports import COUNT, STEPS, calls, export
+from tests.offline.files.exports import COUNT, STEPS, assert_true_to_the_calls, calls, export
 from tests.offline.files.test_columns import USUAL
 
 pytestmark = pytest.mark.filterwarnings("ignore::moveup_contracts.notes.InputWarning")
@@ -31,6 +32,7 @@ def without_units(count, ending):
         (f"{USUAL}; Outcome=text", 20, "Storniert", 20),
         (f"{USUAL}; Outcome=text", 5, "No unit available", 0),
         (USUAL, 20, "", 0),
+        (USUAL.rpartition(";")[0] + "; Call Closed=closed", 5, "", 5),
         ("time=call; zone=zone; unit=unit; Status=text", 5, "Duplicate", 5),
         ("time=call; zone=zone; Disposition=text", 5, "Cancelled on scene", 0),
     ],
@@ -48,6 +50,40 @@ def test_one_end_of_a_transport_keeps_the_share_that_is_transported(trace_of, la
     drive_s = 2_600 - (trace.on_scene_s + trace.handover_s)[carried]
     assert carried.mean() == 0.75
     assert ((drive_s > 60) & (drive_s < 800)).all()
+
+
+@pytest.mark.parametrize(("before_s", "ending"), [(0, ""), (600, "Patient refused")])
+def test_leaving_the_scene_without_a_patient_is_no_transport(trace_of, before_s, ending):
+    def stamped(call):
+        return call | {"left": call["free"] - timedelta(seconds=before_s), "text": ending}
+
+    rows = [call if call["left"] else stamped(call) for call in calls()]
+    assert_true_to_the_calls(trace_of(export(f"{USUAL}; Outcome=text", rows=rows)))
+
+
+def test_a_list_of_units_in_one_cell_is_no_further_unit(trace_of):
+    rows = [c | {"unit": f"E1, {c['unit']}"} if c["row"] % 3 == 0 else c for c in calls()]
+    trace = trace_of(export(USUAL, rows=rows))
+    assert trace.responses.unit.tolist() == [call["unit"] for call in calls()]
+
+
+def test_a_copy_without_seconds_is_a_duplicate(trace_of):
+    trace = trace_of(export(USUAL) + export(USUAL, "%Y-%m-%d %H:%M"))
+    assert_true_to_the_calls(trace)
+    assert trace.skipped == {"a duplicate of an earlier row": COUNT}
+
+
+def test_a_clock_without_am_and_pm_draws_a_warning(trace_of):
+    rows = [c | {"call": c["call"] + timedelta(hours=5 * n)} for c in calls() for n in range(5)]
+    with pytest.warns(InputWarning, match="lost its AM and PM"):
+        trace_of(export("Time=call; Zone=zone", "%Y-%m-%d %I:%M:%S", rows=rows))
+
+
+@pytest.mark.parametrize(("title", "empty_s"), [("Turnaround (s)", 0), ("handover_s", np.nan)])
+def test_an_empty_handover_is_none_except_in_the_own_form(trace_of, title, empty_s):
+    rows = [call | {"stay": call["left"] and 1_100} for call in calls()]
+    trace = trace_of(export(f"Time=call; Zone=zone; {title}=stay", rows=rows))
+    np.testing.assert_equal(trace.handover_s[:2], [empty_s, 1_100])
 
 
 def test_without_hospitals_the_drive_counts_as_handover(folder, tmp_path):

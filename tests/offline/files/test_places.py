@@ -87,3 +87,19 @@ def test_an_ignored_column_like_a_shift_draws_a_warning_and_can_be_mapped(
 def test_a_shift_that_is_only_named_draws_a_warning(folder):
     with pytest.warns(InputWarning, match="'Shift' looks like a shift, and is ignored"):
         read_region(folder(units_csv="Unit,Shift\nM1,Night\n"))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Unit,Shift Date,Start,End", "{unit},{day}/04/2026,19:00,07:00"),
+        ("Unit,Start,End", "{unit},2026-04-{day} 19:00,2026-04-{next} 07:00"),
+    ],
+)
+def test_of_a_roster_with_dates_the_first_week_counts(folder, header, row):
+    days = {"M1": (13, 14, 21), "M2": (19,), "M3": (22,)}  # the 13th is a Monday
+    rows = [row.format(unit=unit, day=day, next=day + 1) for unit in days for day in days[unit]]
+    with pytest.warns(InputWarning, match="first seven days"):
+        roster = read_region(folder(units_csv="\n".join([header, *rows]))).roster
+    shifts = {c.id: [(s.days, s.start.hour, s.end.hour) for s in c.shifts] for c in roster}
+    assert shifts == {"M1": [((0,), 19, 7), ((1,), 19, 7)], "M2": [((6,), 19, 7)]}

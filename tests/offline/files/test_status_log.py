@@ -25,6 +25,12 @@ LOGS = {
     "a free unit has no call": log(WORDS, free={"id": None}),
     "the position follows the unit": log(WORDS, sent={"lat": 52.0}, delivered={"lat": 52.1}),
     "only the call has a position": log(WORDS, **dict.fromkeys(STEPS[1:], NOWHERE)),
+    "old and new": log(
+        WORDS,
+        "Incident=id; Unit=unit; Old Status=old; New Status=status; Time=at; GEO_BREITE=lat;"
+        "GEO_LAENGE=lon",
+        **{step: {"old": WORDS[STEPS[at - 1]]} for at, step in enumerate(STEPS)},
+    ),
     "hexagon": log(
         named(",DP,ER,AR,TR,TA,AM"),
         "num_1=id; ad_ts=call; unid=unit; unit_status=status; cdts=at; y_cord=lat; x_cord=lon",

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
+from moveup_contracts.status_times import AVAILABLE
 from moveup_offline.files.calls.durations import DURATIONS
 from moveup_offline.files.calls.row_fates import NO_UNIT, RowFates
 from moveup_offline.files.numbers import is_blank
@@ -23,25 +24,19 @@ def skip_cancelled(sheet: Sheet, times_s: Floats, call: Ints, fates: RowFates) -
     records_sending = not np.isnan(times_s[1:3]).all()
     if not records_sending and "disposition" not in sheet:
         return
-    is_served = (~np.isnan(times_s[1:])).any(axis=0)
+    has_unit, is_timed = ~is_blank(sheet.cells("unit")), ~np.isnan(times_s)
+    # A call is closed whether or not a unit went.
+    is_served = is_timed[1:AVAILABLE].any(axis=0) | (is_timed[AVAILABLE:].any(axis=0) & has_unit)
     for column in sheet.columns.keys() & DURATIONS:
         is_served |= ~is_blank(sheet.cells(column)) & (sheet.cells(column) != "0")
     if not records_sending:
-        is_served |= ~is_blank(sheet.cells("unit")) | _says(sheet, _ON_THE_WAY)
+        is_served |= has_unit | sheet.matches("disposition", _ON_THE_WAY)
 
     def of_call(rows: Bools) -> Bools:
         return np.bincount(call, rows)[call] > 0
 
-    unserved = ~of_call(is_served | _says(sheet, _UNSERVED))
+    unserved = ~of_call(is_served | sheet.matches("disposition", _UNSERVED))
     # Where most calls have no times, it is the record that is missing, and not the unit.
     if not records_sending or unserved[fates.kept].sum() > fates.kept.sum() / 2:
-        unserved &= of_call(_says(sheet, _CANCELLED))
+        unserved &= of_call(sheet.matches("disposition", _CANCELLED))
     fates.skip(unserved, NO_UNIT)
-
-
-def _says(sheet: Sheet, pattern: re.Pattern[str]) -> Bools:
-    if "disposition" not in sheet:
-        return np.zeros(len(sheet), bool)
-    cells = sheet.text("disposition")
-    found = set(filter(pattern.search, set(cells)))
-    return np.array([cell in found for cell in cells], bool)

@@ -163,7 +163,8 @@ def _cast_status(casting: Casting, stated: Mapping[str, str]) -> None:
 
     casting.cast("status", STATUS, changes, matters=False)
     for column in (each for each in casting.spare if casting.is_open("status")):
-        if len(set(column.values)) <= _MOST_CODES and are_steps(column, stated) and changes(column):
+        may_be = len(set(column.values)) <= _MOST_CODES and "other" not in column.title.words
+        if may_be and are_steps(column, stated) and changes(column):
             casting.choose("status", [column])
 
 

@@ -20,6 +20,12 @@ from moveup_offline.files.sheet import Sheet
 DURATIONS = ("on_scene_s", "handover_s", "response_s")
 _UNITS_S = {"seconds": 1, "minutes": 60, "hours": 3_600}
 _LEAST_MEDIAN_S = 120  # of any of these durations, in any service
+_SHORTEST_TRANSPORT_S = 180  # with its handover
+_STAYED = re.compile(
+    r"refus|(no|not|non|without)[- ](\w+ )?(transport|convey|patient)|see (&|and) treat|released"
+    r"|verweiger|kein(en)? (transport|patient)|fehlfahrt|geen vervoer|geweigerd|ehgv",
+    re.IGNORECASE,
+)
 
 
 def stated_s(sheet: Sheet, column: str, fates: RowFates) -> Floats:
@@ -42,7 +48,22 @@ def stated_s(sheet: Sheet, column: str, fates: RowFates) -> Floats:
     seconds[faulty] = np.nan
     faulty[faulty] = ~is_blank(cells[faulty])
     fates.repair(faulty, f"{column} was negative, over a day or no number, and was left out")
+    # In moveup's own form, an empty cell is unknown and 0 is no transport.
+    is_only_sign = not ("transporting" in sheet or "at_hospital" in sheet or (seconds == 0).any())
+    if column == "handover_s" != title and is_only_sign and (empty := is_blank(cells)).any():
+        note(f"a call with an empty {title!r} counts as not transported", sheet.path)
+        seconds[empty] = 0
     return seconds
+
+
+def drop_empty_departures(times_s: Floats, sheet: Sheet, fates: RowFates) -> None:
+    """Crews also stamp "left scene" without a patient. Leave that time out, in place."""
+    left_s = times_s[TRANSPORTING]
+    is_brief = times_s[AVAILABLE] - left_s < _SHORTEST_TRANSPORT_S
+    is_empty = ~np.isnan(left_s) & np.isnan(times_s[AT_HOSPITAL])
+    is_empty &= is_brief | sheet.matches("disposition", _STAYED)
+    left_s[is_empty] = np.nan
+    fates.repair(is_empty, "the unit left the scene, but with no sign of a transport")
 
 
 def _unit_by_size_s(numbers: Floats, sheet: Sheet, title: str, larger: str = "minutes") -> int:

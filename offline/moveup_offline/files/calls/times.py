@@ -36,9 +36,10 @@ def read_times(sheet: Sheet, time_zone: str, fates: RowFates) -> Floats:
     stamps = {each: parse_stamps(sheet.cells(each), names) for each in steps if each in sheet}
     if stamps["time"].undated.any() and "date" in sheet:
         stamps["date"] = parse_stamps(sheet.cells("date"), names)
-    order = _date_order(sheet, stamps)
+    order = date_order(sheet, stamps, "date" if "date" in stamps else "time")
     walls_s = {"time": _call_wall_s(sheet, stamps, order)}
     latest_s = walls_s["time"]
+    _note_half_days(sheet, latest_s)
     for column in (each for each in steps[1:] if each in sheet):
         walls_s[column], is_none = _status_wall_s(stamps[column], order, walls_s["time"], latest_s)
         _count_unreadable(sheet, column, np.isnan(walls_s[column]) & ~is_none, fates)
@@ -167,6 +168,17 @@ def _call_wall_s(sheet: Sheet, stamps: Mapping[str, Stamps], order: int) -> Floa
     return wall_s
 
 
+def _note_half_days(sheet: Sheet, wall_s: Floats) -> None:
+    hours = (wall_s[~np.isnan(wall_s)] % DAY_S // 3_600).astype(int)
+    if len(hours) >= 100 and set(np.flatnonzero(np.bincount(hours))) == set(range(1, 13)):
+        note(
+            f"all of {sheet.titles['time']!r} lies from 01:00 to 12:59, as on a clock that has "
+            "lost its AM and PM; if so, periods, shifts and busy fractions will be wrong, so "
+            "export it again",
+            sheet.path,
+        )
+
+
 def _status_wall_s(
     stamps: Stamps, order: int, call_wall_s: Floats, latest_s: Floats
 ) -> tuple[Floats, Bools]:
@@ -193,9 +205,8 @@ def _count_unreadable(sheet: Sheet, column: str, unread: Bools, fates: RowFates)
         fates.repair(faulty, "a status time that cannot be read was left out")
 
 
-def _date_order(sheet: Sheet, stamps: Mapping[str, Stamps]) -> int:
+def date_order(sheet: Sheet, stamps: Mapping[str, Stamps], column: str) -> int:
     """The index in `ORDERS` of the reading that makes dates of the most cells."""
-    column = "date" if "date" in stamps else "time"
     days = np.concatenate([each.days[:, _is_open(each)] for each in stamps.values()], axis=1)
     if not days.size:
         return 0

@@ -1,6 +1,7 @@
 """From the rows that were kept to a trace."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -12,12 +13,18 @@ from moveup_contracts.settings.travel import TravelSettings
 from moveup_contracts.status_times import STATUSES
 from moveup_contracts.trace import Responses, Trace
 from moveup_offline.files.calls.call_ids import codes
-from moveup_offline.files.calls.durations import DURATIONS, stated_s, with_transports
+from moveup_offline.files.calls.durations import (
+    DURATIONS,
+    drop_empty_departures,
+    stated_s,
+    with_transports,
+)
 from moveup_offline.files.calls.row_fates import RowFates
 from moveup_offline.files.names import fold
 from moveup_offline.files.numbers import is_blank
 from moveup_offline.files.sheet import Sheet
 
+_BETWEEN_UNITS = re.compile(r"\s*[,;|+&]\s*| / ")
 _IS_ALS = dict.fromkeys(["true", "yes", "y", "1"], "ALS")
 _IS_ALS |= dict.fromkeys(["false", "no", "n", "0"], "BLS")
 
@@ -39,6 +46,7 @@ def assemble(
     responses = None
     if len(times_s) > 1:
         fates.repair(status_times.drop_disorder(times_s), "a status time out of order was left out")
+        drop_empty_departures(times_s, sheet, fates)
         times_s = times_s[:, rows]
         leading = status_times.leading_rows(times_s, call)
         arrival_s = np.full(len(time_s), np.nan)
@@ -85,7 +93,9 @@ def _in_order_of_time(call: Ints, row_time_s: Floats) -> tuple[Ints, Floats]:
 
 
 def _responses(sheet: Sheet, times_s: Floats, call: Ints, rows: Ints, fates: RowFates) -> Responses:
-    unit = _texts(sheet, "unit", rows)
+    listed = _texts(sheet, "unit", rows)
+    unit = _one_each(listed)
+    fates.repair(rows[unit != listed], "of several units in one cell, only one has the row's times")
     overlapping = status_times.end_at_next_dispatch(times_s, np.where(unit == "", -1, codes(unit)))
     fates.repair(rows[overlapping], "the unit was sent again while still busy")
     order = np.lexsort((times_s[status_times.DISPATCHED], call))
@@ -95,6 +105,16 @@ def _responses(sheet: Sheet, times_s: Floats, call: Ints, rows: Ints, fates: Row
     if "als" in fold(sheet.titles.get("class", "")):  # "ALS Unit" says yes or no
         classes = np.array([_IS_ALS.get(each.lower(), each) for each in classes], object)
     return Responses(call[order], unit[order], **statuses, unit_class=classes)
+
+
+def _one_each(units: Texts) -> Texts:
+    """Of a list such as "E1, M4", the unit that most often has a row to itself."""
+    counts = Counter(units.tolist())
+    chosen = {}
+    for cell in filter(_BETWEEN_UNITS.search, counts):
+        best = max(filter(None, _BETWEEN_UNITS.split(cell)), key=counts.__getitem__, default=cell)
+        chosen[cell] = best if counts[best] else cell
+    return np.array([chosen.get(cell, cell) for cell in units], object) if chosen else units
 
 
 def _texts(sheet: Sheet, column: str, rows: Ints) -> Texts:

@@ -63,7 +63,7 @@ def _table_name(match: re.Match[str]) -> str:
 
 def _split(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The reading with the fewest letters in unknown pieces, and then with the fewest words."""
-    plain = re.sub("(?<=[^aeiou][aou])e(?=[a-z]{2})", "", text)  # ae for ä, and so on
+    plain = re.sub("(?<=[^aeiou][aou])e(?=[a-z]{2})", "", text, flags=re.I)  # ae for ä, and so on
     readings = [_segments([fold(each) for each in _PIECE.findall(form)]) for form in (text, plain)]
     _, _, known, unknown = min(readings, key=lambda reading: len(reading[3]))
     return known, unknown

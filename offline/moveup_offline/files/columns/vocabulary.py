@@ -32,7 +32,7 @@ crew besatzung
 first 1st earliest erste erster erstes eerste
 last latest letzte laatste
 initial original orig
-final current
+final current new neu neuer nieuw nieuwe
 actual
 received receive recv rcvd recd rcv receipt eingang eingangs eingegangen meldung melde melding
 received meld ontvangst ontvangen binnenkomst
@@ -60,7 +60,7 @@ departed depart departure dep left leave leaving abfahrt ab vertrek vertrokken
 transporting transport transported trans trnsp xport convey conveying conveyed conveyance loaded
 transporting tran aufgenommen vervoer
 patient pt pat
-hospital hosp destination dest facility krankenhaus klinik kh zielort ziel ziekenhuis zkh
+hospital hosp destination dest facility krankenhaus klinik kh zielort zo ziel ziekenhuis zkh
 hospital transportziel ater ated atae seh bestemming brengadres afleveradres
 receiving
 handover turnaround offload wall ubergabe overdracht
@@ -104,6 +104,7 @@ cost kosten
 shift duty tour schedule working schicht dienst rooster
 break meal lunch pause pauze
 other outofservice caller birth dob onset transfer odometer mileage valid indicator previous next
+other old prior former prev vorher vorheriger oud oude vorig vorige
 other acknowledged ack staged staging contact keystroke taking updated modified cancelled canceled
 """
 
