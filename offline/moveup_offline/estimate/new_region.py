@@ -9,12 +9,13 @@ from moveup_contracts.errors import InputError
 from moveup_contracts.geo import Nearest
 from moveup_contracts.notes import note
 from moveup_contracts.progress import Progress
-from moveup_contracts.region import Region, Zones
+from moveup_contracts.region import Places, Region, Zones
 from moveup_contracts.roads import Roads
 from moveup_contracts.roads.router import network_of
 from moveup_contracts.settings import Settings
 from moveup_contracts.trace import Trace
 from moveup_contracts.travel import Travel
+from moveup_offline.estimate.centres import among_calls, on_streets
 from moveup_offline.estimate.h3_zones import fitting_resolution, zones_around
 from moveup_offline.estimate.misplaced import placed_near
 from moveup_offline.estimate.travel.agency import agency_matrix_s
@@ -73,7 +74,7 @@ def survey(sources: Sources, settings: Settings, progress: Progress) -> Survey:
     if sources.hospitals:
         hospitals = placed_near(hospitals, witness.lat, witness.lon, sources.hospitals)
     if not zones and trace:
-        zones, trace = _zoned(trace, sources.resolution)
+        zones, trace = _zoned(trace, sources.resolution, sites, roads, settings)
     elif not zones and roads:
         reach_km = settings.input.max_distance_km
         zones = zones_along_roads(network_of(roads), sites, sources.resolution, reach_km)
@@ -95,10 +96,14 @@ def _require_enough(sources: Sources) -> None:
         note(f"of several sources of travel times, only the {sources.travel_source} is used")
 
 
-def _zoned(trace: Trace, resolution: int | None) -> tuple[Zones, Trace]:
+def _zoned(
+    trace: Trace, resolution: int | None, sites: Places, roads: Roads | None, settings: Settings
+) -> tuple[Zones, Trace]:
     if resolution is None:
         resolution = fitting_resolution(trace.lat, trace.lon)
-    zones = zones_around(trace.lat, trace.lon, resolution)
+    zones = among_calls(zones_around(trace.lat, trace.lon, resolution), trace)
+    if roads:
+        zones = on_streets(zones, trace, sites, roads, settings.travel)
     return zones, replace(trace, zone=Nearest(zones.lat, zones.lon).find(trace.lat, trace.lon)[0])
 
 
