@@ -119,11 +119,15 @@ class RealityCheck(StagedMatch):
     """What `init` had to say of the history that it learnt from."""
     outdated: bool = False
     """The region's standards, times or fleet are no longer those that were checked."""
+    from_dispatch: bool = False
+    """The trace has no time before the dispatch, though the standard's clock starts at the call."""
 
     @property
-    def since(self) -> str:
-        """A sentence to follow its figures, or ""."""
-        return "The region has been changed since that check." * self.outdated
+    def remarks(self) -> str:
+        """Sentences to follow its figures, or ""."""
+        clock = "The check counts from the dispatch, as the trace has no earlier time."
+        since = "The region has been changed since that check."
+        return " ".join([clock] * self.from_dispatch + [since] * self.outdated)
 
     @property
     def caveat(self) -> str:

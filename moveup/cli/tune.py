@@ -118,7 +118,7 @@ def _print_confirmation(result: Tuning) -> None:
     if check := result.evidence:
         print(
             f"On {check.calls:,} real calls the model has {check.simulated.on_time:.1%} on time, "
-            f"against {check.real.on_time:.1%}. {check.since}".rstrip()
+            f"against {check.real.on_time:.1%}. {check.remarks}".rstrip()
         )
 
 

@@ -41,6 +41,12 @@ class RealResponses:
         stages_s = sent_s - trace.time_s, left_s - sent_s, arrived_s - left_s
         return cls(response_s, stages_s[0], stages_s[1], stages_s[2], unit, waited)
 
+    @property
+    def starts_at_dispatch(self) -> bool:
+        """Nearly always, since the first unit on scene may have been sent second."""
+        known_s = self.until_dispatch_s[np.isfinite(self.until_dispatch_s)]
+        return bool((known_s == 0).sum() > 0.8 * len(known_s))
+
     def handling_s(self, calls: Bools) -> float:
         """The mean for some calls that have a dispatch time.
 

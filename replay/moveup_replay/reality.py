@@ -1,7 +1,7 @@
 """Simulated response times beside the real ones, where a trace has them."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -35,6 +35,10 @@ def reality_check(
     known = np.isfinite(real.response_s)
     if known.sum() < _FEWEST_CALLS:
         return None
+    from_dispatch = region.standard.clock_start == "call" and real.starts_at_dispatch
+    if from_dispatch:
+        real = replace(real, until_dispatch_s=np.full(len(trace), np.nan))
+        records = replace(records, response_s=records.chute_s + records.drive_s)
     on_time = standards.on_time(real.response_s), standards.on_time(records.response_s)
     both = _SideBySide(standards, real, records, *on_time)
 
@@ -60,6 +64,7 @@ def reality_check(
         by_unit=both.by_unit(known),
         percentiles_s={name: both.percentiles_s(own) for name, own in stated.items()},
         doubt=region.settings.as_is.doubt or "",
+        from_dispatch=from_dispatch,
         by_day={
             day: both.match(own & known)
             for day, own in _days(region, trace).items()

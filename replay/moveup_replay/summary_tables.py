@@ -59,7 +59,7 @@ def of_reality(check: RealityCheck, source: str) -> Iterator[TextTable]:
     header = ["", "Calls", "On time", "Off by", "Mean (s)", "Median (s)", "90th percentile (s)"]
     rows = [[name, f"{each.calls:,}", *_side_by_side(each)] for name, each in matches.items()]
     title = f"Real / simulated under {check.policy}, for the response times {source}"
-    yield TextTable(title, header, rows, note=check.caveat)
+    yield TextTable(title, header, rows, note=f"{check.remarks} {check.caveat}".strip())
     if check.stages_s:
         priority, worst = check.worst()
         whose = f"For priority {priority} the" if priority else "The"
@@ -88,7 +88,7 @@ def _scoreboard(result: "Replay", scores: Mapping[str, Score]) -> TextTable:
     if check:
         source = "of these calls" if result.reality else "calls that init held back"
         notes.append(f"Model off by: {check.policy} less reality, on {check.calls:,} {source}.")
-    notes += filter(None, [check and check.since, guesses(region)])
+    notes += filter(None, [check.remarks if check and not result.reality else "", guesses(region)])
     if feed := result.conditions.feed:
         habits = ", ".join(f"{k}={v:g}" for k, v in feed.model_dump(exclude_defaults=True).items())
         notes.append(f"Advice came through an untidy feed: {habits or 'no habit'}.")

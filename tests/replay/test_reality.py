@@ -91,6 +91,12 @@ def test_a_doubt_of_init_is_given_where_the_model_disagrees():
     assert checked(region).caveat == ""
 
 
+def test_a_trace_that_starts_at_the_dispatch_is_checked_from_there():
+    check = checked(handling=0)
+    assert check.simulated == check.real and set(check.stages_s) == {"chute", "drive"}
+    assert "counts from the dispatch" in check.remarks and not checked().remarks
+
+
 def test_a_check_is_stored_whole(tmp_path):
     write_check(tmp_path, replace(tiered(), check=(check := checked(drive=200))))
     assert read_check(tmp_path, tiered()) == check
