@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from moveup_contracts.arrays import Bools
 from moveup_contracts.errors import InputError
 from moveup_contracts.overrides import ExtraSite, Override, SiteClosed
 from moveup_contracts.region import Region
@@ -32,11 +33,14 @@ def listed(booking: Booking) -> ListedOverride:
 
 
 def add_override(replica: Replica, override: Override, actor: str, preview: bool) -> OverrideAnswer:
+    with replica.reading() as seen:
+        usable = seen.active.tables.usable_sites(replica.region)
+
     def change(amendments: Amendments, now_s: float) -> Amendments:
         start_s = max(override.start.timestamp(), now_s) if override.start else now_s
         number = amendments.booked + 1
         booking = Booking(id=f"o-{number}", override=override, start_s=start_s, by=actor)
-        _check(booking, amendments.at(now_s), replica.region)
+        _check(booking, amendments.at(now_s), replica.region, usable)
         more = {"bookings": (*amendments.bookings, booking), "booked": number}
         return amendments.model_copy(update=more).at(now_s)
 
@@ -44,8 +48,7 @@ def add_override(replica: Replica, override: Override, actor: str, preview: bool
         changed = change(amendments, now_s)
         return changed.at(changed.bookings[-1].start_s)
 
-    with replica.reading() as seen:
-        booking = change(seen.amendments, seen.now_s).bookings[-1]
+    booking = change(seen.amendments, seen.now_s).bookings[-1]
     effect = _tried(replica, at_its_start)
     if preview:
         unbooked = {"id": None, "in_force": False, "effect": effect}
@@ -117,7 +120,7 @@ def change_settings(
     return SettingsAnswer(**dict(live_settings(files, changed)), effect=effect)
 
 
-def _check(booking: Booking, amendments: Amendments, files: Region) -> None:
+def _check(booking: Booking, amendments: Amendments, files: Region, usable: Bools) -> None:
     override = booking.override
     if booking.end_s <= booking.start_s:
         raise Refused("end", f"must be after {utc(booking.start_s):%Y-%m-%dT%H:%M:%SZ}")
@@ -141,8 +144,8 @@ def _check(booking: Booking, amendments: Amendments, files: Region) -> None:
     }:
         raise Refused("site", f"there already is an extra site {override.site!r} at that time")
     closed = {each.site for each in (*meanwhile, override) if isinstance(each, SiteClosed)}
-    sites = zip(files.sites.ids, files.sites.capacity, strict=True)
-    if not any(room and site not in closed for site, room in sites):
+    sites = zip(files.sites.ids, usable, strict=True)
+    if not any(in_use and site not in closed for site, in_use in sites):
         raise Refused("site", "it is the last of the region's sites that is open at that time")
 
 
@@ -156,7 +159,7 @@ def _tried(replica: Replica, change: Callable[[Amendments, float], Amendments]) 
         spare = replica.factory.own_engine(tables, changed)
     except InputError as error:
         raise Refused("body", error.cause) from None
-    spare.load(fleet)
+    spare.load(fleet, turn.now_s)
     unmoved = spare.coverage(turn.now_s).expected
     return _effect(before, unmoved, spare, spare.replan(turn.now_s), turn.now_s)
 
@@ -165,7 +168,7 @@ def _made(turn: WritingTurn, amendments: Amendments) -> Effect:
     before = turn.engine.coverage(turn.now_s).expected
     tables = best_at_hand(turn, amendments)
     spare = turn.factory.engine(tables, amendments)
-    spare.load(turn.engine.dump())
+    spare.load(turn.engine.dump(), turn.now_s)
     unmoved, outcome = spare.coverage(turn.now_s).expected, switch(turn, tables, amendments)
     return _effect(before, unmoved, turn.engine, outcome, turn.now_s)
 

@@ -95,7 +95,7 @@ class WritingTurn(Turn):
         self.head.version, self.head.revision = self.active.version, self.head.revision + 1
         self.renewed = self.changed = True
         earlier, self.engine = self.engine, self.factory.engine(self.active, self.amendments)
-        self.engine.load(earlier.dump())
+        self.engine.load(earlier.dump(), self.now_s)
         view = earlier.view(self.now_s)
         self.close_orphans(view.moves)
         self.units |= {unit.id for unit in view.units}

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from functools import partial
 
 import structlog
 
@@ -159,7 +158,7 @@ class Service:
         head, was_held = turn.head, turn.head.feed.held_since_s is not None
         if from_feed:
             limits = self.region.settings.feed
-            head.feed = head.feed.after(events, turn.now_s, limits, partial(_are_news, turn))
+            head.feed = head.feed.after(events, turn.now_s, limits, turn.engine.last_status)
         held = head.feed.held_since_s is not None
         # What the backlog or an override calls for is decided last, with these events known.
         again = (was_held and not held) or turn.amendments.due_s <= turn.now_s
@@ -202,10 +201,6 @@ def _due_s(turn: Turn) -> float:
     return min(
         turn.amendments.due_s, turn.engine.due_s if feed.held_since_s is None else feed.release_s
     )
-
-
-def _are_news(turn: Turn, events: Sequence[Event]) -> bool:
-    return any(turn.engine.status_of(event.unit) is not event.status for event in events)
 
 
 def _fate(move: LoggedMove) -> str:

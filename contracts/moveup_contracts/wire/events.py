@@ -2,7 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AliasChoices, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AliasChoices,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 from moveup_contracts.wire.base import Label, Latitude, Longitude, Name, Time, Wire
 from moveup_contracts.wire.moves import WireMove
@@ -48,6 +55,11 @@ class WireEvent(Wire):
     """The id of the call that the unit is on. Units with the same one count as one call."""
     priority: Label = None
     """Of that call, as `priorities.codes` has it. An unknown one counts as the most urgent."""
+
+    @field_validator("site", "home", "shift_end", "secondary_status", mode="before")
+    @classmethod
+    def _none_if_empty(cls, given: Any) -> Any:
+        return None if isinstance(given, str) and not given.strip() else given
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:

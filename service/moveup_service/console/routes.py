@@ -101,7 +101,7 @@ def set_status(service: Running, token: Dispatcher, order: NewStatus) -> None:
         event = event._replace(lat=sites.lat.item(site), lon=sites.lon.item(site))
     outcome, _ = service.take([(f"console-{uuid4()}", event)], token.name, from_feed=False)
     with service.reading() as turn:
-        overruled = outcome.warnings and turn.engine.status_of(order.unit) is not order.status
+        overruled = outcome.warnings and turn.engine.last_status(order.unit)[0] is not order.status
     if overruled:
         raise HTTPException(409, f"{outcome.warnings[0]}; the CAD's clock may be ahead")
 

@@ -7,7 +7,7 @@ from moveup_contracts.moves import PROPOSED, MoveState
 from moveup_contracts.tables import Tables
 from moveup_service.engine.budget import bounded_credit
 from moveup_service.engine.fleet import Fleet, Motive, Unit
-from moveup_service.engine.guards import Floors, keep_capacities
+from moveup_service.engine.guards import Floors, keep_capacities, leave_forbidden_sites
 from moveup_service.engine.ledger import Ledger
 from moveup_service.engine.modes import Mode
 from moveup_service.engine.motion import NOWHERE, Route
@@ -102,6 +102,8 @@ class Decider:
     def _planned(self, free: list[Unit], schedule: Schedule) -> tuple[Situation, Postings]:
         situation = self.situation(free, schedule, self._fleet.clock_s)
         plan = self.policy.plan(situation)
+        if self._rules.forbidden:
+            leave_forbidden_sites(situation, plan)
         if len(free) > min(self._map.capacity):
             keep_capacities(situation, plan)
         self._floors.keep(situation, plan)

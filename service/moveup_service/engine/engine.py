@@ -192,9 +192,10 @@ class Engine:
         schedule = self._schedule_at(now_s)
         return fleet_view(self._fleet, self._map, schedule, self._mode, now_s, followed=followed)
 
-    def status_of(self, unit_id: str) -> Status | None:
+    def last_status(self, unit_id: str) -> tuple[Status | None, float]:
+        """With the time of its latest report."""
         unit = self._fleet.units.get(unit_id)
-        return unit.status if unit else None
+        return (unit.status, unit.status_s) if unit else (None, -inf)
 
     def alerts(self, now_s: float) -> list[Alert]:
         """The units that need a person."""
@@ -244,7 +245,7 @@ class Engine:
         """The units to send to a call, best first. None if it should wait. Nothing changes."""
         if self._map.node_of(lat, lon) == NOWHERE:
             raise Refused("lat", f"the position {lat}, {lon} is outside the region")
-        free = [self._as_it_is(unit) for unit in self._fleet.available()]
+        free = [self._as_it_is(u) for u in self._fleet.available() if not self._is_silent(u, now_s)]
         situation = self._decider.situation(free, self._schedule_at(now_s), now_s)
         zone, drive_s = self._map.to_scene_s(situation.schedule.period, situation.nodes, lat, lon)
         call = WaitingCall(priority, zone, max(now_s - received_s, 0))
@@ -255,9 +256,12 @@ class Engine:
         """The state as JSON values, with all units or only some."""
         return snapshot.dump(self._fleet, self._map, unit_ids)
 
-    def load(self, document: dict[str, Any]) -> None:
-        """Take over a whole or partial `dump`, without deciding."""
-        snapshot.load(self._fleet, self._map, document)
+    def load(self, document: dict[str, Any], now_s: float = -inf) -> None:
+        """Take over a whole or partial `dump`, without deciding.
+
+        A unit whose site is gone stands where it has got to by `now_s`, or by the dump's clock.
+        """
+        snapshot.load(self._fleet, self._map, document, now_s)
         self._ledger.due_s = self._fleet.clock_s if self._fleet.clock_s > -inf else inf
         if self._fleet.clock_s > -inf:
             self._schedule = self._schedule_at(self._fleet.clock_s)

@@ -1,4 +1,4 @@
-"""What holds for the plan of every policy: site capacities, and the floors of named areas."""
+"""What holds for the plan of every policy: capacities, forbidden sites, and the floors of areas."""
 
 from collections import Counter
 
@@ -32,6 +32,15 @@ def keep_capacities(situation: Situation, plan: Postings) -> None:
                 # A full site outweighs the rules that spare a crew, but opens no forbidden site.
                 situation.limits[unit] = situation.rules.usable(free[unit])
                 sites[unit] = situation.nearest_open(unit, sites, situation.nodes[unit])
+
+
+def leave_forbidden_sites(situation: Situation, plan: Postings) -> None:
+    sites = plan.sites
+    for index, unit in enumerate(situation.free):
+        if situation.rules.must_leave(unit, sites[index], situation.now_s):
+            others = [*sites[:index], NOWHERE, *sites[index + 1 :]]
+            if (site := situation.most_covering(index, others)) != NOWHERE:
+                sites[index] = site
 
 
 class Floors:

@@ -61,7 +61,7 @@ class Orders:
             if not repeat:
                 self._keep_for_later(unit, time_s, bare)
         elif not repeat or binds or self._needs_site(unit, site):
-            self._post(unit, site, time_s, where, hold=False)
+            self._post(unit, site, time_s, where, hold=bare and time_s <= unit.since_s)
 
     def _needs_site(self, unit: Unit, site: int) -> bool:
         """Whether it has none, and was advised this one, or its advice was rejected."""

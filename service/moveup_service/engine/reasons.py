@@ -92,6 +92,9 @@ class Reasons:
             return "Posted by hand"
         if origin != NOWHERE and not self._capacity[origin]:
             return f"{region.sites.names[origin]} is closed"
+        barred = region.settings.crew.forbidden_sites.get(self._free[unit].id, ())
+        if origin != NOWHERE and region.sites.ids[origin] in barred:
+            return f"It may not wait at {region.sites.names[origin]}"
         homeward = purpose == "home" or self._above_threshold
         if homeward and self._free[unit].home == self._sites[unit]:
             return "Back to its home site" + (f", with {level} units free" * self._above_threshold)

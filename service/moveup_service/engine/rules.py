@@ -49,6 +49,10 @@ class CrewRules:
         sites[self.forbidden.get(unit.id, [])] = False
         return sites
 
+    def must_leave(self, unit: Unit, site: int, now_s: float) -> bool:
+        """A site that is forbidden to a unit is its own only while a dispatcher holds it there."""
+        return site in self.forbidden.get(unit.id, ()) and unit.held_until_s <= now_s
+
     def shift_moves(self, unit: Unit, now_s: float) -> int:
         """Its relocations in this shift."""
         return 0 if self.shift_is_over(unit, now_s) else unit.shift_moves
@@ -83,7 +87,7 @@ class CrewRules:
                 near[np.where(allowed, drive_s, inf).argmin()] = True
             allowed &= near
         if site != NOWHERE:
-            allowed[site] = True
+            allowed[site] = not self.must_leave(unit, site, now_s)
         return allowed
 
     def _winds_down(self, unit: Unit, now_s: float) -> bool:

@@ -50,14 +50,14 @@ def dump(fleet: Fleet, region_map: RegionMap, ids: Iterable[str] | None) -> dict
     return document
 
 
-def load(fleet: Fleet, region_map: RegionMap, document: dict[str, Any]) -> None:
+def load(fleet: Fleet, region_map: RegionMap, document: dict[str, Any], now_s: float) -> None:
     if document["format"] > FORMAT:
         raise ValueError(f"the fleet was saved in format {document['format']}, by a later moveup")
     _fill(fleet, _FLEET_FIELDS, document)
     for name in document.get("forgotten", ()):
         fleet.leave(name)
     for saved in document["units"]:
-        unit = _load_unit(saved, region_map)
+        unit = _load_unit(saved, region_map, max(now_s, fleet.clock_s))
         if (known := fleet.units.get(unit.id)) is None:
             fleet.join(unit)
         fleet.units[unit.id] = unit
@@ -94,10 +94,10 @@ def _dump_unit(unit: Unit, region_map: RegionMap) -> dict[str, Any]:
     return saved
 
 
-def _load_unit(saved: dict[str, Any], region_map: RegionMap) -> Unit:
+def _load_unit(saved: dict[str, Any], region_map: RegionMap, now_s: float) -> Unit:
     status, sites = Status(saved["status"]), region_map.region.sites.index
     unit = Unit(
-        saved["id"], status, *STATUSES[status], route=_load_route(saved["route"], region_map)
+        saved["id"], status, *STATUSES[status], route=_load_route(saved["route"], region_map, now_s)
     )
     _fill(unit, _UNIT_FIELDS, saved)
     unit.stated_class = saved.get("class", "")
@@ -109,11 +109,14 @@ def _load_unit(saved: dict[str, Any], region_map: RegionMap) -> Unit:
     if saved.get("silent"):
         unit.silent, unit.free, unit.on_duty = True, False, False
     unit.own_home &= unit.home != NOWHERE
-    if (move := saved.get("move")) and move["site"] in sites:
+    move = saved.get("move")
+    if move and move["site"] not in sites and move["state"] == MoveState.PROPOSED:
+        unit.route = _load_route(saved["fallback"], region_map, now_s)  # it never set off
+    elif move and move["site"] in sites:
         unit.move = Move(
             **move | {"kind": MoveKind(move["kind"]), "state": MoveState(move["state"])}
         )
-        unit.fallback = _load_route(saved["fallback"], region_map)
+        unit.fallback = _load_route(saved["fallback"], region_map, now_s)
         unit.motive = Motive(*saved.get("motive", ()))
     # A checkpoint is on the way to a site, which may be gone.
     named = {saved.get(route, {}).get("site") for route in ("route", "fallback")} - {None}
@@ -131,17 +134,23 @@ def _dump_route(route: Route, region_map: RegionMap) -> dict[str, Any]:
     at = [region.travel.lat.item(node), region.travel.lon.item(node)]
     if site == NOWHERE:
         return {"node": node, "at": at}
-    site_id = region.sites.ids[site]
-    return {"node": node, "at": at, "site": site_id, "depart_s": depart_s, "arrive_s": arrive_s}
+    end = {"site": region.sites.ids[site], "to": list(region_map.site_position[site])}
+    return {"node": node, "at": at, **end, "depart_s": depart_s, "arrive_s": arrive_s}
 
 
-def _load_route(saved: dict[str, Any], region_map: RegionMap) -> Route:
+def _load_route(saved: dict[str, Any], region_map: RegionMap, now_s: float) -> Route:
     if not saved:
         return Route(NOWHERE)
     node, travel = saved["node"], region_map.region.travel
     if node >= len(travel.lat) or [travel.lat[node], travel.lon[node]] != saved["at"]:
         node = region_map.node_of(*saved["at"])
     site = region_map.region.sites.index.get(saved.get("site", ""), NOWHERE)
+    if site == NOWHERE and "to" in saved and now_s >= saved["depart_s"]:
+        drive_s = saved["arrive_s"] - saved["depart_s"]
+        part = min((now_s - saved["depart_s"]) / drive_s, 1) if drive_s else 1
+        node = region_map.node_of(
+            *region_map.motion.between((*saved["at"],), (*saved["to"],), part)
+        )
     if NOWHERE in (node, site):
         return Route(node)
     return Route(node, site, saved["depart_s"], saved["arrive_s"])

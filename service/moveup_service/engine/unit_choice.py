@@ -9,6 +9,7 @@ soon mend most of the gap where it stood, but its class stays one short for the 
 costs what the least needed unit of the class covers.
 """
 
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats
 from moveup_contracts.priorities import Priority
 from moveup_service.engine.dispatch_rule import must_wait, trip_s
+from moveup_service.engine.fleet import Unit
 from moveup_service.engine.motion import NOWHERE
 from moveup_service.engine.policy import Situation
 from moveup_service.engine.reasons import unit_for
@@ -32,6 +34,7 @@ _HASTE = 0.1
 """Minutes matter to a patient even where the standard is met, or missed, either way."""
 _HOPELESS = 0.05
 """A call that has waited long, and has no better chance than this, gets the quickest unit too."""
+_UNPLACED = "Its position is not known, so its times are a guess"
 
 
 class WaitingCall(NamedTuple):
@@ -67,15 +70,26 @@ def ranked(
             own += eta_s / standard.target_mean_s
         cost = priority.weight * own + _later_calls(situation, priority, lost, eta_s)
     allowed = np.flatnonzero(may_take)
-    order = allowed[np.lexsort((eta_s[allowed], cost[allowed].round(9)))].tolist()
+    guessed = np.array([_was_never_placed(unit) for unit in situation.free])
+    keys = eta_s, cost.round(9), guessed
+    order = allowed[np.lexsort([key[allowed] for key in keys])].tolist()
     choices = [
         Choice(situation.free[u].id, eta_s.item(u), on_time.item(u), float(lost[:, u].sum()), "")
         for u in order
     ]
     if not explain:
         return choices
-    quickest, needed = min(choices, key=lambda each: each.eta_s), unit_for(priority, region)
-    return [c._replace(reason=_reason(c, choices[0], quickest, needed)) for c in choices]
+    quickest = choices[order.index(min(order, key=lambda u: (guessed[u], eta_s[u])))]
+    needed = unit_for(priority, region)
+    return [
+        c._replace(reason=_UNPLACED if guessed[u] else _reason(c, choices[0], quickest, needed))
+        for u, c in zip(order, choices, strict=True)
+    ]
+
+
+def _was_never_placed(unit: Unit) -> bool:
+    """Then only the engine's own advice says where it is."""
+    return unit.lat is None and unit.posted_s == -inf and not unit.own_home
 
 
 def _later_calls(situation: Situation, priority: Priority, lost: Floats, eta_s: Floats) -> Floats:

@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from moveup_contracts.alerts import Alert
-from moveup_contracts.events import Event
+from moveup_contracts.events import Event, Status
 from moveup_contracts.settings.service import FeedSettings
 from moveup_contracts.week import DAY_S
 
@@ -35,23 +35,33 @@ class FeedHealth(NamedTuple):
         events: Sequence[Event],
         now_s: float,
         limits: FeedSettings,
-        are_news: Callable[[Sequence[Event]], bool],
+        last_status: Callable[[str], tuple[Status | None, float]],
     ) -> "FeedHealth":
-        """`are_news` tells a change from a repeat, which may bear the time of the change."""
+        """`last_status` gives a unit's, and the time of its last report."""
         health = self if self.status_s is not None else self._replace(status_s=now_s)
         if fixes_s := [e.time_s for e in events if e.status is None and e.lat is not None]:
             health = health._replace(fix_s=min(max(*fixes_s, self.fix_s or -inf), now_s))
         if statuses := [event for event in events if event.status is not None]:
             lag_s = max(now_s - max(event.time_s for event in statuses), 0.0)
-            if lag_s > limits.lag_s and are_news(statuses):
+            if lag_s > limits.lag_s and any(
+                self._shows_lag(e, *last_status(e.unit)) for e in statuses
+            ):
                 health = health._late(lag_s, now_s)
-            else:
+            elif lag_s <= limits.lag_s or not self._in_backlog(now_s):
                 health = FeedHealth(now_s, health.fix_s, lag_s * (lag_s <= limits.lag_s))
         return health._replace(held_since_s=None) if health.release_s <= now_s else health
 
+    def _shows_lag(self, event: Event, status: Status | None, reported_s: float) -> bool:
+        """A repeat may bear the time of the change, so it only shows that a lag goes on."""
+        goes_on = self.late_since_s is not None and event.time_s > reported_s
+        return event.status is not status or goes_on
+
+    def _in_backlog(self, now_s: float) -> bool:
+        return self.late_s is not None and now_s - self.late_s < _BACKLOG_PAUSE_S
+
     def _late(self, lag_s: float, now_s: float) -> "FeedHealth":
         # One late request is no burst, and a time that is days behind is a wrong date.
-        backlog = self.late_s is not None and now_s - self.late_s < _BACKLOG_PAUSE_S
+        backlog = self._in_backlog(now_s)
         return self._replace(
             status_s=max(self.status_s or -inf, now_s - lag_s),
             lag_s=lag_s,

@@ -98,7 +98,7 @@ class Database:
 def holding(lock: threading.Lock) -> Iterator[None]:
     """Take a lock that others hold while they wait for the database."""
     if not lock.acquire(timeout=PATIENCE_S):
-        raise StoreDown("the database is too slow to answer")
+        raise StoreDown("the database is too slow to answer, or too many requests wait for it")
     try:
         yield
     finally:

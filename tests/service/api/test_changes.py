@@ -211,3 +211,10 @@ def test_a_removed_unit_is_gone_everywhere_and_its_history_stays(api, start, db)
     assert api.read(f"/v1/moves/{move['id']}")["state"] == "superseded"
     assert api.delete("/v1/units/A%2F1").status_code == 404
     assert ("unit removed", "Ada") in actions(api)
+
+
+def test_the_last_site_that_the_tables_may_use_cannot_be_closed(start, sqlite, region):
+    only, *others = region.sites.ids
+    api = start(sqlite, region=region.changed({"table.forbidden_sites": others}))
+    refused = override(api, "site_closed", site=only)
+    assert refused.status_code == 422 and "the last" in refused.text

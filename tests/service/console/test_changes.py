@@ -103,3 +103,15 @@ def test_a_silent_unit_does_not_show_as_free_until_it_is_made_so(room, visit):
     page.locator("#alerts li", has_text="A1").click()
     page.get_by_role("button", name="Make free").click()
     expect(page.locator("#level")).to_have_text("2")
+
+
+def test_a_unit_that_stays_away_does_not_show_as_at_its_site(room, visit):
+    room.park("A1", 1)
+    for _ in range(8):
+        room.now_s += 200
+        room.send({"unit": "A1", **room.at(5)})
+    page = visit(room.link())
+    expect(page.locator("#map [data-unit=A1]")).to_have_attribute(
+        "title", f"A1: Not at {room.region.sites.names[1]}"
+    )
+    expect(page.get_by_text("Filled", exact=True)).to_have_count(0)

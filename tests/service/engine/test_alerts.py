@@ -224,6 +224,10 @@ def test_a_unit_cannot_be_posted_once_it_is_silent_even_before_the_timer_has_run
         settled().post("A", "S0", MONDAY + DAY_S)
 
 
+def test_a_silent_unit_is_not_offered_for_a_call_even_before_the_timer_has_run():
+    assert settled().rank(*position(1), 0, MONDAY + DAY_S, MONDAY + DAY_S) == []
+
+
 def test_in_a_replay_silence_means_nothing():
     engine = Engine(road(), nested([1]))
     engine.apply([parked("A", 1)], MONDAY)

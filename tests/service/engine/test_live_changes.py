@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import pytest
 
+from moveup_contracts.overrides import ExtraSite
 from moveup_contracts.policies import POLICIES
 from moveup_contracts.roster import Crew
 from moveup_contracts.tables import Tables
 from moveup_service.engine import Engine, Refused
-from tests.service.engine.towns import MONDAY, advice, nested, parked, posted, road, table
+from tests.service.engine.towns import MONDAY, advice, nested, parked, position, posted, road, table
 
 
 def carried(document):
@@ -34,6 +35,30 @@ def test_every_policy_takes_units_and_homes_off_a_closed_site(policy, held, home
     # A home that the agency gave is kept for when the site opens again.
     assert [unit.home for unit in after.view(MONDAY + 1).units].count("S1") == bool(home)
     assert after.view(MONDAY + 1).sites[1].wanted == 0
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_every_policy_takes_a_unit_off_a_site_that_has_become_forbidden_to_it(policy):
+    settings, tables = {"policy.name": policy}, nested([1, 4])
+    before = Engine(road(6, settings), tables)
+    before.apply([parked("A", 1), parked("B", 4)], MONDAY)
+    after = Engine(road(6, settings | {"crew.forbidden_sites": {"A": ["S1"]}}), tables)
+    after.load(carried(before.dump()))
+    reasons = {move.unit: move.reason for move in after.replan(MONDAY + 1).moves}
+    assert reasons["A"].startswith("It may not wait at S1")
+    assert posted(after)["A"] != "S1"
+
+
+@pytest.mark.parametrize(("after_s", "drive_s"), [(0, 0), (600, 600), (9_000, 1_500)])
+def test_a_unit_whose_site_is_gone_stands_where_it_has_got_to(after_s, drive_s):
+    region, fest = road(6, {"policy.name": "static"}), {"site": "Fest", "end": "2030-01-01T00:00Z"}
+    extra = ExtraSite(kind="extra_site", lat=position(5)[0], lon=position(5)[1], **fest)
+    before = Engine(extra.applied_to(region), nested([0]))
+    before.apply([parked("A", 0)], MONDAY)
+    before.post("A", "Fest", MONDAY)
+    after, now_s = Engine(region, nested([0])), MONDAY + after_s
+    after.load(carried(before.dump()), now_s)
+    assert after.rank(*position(0), 0, now_s, now_s)[0].eta_s == drive_s
 
 
 @pytest.mark.parametrize(("own_threshold", "moves"), [(True, {}), (False, {"B": "S4"})])

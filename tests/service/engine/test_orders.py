@@ -84,13 +84,15 @@ def test_a_unit_whose_return_is_rejected_takes_the_site_that_the_feed_repeats(en
 
 @pytest.mark.parametrize(("early_s", "site"), [(0, "S4"), (300, "S4"), (301, "S1")])
 @pytest.mark.parametrize("overtaken", [False, True])
-def test_a_posting_just_before_its_available_counts(engine, early_s, site, overtaken):
+@pytest.mark.parametrize("listed", [False, True])
+def test_a_posting_just_before_its_available_counts(engine, early_s, site, overtaken, listed):
     engine.apply([dispatched("A")], MONDAY)
     engine.answer("m-2", False, MONDAY)
     now_s = MONDAY + 600
     events = [Event("A", now_s - early_s, site="S4"), freed("A", 0, now_s)]
-    for event in events[::-1] if overtaken else events:
-        engine.apply([event], now_s)
+    events = events[::-1] if overtaken else events
+    for sent in [events] if listed else [[event] for event in events]:
+        engine.apply(sent, now_s)
     assert posted(engine)["A"] == site
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from moveup_contracts.events import Event, Status
 from moveup_service.engine import Refused
 from tests.service.engine.test_classes import TIERED, classed, engine_for
 from tests.service.engine.towns import MONDAY, parked, position
@@ -56,3 +57,13 @@ def test_a_call_waits_for_the_class_that_it_needs_and_for_its_reserve():
 def test_a_position_outside_the_region_is_refused():
     with pytest.raises(Refused, match="outside the region"):
         engine_for().rank(10.0, 10.0, 0, MONDAY, MONDAY)
+
+
+def test_a_unit_that_was_never_placed_comes_last_and_says_so():
+    engine = engine_for("dmexclp")
+    unplaced = Event("A2", MONDAY, Status.AVAILABLE)
+    engine.apply([classed(parked("A1", 5)), classed(unplaced)], MONDAY)
+    for zone in range(6):
+        first, last = engine.rank(*position(zone), 0, MONDAY, MONDAY)
+        assert (first.unit, first.reason) == ("A1", "The quickest ALS unit")
+        assert "position is not known" in last.reason

@@ -1,5 +1,7 @@
 """The feed's health, other vehicles, and alerts."""
 
+import pytest
+
 from benchmarks.served import wait_for
 from moveup_service import views
 from tests.service.kit import metric, ok
@@ -32,9 +34,10 @@ def test_a_feed_without_trackers_that_repeats_old_statuses_raises_nothing(start,
         clock.now_s += 500
 
 
-def test_a_backlog_gives_one_set_of_cards_when_it_is_over(start, sqlite, clock):
+@pytest.mark.parametrize("repeats", [None, "at its own time", "at the time of the change"])
+def test_a_backlog_gives_one_set_of_cards_when_it_is_over(start, sqlite, clock, repeats):
     api = start(sqlite)
-    api.tell(api.event("X", "off_duty", after_s=-10))
+    api.tell(first := api.event("X", "off_duty", after_s=-10))
     clock.now_s += 1_300
     backlog = [
         api.event(
@@ -44,6 +47,9 @@ def test_a_backlog_gives_one_set_of_cards_when_it_is_over(start, sqlite, clock):
     ]
     for event in backlog:
         assert api.tell(event)["moves"] == []
+        if repeats:
+            time = (event if repeats == "at its own time" else first)["time"]
+            assert api.tell(first | {"id": f"again {event['id']}", "time": time})["moves"] == []
         clock.now_s += 0.1
         api.service.keep_time()
     assert kinds(api) == ["feed_silent", "feed_lagging"]
@@ -103,3 +109,9 @@ def test_an_alert_goes_once_to_the_stream_and_to_webhooks_that_ask(start, db, cl
         wait_for(lambda: len(api.read(sent, state="delivered")["deliveries"]) == 2)
     assert receiver.types() == ["alert.raised", "alert.cleared"]
     assert receiver.taken[0]["data"] == change.alerts[0].model_dump(mode="json")
+
+
+@pytest.mark.parametrize("field", ["site", "home", "shift_end", "secondary_status"])
+def test_an_empty_detail_loses_no_status(start, sqlite, field):
+    api = start(sqlite)
+    assert api.tell(api.event("A", "available", **{field: " "}))["level"] == 1

@@ -5,7 +5,10 @@ import { duration, inOrder, STATUSES } from "./words.js";
 
 /** @import { Store } from "./store.js" */
 /** @import { Move, Picture, State, Unit } from "./types.js" */
-/** @typedef {Unit & {move: Move | undefined, driving: boolean}} Crew */
+/** @typedef {Unit & {move: Move | undefined, driving: boolean, stalled: boolean}} Crew */
+
+/** The alerts about a unit that is not at its site, and is not getting there. */
+const STALLS = ["not_set_off", "away_from_site"];
 
 /** @type {WeakMap<Picture, Map<string, Crew>>} */
 const known = new WeakMap();
@@ -21,10 +24,17 @@ export function crews(picture) {
   if (!found) {
     const moves = new Map(picture.moves.map((move) => [move.unit, move]));
     const units = [...picture.units].sort((a, b) => inOrder(a.id, b.id));
+    const stalls = picture.alerts.filter(({ kind }) => STALLS.includes(kind));
+    const stalled = new Set(stalls.map(({ unit }) => unit));
     found = new Map(
       units.map((unit) => [
         unit.id,
-        { ...unit, move: moves.get(unit.id), driving: unit.arrive_s !== null },
+        {
+          ...unit,
+          move: moves.get(unit.id),
+          driving: unit.arrive_s !== null,
+          stalled: stalled.has(unit.id),
+        },
       ]),
     );
     known.set(picture, found);
@@ -42,6 +52,7 @@ export function doing(crew, store) {
   }
   if (crew.site === null) return "Free, without a site";
   const site = store.siteName(crew.site);
+  if (crew.stalled) return `Not at ${site}`;
   return crew.arrive_s === null ? `At ${site}` : `To ${site}, ${duration(crew.arrive_s - now_s)}`;
 }
 
@@ -95,7 +106,9 @@ function siteState(wanted, posted) {
 export function siteStates({ picture, region }) {
   /** @type {Map<string | null, Crew[]>} */
   const posted = new Map(region.sites.map((site) => [site.id, []]));
-  for (const crew of crews(picture).values()) if (!crew.silent) posted.get(crew.site)?.push(crew);
+  for (const crew of crews(picture).values()) {
+    if (!crew.silent && !crew.stalled) posted.get(crew.site)?.push(crew);
+  }
   return region.sites.map((site) => {
     const here = posted.get(site.id) ?? [];
     const state = siteState(picture.wanted[site.id] ?? {}, here);

@@ -58,7 +58,8 @@ export function mountUnits(map, store, locate, bounds) {
         setAttribute(badge, "data-advised", crew.move?.state === "proposed");
         const at = locate({ lat: crew.lat ?? 0, lon: crew.lon ?? 0 });
         const look = `${badge.className}${picked}${badge.textContent}`;
-        shown.push({ badge, at, look, parked: crew.site !== null && !crew.driving });
+        const parked = crew.site !== null && !crew.driving && !crew.stalled;
+        shown.push({ badge, at, look, parked });
       },
     );
     shown.sort((a, b) => Number(b.parked) - Number(a.parked)); // they keep the spot above a site
