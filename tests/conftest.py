@@ -1,4 +1,6 @@
+import gc
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -9,6 +11,14 @@ from tests.needs import SHARED_DATA, need
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+# The suite starts about a hundred processes, and holds every library of the project in this one.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+gc.set_threshold(20_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -92,6 +92,7 @@ def terminal(cli, tmp_path, monkeypatch):
     terminal.close()
 
 
+@pytest.mark.slow
 @pages_with("```(sh|python|toml|json)\n")
 def test_the_examples_work(page, terminal, demo, tmp_path):
     def settings(example):

@@ -29,6 +29,8 @@ from moveup_service.store.migrations import opened
 from tests.service.kit import NOON_S, SECRET, event, metric, ok
 from tests.service.postgres import Cluster
 
+pytestmark = pytest.mark.slow
+
 KILLS = int(os.environ.get("MOVEUP_KILLS", "3"))
 STATUSES = ["available", "available", "dispatched", "on_scene", None]
 

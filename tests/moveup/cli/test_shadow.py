@@ -134,6 +134,7 @@ def test_since_and_until_choose_a_stretch_of_the_log(shadow, log):
     assert shadow("--db", log, "--since", "2025-01-01").code == 2
 
 
+@pytest.mark.slow
 def test_san_francisco_has_the_late_calls_that_its_export_shows(cli, shared_data, tmp_path):
     data, region = shared_data / "san_francisco", tmp_path / "sf"
     trace = data / "unit_responses.csv", "--where", "Unit Type=MEDIC|PRIVATE"

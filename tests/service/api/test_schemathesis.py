@@ -5,6 +5,8 @@ import subprocess
 import sys
 import time
 
+import pytest
+
 from tests.service.kit import SECRET, event, metric, ok
 
 CHECKS = (
@@ -13,6 +15,7 @@ CHECKS = (
 )
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(serve, db, region, receiver, tmp_path):
     hook = f'webhooks=[{{url="{receiver.settings()["url"]}", secret="{SECRET}"}}]'
     served = serve(db, "--set", hook)

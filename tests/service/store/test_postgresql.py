@@ -140,6 +140,7 @@ def test_a_file_that_is_named_like_a_server_is_not_passed_over(tmp_path, monkeyp
         assert target_of(file) == tmp_path / file.removeprefix("sqlite:///")
 
 
+@pytest.mark.slow
 def test_a_failover_to_a_synchronous_standby_loses_no_answered_event(
     serve, stack, region, tables, receiver
 ):
