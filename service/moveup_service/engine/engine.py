@@ -247,7 +247,7 @@ class Engine:
             raise Refused("lat", f"the position {lat}, {lon} is outside the region")
         free = [self._as_it_is(u) for u in self._fleet.available() if not self._is_silent(u, now_s)]
         situation = self._decider.situation(free, self._schedule_at(now_s), now_s)
-        zone, drive_s = self._map.to_scene_s(situation.schedule.period, situation.nodes, lat, lon)
+        zone, drive_s = self._map.to_scene_s(situation.nodes, lat, lon, now_s)
         call = WaitingCall(priority, zone, max(now_s - received_s, 0))
         parked = np.array([is_parked(unit.route, now_s, unit.stood_s) for unit in free], bool)
         return ranked(situation, call, parked, drive_s, self._explain)

@@ -11,6 +11,7 @@ from moveup_contracts.geo import EARTH_RADIUS_M, Nearest, distance_m
 from moveup_contracts.paths import Paths
 from moveup_contracts.region import Region
 from moveup_contracts.scenes import Scenes
+from moveup_contracts.week import by_hour_of_week, hours_of_week
 from moveup_service.engine.coverage import PeriodMap
 from moveup_service.engine.fleet import Unit
 from moveup_service.engine.motion import NOWHERE, Motion, Route
@@ -34,6 +35,8 @@ class RegionMap:
         self.roster = {crew.id: crew for crew in region.roster}
         self._maps: dict[int, PeriodMap] = {}
         self._zones = Nearest(region.zones.lat, region.zones.lon)
+        self._hours = hours_of_week(region.settings.time_zone)
+        self._traffic = by_hour_of_week(region.settings.week.traffic)
         paths = Paths(region)
         self._locator, self.motion = paths.locator, Motion(region, paths)
 
@@ -63,13 +66,14 @@ class RegionMap:
         return NOWHERE if node is None else node
 
     def to_scene_s(
-        self, period: int, nodes: list[int], lat: float, lon: float
+        self, nodes: list[int], lat: float, lon: float, now_s: float
     ) -> tuple[int, Floats]:
-        """The zone of a position, and the drives with sirens to the position itself."""
-        zone, own = self._zones.find([lat], [lon])[0], self.region.periods[period]
+        """The zone of a position, and the drives with sirens to it, in the traffic of the hour."""
+        zone = self._zones.find([lat], [lon])[0]
+        own = self.region.periods[self.region.calendar.at(now_s)[0]]
         scene = Scenes(self.region, zone, np.array([lat]), np.array([lon]), own.travel)
         drive_s = scene.to_s(np.array(nodes, int), np.zeros(1, int))
-        return zone.item(), drive_s * own.travel_factor
+        return zone.item(), drive_s * own.travel_factor * self._traffic[self._hours.at(now_s)[0]]
 
     def metres_to(self, site: int, lat: float, lon: float) -> float:
         site_lat, site_lon = self.site_position[site]

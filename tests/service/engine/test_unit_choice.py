@@ -67,3 +67,11 @@ def test_a_unit_that_was_never_placed_comes_last_and_says_so():
         first, last = engine.rank(*position(zone), 0, MONDAY, MONDAY)
         assert (first.unit, first.reason) == ("A1", "The quickest ALS unit")
         assert "position is not known" in last.reason
+
+
+@pytest.mark.parametrize(("hour", "eta_s"), [(7, 300), (8, 450)])
+def test_an_arrival_time_is_in_the_traffic_of_the_hour(hour, eta_s):
+    engine = engine_for("dmexclp", **{"week.traffic": [[1] * 8 + [1.5] + [1] * 15]})
+    engine.apply([classed(parked("A1", 1))], MONDAY)
+    now_s = MONDAY + 3_600 * hour
+    assert engine.rank(*position(2), 0, now_s, now_s)[0].eta_s == eta_s
