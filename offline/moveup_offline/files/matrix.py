@@ -59,9 +59,9 @@ def write_matrix(path: Path, seconds: Floats, labels: Sequence[str]) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         write_rows(stream, [["from", *labels]])
         for label, row in zip(labels, seconds, strict=True):
-            write_rows(stream, [[label]], end=",")
+            write_rows(stream, [[label]], end="")
             cells = ("" if s >= NO_ROUTE_S else f"{s:.6g}" for s in row.tolist())
-            stream.write(",".join(cells) + "\n")
+            stream.write(f",{','.join(cells)}\n")
 
 
 def _fill_long(matrix: Floats, sheet: Sheet, nodes: Nodes) -> None:

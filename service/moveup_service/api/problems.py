@@ -18,6 +18,7 @@ MEDIA_TYPE = "application/problem+json"
 
 _MAX_FAULTS = 20
 _STATUSES = {NotFound: 404, Declined: 409, MoveClosed: 409, TooLarge: 413}
+_TITLES = {413: "Request Entity Too Large", 422: "Unprocessable Entity"}  # Python 3.13 renames them
 
 
 def problem(
@@ -28,7 +29,7 @@ def problem(
     headers: Mapping[str, str] | None = None,
 ) -> Response:
     request.app.state.service.metrics.errors.labels(status).inc()
-    document = Problem(title=HTTPStatus(status).phrase, status=status, detail=detail, errors=errors)
+    document = Problem(title=_title(status), status=status, detail=detail, errors=errors)
     return Response(document.model_dump_json(exclude_none=True), status, headers, MEDIA_TYPE)
 
 
@@ -41,7 +42,7 @@ def refusal(request: Request, error: Refused, index: int | None = None) -> Respo
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route, for the OpenAPI document."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
-    return {code: {"description": HTTPStatus(code).phrase, "content": content} for code in statuses}
+    return {code: {"description": _title(code), "content": content} for code in statuses}
 
 
 def handle_errors(app: FastAPI) -> None:
@@ -65,6 +66,10 @@ async def _handle(request: Request, error: Exception) -> Response:
     if status := _STATUSES.get(type(error)):
         return problem(request, status, str(error))
     return problem(request, 500, "the service met a fault of its own; its log has the details")
+
+
+def _title(status: int) -> str:
+    return _TITLES.get(status, HTTPStatus(status).phrase)
 
 
 def _fault(error: Mapping[str, Any], body: object) -> Fault:
