@@ -6,6 +6,7 @@
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.week import DAY_S
 
 STATUSES = ("dispatched", "en_route", "on_scene", "transporting", "at_hospital", "available")
@@ -48,8 +49,7 @@ def end_at_next_dispatch(times_s: Floats, unit: Ints) -> Ints:
 def leading_rows(times_s: Floats, call: Ints) -> Ints:
     """For each call, the row of the unit that took the patient, or else of the first to arrive."""
     stays = np.isnan(times_s[TRANSPORTING]) & np.isnan(times_s[AT_HOSPITAL])
-    order = np.lexsort((times_s[DISPATCHED], times_s[ON_SCENE], stays, call))
-    return order[np.diff(call[order], prepend=-1) > 0]
+    return first_of_each(call, stays, times_s[ON_SCENE], times_s[DISPATCHED])
 
 
 def durations_s(times_s: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.geo import Nearest, east_of
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.region import Places, Zones
 from moveup_contracts.roads import Roads
 from moveup_contracts.roads.router import Router, router_for, side_street_s
@@ -54,8 +55,8 @@ def on_streets(
     # Where too few calls can be reached from a site, any street will do as far as that site goes.
     misfit = (np.where(np.isnan(off_s), 0, off_s) ** 2).mean(axis=0) + (away_m / _M_PER_S) ** 2
     misfit[np.isinf(to_points_s).all(axis=0)] = np.inf
-    order = np.lexsort((misfit, zone))
-    best = order[(np.diff(zone[order], prepend=-1) > 0) & np.isfinite(misfit[order])]
+    best = first_of_each(zone, misfit)
+    best = best[np.isfinite(misfit[best])]
     lat, lon = zones.lat.copy(), zones.lon.copy()
     lat[zone[best]], lon[zone[best]] = network.lat[points[best]], network.lon[points[best]]
     return replace(zones, lat=lat.round(6), lon=lon.round(6))

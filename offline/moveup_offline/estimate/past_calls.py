@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Responses, Trace
 from moveup_contracts.week import WEEK_S, hours_of_week
@@ -48,8 +49,8 @@ class PastCalls:
     def main(self) -> Ints:
         """For each call, the first response sent of those that arrived, or else of all; or -1."""
         responses = self.responses
-        order = np.lexsort((responses.dispatched_s, np.isnan(responses.on_scene_s), responses.call))
-        first = order[np.diff(responses.call[order], prepend=-1) > 0]
+        never_there = np.isnan(responses.on_scene_s)
+        first = first_of_each(responses.call, never_there, responses.dispatched_s)
         main = np.full(len(self.trace), -1)
         main[responses.call[first]] = first
         return main

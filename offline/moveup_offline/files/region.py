@@ -27,7 +27,7 @@ from moveup_offline.files.region_doubts import note_doubts
 from moveup_offline.files.roads import ROADS_FILE, read_network, write_network
 from moveup_offline.files.rows import endings
 from moveup_offline.files.safe_csv import write_csv
-from moveup_offline.files.settings_file import assumed_keys, read_settings, settings_text
+from moveup_offline.files.settings_file import read_settings, settings_text
 from moveup_offline.files.units import read_units, write_units
 
 _STEMS = re.compile("zones|sites|hospitals|units|travel(_.+)?")
@@ -38,7 +38,8 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
     if not folder.is_dir():
         cause = "a region is a folder, not a file" if folder.exists() else "there is no such folder"
         raise InputError(f"{cause}; `moveup init` makes one", folder)
-    settings = read_settings(folder / "moveup.toml", overrides)
+    overrides = overrides or {}
+    settings, assumed = read_settings(folder / "moveup.toml", overrides)
     files = _tables_in(folder)
     zones = read_zones(files.get("zones", folder / "zones.csv"), settings)
     nodes = Nodes.numbered(
@@ -66,8 +67,7 @@ def read_region(folder: Path, overrides: Overrides | None = None) -> Region:
             period_travel[periods[name]] = measured(path, travel)
     roster = read_units(files["units"], nodes.sites, settings) if "units" in files else ()
     region = Region(settings, zones, nodes.sites, nodes.hospitals, travel, period_travel, roster)
-    note_doubts(region, nodes, folder, overrides or {})
-    assumed = assumed_keys(folder / "moveup.toml", overrides or {})
+    note_doubts(region, nodes, folder, overrides)
     return replace(region, check=read_check(folder, region), assumed=assumed)
 
 

@@ -17,30 +17,28 @@ from moveup_offline.files.text_encodings import as_text
 _SECTION, _ASSUMED = re.compile(r"\s*\[(\w+)]"), re.compile(r"\s*(\w+)\s*=[^#]*# assumed")
 
 
-def read_settings(path: Path, overrides: Overrides | None = None) -> Settings:
-    """Without the file, every setting has its default."""
+def read_settings(path: Path, overrides: Overrides) -> tuple[Settings, tuple[str, ...]]:
+    """Also the keys that are marked as assumed. Without the file, every setting has its default."""
     if not path.exists():
-        return parse_settings({}, overrides)
+        return parse_settings({}, overrides), ()
+    with open_bytes(path) as stream:
+        content = as_text(stream, path, None)[0].read()
     try:
-        return parse_settings(tomllib.loads(_content(path)), overrides, path)
+        settings = parse_settings(tomllib.loads(content), overrides, path)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}", path) from None
+    return settings, tuple(key for key in _assumed_keys(content) if key not in overrides)
 
 
-def assumed_keys(path: Path, overrides: Overrides) -> tuple[str, ...]:
+def _assumed_keys(content: str) -> list[str]:
     """The single values that still bear the mark of `init`, outside lists of tables."""
     keys, section = [], None
-    for line in _content(path).splitlines() if path.exists() else ():
+    for line in content.splitlines():
         if line.lstrip().startswith("["):
             section = _SECTION.match(line)
         elif section and (marked := _ASSUMED.match(line)):
             keys.append(f"{section[1]}.{marked[1]}")
-    return tuple(key for key in keys if key not in overrides)
-
-
-def _content(path: Path) -> str:
-    with open_bytes(path) as stream:
-        return as_text(stream, path, None)[0].read()
+    return keys
 
 
 def settings_text(settings: Settings, comments: Mapping[str, str]) -> str:

@@ -27,9 +27,9 @@ def edit(path, pattern, replacement):
     path.write_text(re.sub(pattern, replacement, path.read_text(), count=1))
 
 
-def said(cli, folder, *options):
+def said(cli, folder):
     report = folder / "report.html"
-    ran = cli("replay", folder, "--calls", 60, "--policy", "as_is", "--report", report, *options)
+    ran = cli("replay", folder, "--calls", 60, "--policy", "as_is", "--report", report)
     return ran.out, report.read_text()
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from moveup_contracts.errors import InputError
 from moveup_contracts.geo import Nearest, cartesian_m
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.region import Places, Zones
 from moveup_contracts.roads.network import Network
 from moveup_offline.estimate.h3_zones import cells_of, fitting_resolution, require_few
@@ -33,8 +34,7 @@ def zones_along_roads(
     require_few(len(cells), resolution)
     points = cartesian_m(lat, lon)
     middles = np.column_stack([means_by(cell, axis, len(cells)) for axis in points.T])
-    order = np.lexsort((np.linalg.norm(points - middles[cell], axis=1), cell))
-    central = order[np.diff(cell[order], prepend=-1) > 0]
+    central = first_of_each(cell, np.linalg.norm(points - middles[cell], axis=1))
     weight = np.bincount(cell, network.step_m[served]) ** 2
     demand = np.maximum((1_000 * weight / weight.sum()).round(4), 0.0001)
     ids = tuple(cells.tolist())

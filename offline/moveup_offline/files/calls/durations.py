@@ -48,12 +48,18 @@ def stated_s(sheet: Sheet, column: str, fates: RowFates) -> Floats:
     seconds[faulty] = np.nan
     faulty[faulty] = ~is_blank(cells[faulty])
     fates.repair(faulty, f"{column} was negative, over a day or no number, and was left out")
-    # In moveup's own form, an empty cell is unknown and 0 is no transport.
+    if column == "handover_s":
+        _fill_empty_handovers(seconds, sheet)
+    return seconds
+
+
+def _fill_empty_handovers(seconds: Floats, sheet: Sheet) -> None:
+    """In place, where nothing else tells of a transport. In moveup's own form, empty is unknown."""
+    title, empty = sheet.titles["handover_s"], is_blank(sheet.cells("handover_s"))
     is_only_sign = not ("transporting" in sheet or "at_hospital" in sheet or (seconds == 0).any())
-    if column == "handover_s" != title and is_only_sign and (empty := is_blank(cells)).any():
+    if title != "handover_s" and is_only_sign and empty.any():
         note(f"a call with an empty {title!r} counts as not transported", sheet.path)
         seconds[empty] = 0
-    return seconds
 
 
 def drop_empty_departures(times_s: Floats, sheet: Sheet, fates: RowFates) -> None:
