@@ -28,6 +28,8 @@ class Table(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked += 1
         status, body = self.server.canned.pop(0) if self.server.canned else self.table()
+        if status == 414 and self.server.hangs_up:
+            return
         self.send_response(status)
         self.end_headers()
         self.wfile.write(body.encode())
@@ -59,19 +61,24 @@ class Table(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(osrm, "_PAUSES_S", (0, 0))
+    monkeypatch.setattr(osrm, "_PAUSES_S", (0.001, 0.001))
     with HTTPServer(("127.0.0.1", 0), Table) as mock:
         mock.asked, mock.canned, mock.most_places = 0, [], 100
-        mock.longest_path = 8_192
+        mock.longest_path, mock.hangs_up = 8_192, False
         mock.url = f"http://127.0.0.1:{mock.server_port}"
         Thread(target=mock.serve_forever, args=[0.01]).start()
         yield mock
         mock.shutdown()
 
 
-@pytest.mark.parametrize(("most_places", "longest_path"), [(100, 8_192), (30, 8_192), (99, 1_024)])
-def test_a_large_table_is_asked_in_blocks_that_the_server_takes(server, most_places, longest_path):
-    server.longest_path = longest_path
+@pytest.mark.parametrize(
+    ("most_places", "longest_path", "hangs_up"),
+    [(100, 8_192, False), (30, 8_192, False), (99, 1_024, False), (99, 1_024, True)],
+)
+def test_a_large_table_is_asked_in_blocks_that_the_server_takes(
+    server, most_places, longest_path, hangs_up
+):
+    server.longest_path, server.hangs_up = longest_path, hangs_up
     server.most_places, server.canned = most_places, [(503, "busy")]
     lat, lon = np.random.default_rng(0).uniform((52, 5), (52.1, 5.1), (110, 2)).round(6).T
     places = list(zip(lon, lat, strict=True))
@@ -105,6 +112,13 @@ def test_a_server_that_fails_is_named_without_its_password(server, answers, mess
     with pytest.raises(InputError, match=message) as raised:
         osrm.ask_osrm(server.url.replace("//", "//me:secret@"), np.ones(1), np.ones(1), quiet)
     assert "secret" not in str(raised.value)
+
+
+def test_a_server_that_hangs_up_on_the_smallest_block_is_given_up(server):
+    server.longest_path, server.hangs_up = 0, True
+    with pytest.raises(InputError, match="cannot be reached"):
+        osrm.ask_osrm(server.url, np.ones(4), np.ones(4), quiet)
+    assert server.asked == 3 * 3  # three tries each with 4, 2 and 1 origins
 
 
 def test_an_address_without_a_scheme_is_refused():

@@ -20,6 +20,7 @@ _BLOCK = 50  # origins, and as many destinations: a server takes 100 places by d
 _PAUSES_S = (0.5, 2)
 _TIMEOUT_S = 60
 _TOO_LONG = (413, 414, 431)  # what a proxy in front of the server says to a long address
+_HUNG_UP = (httpx.RemoteProtocolError, httpx.ReadError)  # what the server itself does then
 _APART_M, _FAR_M = 250, 3_000  # more than the ways to the road explain; and whatever they do
 
 
@@ -96,6 +97,8 @@ class _Table:
                 response = self._client.get(path)
             except httpx.HTTPError as error:
                 fault = f"cannot be reached: {error}"
+                if isinstance(error, _HUNG_UP) and not pause_s and len(asked) > 2:
+                    return {"code": "TooBig"}
             else:
                 fault = f"answers {response.status_code}, and not with a table"
                 if response.status_code in _TOO_LONG:
