@@ -14,6 +14,7 @@ def _as_far_as(recorded, now):
     return now
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCENARIOS)
 def test_a_long_run_is_as_on_record(name):
     recorded, now = on_record(name), lines_of(name)

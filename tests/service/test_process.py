@@ -15,12 +15,15 @@ from pathlib import Path
 
 import httpx
 import psutil
+import pytest
 import yaml
 
 from benchmarks.served import Served, free_port, wait_for
 from moveup_contracts.wire.state import Change, Heartbeat, State
 from tests.service.kit import SECRET, event, ok, sse
 from tests.service.postgres import PASSWORD
+
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 

@@ -10,6 +10,7 @@ from moveup_replay.nightly_gate import compare_tables
 from tests.replay.made_up import TWO_PRIORITIES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "reject_share"),
     [
@@ -83,6 +84,7 @@ def test_the_gate_stops_tables_that_are_clearly_worse(town):
     assert not compare_tables(region, good, good, calls).measurably_worse
 
 
+@pytest.mark.slow
 def test_utrecht_agrees_with_a_separate_simulator(shared_data):
     result = moveup.replay(moveup.load(shared_data / "utrecht" / "region"))
     late = {name: 1 - score.on_time for name, score in result.policies.items()}
