@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.region import Region
 from moveup_contracts.trace import Trace
 from moveup_replay.missions import Missions
@@ -62,8 +63,8 @@ class Dispatches:
     def _noted(self) -> tuple[Ints, dict[str, Floats]]:
         """In the order of the calls. Of units that went together, the first to arrive counts."""
         rows = np.array(self._notes).reshape(-1, len(_NOTED))
-        rows = rows[np.lexsort((rows[:, -2:].sum(axis=1), rows[:, 0]))]
-        noted = dict(zip(_NOTED, rows[np.diff(rows[:, 0], prepend=-1) > 0].T, strict=True))
+        first = first_of_each(rows[:, 0].astype(int), rows[:, -2:].sum(axis=1))
+        noted = dict(zip(_NOTED, rows[first].T, strict=True))
         return noted["call"].astype(int), noted
 
     def _response_s(self, call: Ints, noted: dict[str, Floats]) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moveup_contracts.arrays import Bools, Floats, Texts
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.trace import Responses
 from moveup_replay.call_standards import CallStandards
 
@@ -28,9 +29,8 @@ class RealResponses:
         sent_s, left_s = np.full((2, len(trace)), np.nan)
         unit, waited = np.full(len(trace), "", object), np.zeros(len(trace), bool)
         if responses is not None:
-            order = np.lexsort((responses.on_scene_s, responses.call))
-            call, first = np.unique(responses.call[order], return_index=True)
-            first = order[first]
+            first = first_of_each(responses.call, responses.on_scene_s)
+            call = responses.call[first]
             sent_s[call], left_s[call] = responses.dispatched_s[first], responses.en_route_s[first]
             unit[call] = responses.unit[first]
             waited = _just_after_a_unit_came_free(responses, sent_s)

@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.geo import Nearest, distance_m, east_of
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.roads import ROAD_CLASSES, Roads
 
 _LONGEST_STEP_M = 100
@@ -69,9 +70,9 @@ class Network:
         first = np.flatnonzero(~self.starts_way[kept[1:]])
         tail, head = np.append(first, first + 1), np.append(first + 1, first)
         seconds = self.along_s(kept[tail], kept[head])
-        order = np.argsort(seconds, kind="stable")[: np.isfinite(seconds).sum()]
+        usable = np.flatnonzero(np.isfinite(seconds))
         pair = vertex[tail] * len(kept) + vertex[head]
-        fastest = order[np.unique(pair[order], return_index=True)[1]]
+        fastest = usable[first_of_each(pair[usable], seconds[usable])]
         # A sparse matrix takes 0 for "no edge".
         return vertex, tail[fastest], head[fastest], np.maximum(seconds[fastest], 1e-6)
 

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.geo import Position, east_of
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.roads.router import Router, side_street_s
 from moveup_contracts.settings.travel import TravelSettings
 
@@ -134,13 +135,13 @@ class RoadRoutes:
         """For each vertex, the seconds to the node that is reached first, and that node."""
         router = self._router
         # Of the nodes that join the roads at one point, the nearest to it stands for all.
-        order = np.argsort(router.snap_m, kind="stable")
-        order = order[router.snap_m[order] <= self._settings.max_snap_m]
-        vertices, first = np.unique(router.vertex[order], return_index=True)
+        near = np.flatnonzero(router.snap_m <= self._settings.max_snap_m)
+        nodes = near[first_of_each(router.vertex[near], router.snap_m[near])]
+        vertices = router.vertex[nodes]
         seconds, _, source = dijkstra(
             router.reverse_graph, indices=vertices, min_only=True, return_predecessors=True
         )
-        return seconds, np.append(order[first], -1)[np.searchsorted(vertices, source)]
+        return seconds, np.append(nodes, -1)[np.searchsorted(vertices, source)]
 
 
 def _steps(tail: Ints, head: Ints) -> tuple[Ints, Ints]:

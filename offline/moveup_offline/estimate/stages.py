@@ -7,6 +7,7 @@ import numpy as np
 from moveup_contracts.arrays import Bools, Floats, Ints
 from moveup_contracts.region import Region
 from moveup_contracts.spread import PERCENTILES
+from moveup_contracts.status_times import STATUSES, leading_rows
 from moveup_offline.estimate.fleet.rules import unit_classes
 from moveup_offline.estimate.past_calls import PastCalls
 from moveup_offline.estimate.worksheet import Worksheet
@@ -134,9 +135,9 @@ def _enter_other_load(sheet: Worksheet, past: PastCalls, cancelled: Bools) -> No
         fraction.enter(sheet, past.priority)
         Stage("calls.cancelled_s", _only(cancelled, past.of_main(job_s)), "calls").enter(sheet)
     # The call's durations are those of the unit that took the patient, so the others are extra.
-    stays = np.isnan(np.fmin(responses.transporting_s, responses.at_hospital_s))
-    order = np.lexsort((responses.dispatched_s, responses.on_scene_s, stays, responses.call))
-    others = order[np.diff(responses.call[order], prepend=-1) == 0]
+    statuses_s = [getattr(responses, f"{status}_s") for status in STATUSES]
+    times_s = np.array([past.trace.time_s[responses.call], *statuses_s])
+    others = np.delete(np.arange(len(job_s)), leading_rows(times_s, responses.call))
     if np.isfinite(job_s[others]).sum() >= _LEAST_SAMPLE:
         counts = np.minimum(np.bincount(responses.call[others], minlength=len(answered)), 10.0)
         Stage("calls.second_units", _only(answered, counts), "calls", 3).enter(sheet, past.priority)

@@ -7,6 +7,7 @@ import numpy as np
 
 from moveup_contracts.arrays import Floats, Ints
 from moveup_contracts.errors import InputError
+from moveup_contracts.groups import first_of_each
 from moveup_contracts.notes import note, some
 from moveup_contracts.status_times import AVAILABLE, CALLED, DISPATCHED, ON_SCENE, STATUSES
 from moveup_offline.files.calls.call_ids import codes, group_by_key, has_no_id
@@ -91,9 +92,9 @@ def fold_log(sheet: Sheet, logged_s: Floats, fates: RowFates) -> tuple[Sheet, Fl
     rank = np.select([step == ON_SCENE, step == CALLED], [0, 1], 2) + 3 * ~is_placed
     # Rows about the call itself belong to its first unit.
     is_own = (unit >= 0) & (step != CALLED)
-    first = _first_of(call, rows, moment_s, ~is_own)
+    first = _first_of(call, rows, ~is_own, moment_s)
     response = codes(zip(call.tolist(), np.where(is_own, unit, unit[first]).tolist(), strict=True))
-    leader = _first_of(response, rows, moment_s, rank)
+    leader = _first_of(response, rows, rank, moment_s)
     times_s = np.full((len(_STEPS), len(sheet)), np.nan)
     timed = rows[(step[rows] > CALLED) & (is_own[rows] | ~is_own[first[rows]])]
     np.fmin.at(times_s, (step[timed], leader[timed]), moment_s[timed])
@@ -105,7 +106,7 @@ def fold_log(sheet: Sheet, logged_s: Floats, fates: RowFates) -> tuple[Sheet, Fl
         own = is_own if column in ("unit", "class") else True
         cells = sheet.cells(column)
         columns[column] = cells[
-            _first_of(group, rows, moment_s, 2 * (cells == "") + ~np.array(own))
+            _first_of(group, rows, 2 * (cells == "") + ~np.array(own), moment_s)
         ]
     fates.merge(leader)
     return replace(sheet, columns=columns), times_s, call
@@ -151,9 +152,8 @@ def _calls(sheet: Sheet, step: Ints, unit: Ints, moment_s: Floats, fates: RowFat
 
 
 def _first_of(group: Ints, rows: Ints, *keys: Floats | Ints) -> Ints:
-    """For each of `rows`, the first row of its group by the keys, of which the last counts most."""
-    order = rows[np.lexsort([key[rows] for key in (*keys, group)])]
-    is_first = np.diff(group[order], prepend=-1) != 0
+    """For each of `rows`, the first row of its group by the first key, then the next."""
+    leaders = rows[first_of_each(group[rows], *(key[rows] for key in keys))]
     first = np.arange(len(group))
-    first[order] = order[is_first][np.cumsum(is_first) - 1]
+    first[rows] = leaders[np.searchsorted(group[leaders], group[rows])]
     return first
